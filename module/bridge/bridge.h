@@ -1,0 +1,49 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * The core, as C functions on the structs of the ABI. The kernel's glue and the
+ * native runner both drive runs through it, so they validate and report alike.
+ *
+ * A function that returns int returns 0 or a negative errno.
+ */
+#ifndef LOCKLAB_BRIDGE_H
+#define LOCKLAB_BRIDGE_H
+
+#include "locklab.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+void locklab_core_version(struct locklab_version *version);
+int locklab_core_subject(struct locklab_subject *subject);
+int locklab_core_parameter(struct locklab_parameter *parameter);
+
+struct locklab_core_run;
+
+/* Checks every field but the CPUs, and fills in the defaults. */
+int locklab_core_run_check(struct locklab_run_config *config);
+
+/*
+ * @config must have passed the check. Contenders are numbered from 0: first its
+ * threads, then @handlers. See measure/run.hpp for the calls that follow. Only
+ * one run may be between create() and finish() at a time.
+ */
+struct locklab_core_run *locklab_core_run_create(const struct locklab_run_config *config,
+						 __u32 handlers);
+void locklab_core_run_work(struct locklab_core_run *run, __u32 thread);
+void locklab_core_run_start(struct locklab_core_run *run);
+int locklab_core_run_operate(struct locklab_core_run *run, __u32 contender, __u32 op, __u64 *value);
+void locklab_core_run_stop(struct locklab_core_run *run);
+void locklab_core_run_finish(struct locklab_core_run *run);
+void locklab_core_run_destroy(struct locklab_core_run *run);
+
+/* After finish(). Both add to a zeroed struct, and leave the CPU to the caller. */
+void locklab_core_run_result(const struct locklab_core_run *run, struct locklab_run_result *result);
+void locklab_core_thread_result(const struct locklab_core_run *run, __u32 thread,
+				struct locklab_thread_result *result);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif /* LOCKLAB_BRIDGE_H */

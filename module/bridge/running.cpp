@@ -1,0 +1,156 @@
+// SPDX-License-Identifier: GPL-2.0-only
+//
+// A run, in the terms of the ABI.
+#include "bridge.h"
+#include "catalog/catalog.hpp"
+#include "convert.hpp"
+#include "percentiles.hpp"
+
+using namespace locklab;
+
+struct locklab_core_run {
+    arena memory;
+    run *it = nullptr;
+};
+
+static_assert(static_cast<int>(operation::step) == LOCKLAB_OP_STEP &&
+              static_cast<int>(operation::push) == LOCKLAB_OP_PUSH &&
+              static_cast<int>(operation::pop) == LOCKLAB_OP_POP);
+
+int locklab_core_run_check(locklab_run_config *config)
+{
+    constexpr u32 interrupts = bit_of(context::softirq) | bit_of(context::hardirq);
+    using ns = nanoseconds;
+
+    if (config->watchdog_ns == 0)
+        config->watchdog_ns = monitor::default_timeout.count;
+    if (config->irq_period_ns == 0)
+        config->irq_period_ns = microseconds(200).count;
+
+    validator check(config->error);
+    check.terminated("subject", config->subject);
+    check.terminated("settings", config->settings);
+    check.require((config->flags & ~LOCKLAB_RUN_EXTERNAL) == 0, "unknown flags ", config->flags);
+    check.require((config->irq & ~interrupts) == 0, "irq ", config->irq,
+                  " is not a set of interrupt contexts");
+    check.within<u32>("threads", config->threads, 1, LOCKLAB_MAX_THREADS);
+    check.within<ns>("duration", {config->duration_ns}, {LOCKLAB_MIN_DURATION_NS},
+                     {LOCKLAB_MAX_DURATION_NS});
+    check.within<ns>("hold", {config->hold_ns}, {0}, {LOCKLAB_MAX_HOLD_NS});
+    check.within<ns>("think", {config->think_ns}, {0}, {LOCKLAB_MAX_THINK_NS});
+    check.within<ns>("watchdog", {config->watchdog_ns}, {LOCKLAB_MIN_WATCHDOG_NS},
+                     {LOCKLAB_MAX_WATCHDOG_NS});
+    check.within<ns>("irq period", {config->irq_period_ns}, {LOCKLAB_MIN_IRQ_PERIOD_NS},
+                     {LOCKLAB_MAX_IRQ_PERIOD_NS});
+    if (!check.ok())
+        return -EINVAL;
+
+    const subject *found = find_subject(config->subject);
+    if (found == nullptr || found->create == nullptr) {
+        check.error().append("this platform has no subject called '", config->subject, "'");
+        return -ENOENT;
+    }
+    const u32 usable = contexts_down_to(has_interrupts ? found->deepest : context::task);
+    if (!check.require((config->irq & ~usable) == 0, found->name,
+                       " cannot be used in that interrupt context here"))
+        return -EOPNOTSUPP;
+    return settings().parse(found->parameters, config->settings, check.error()) ? 0 : -EINVAL;
+}
+
+locklab_core_run *locklab_core_run_create(const locklab_run_config *config, __u32 handlers)
+{
+    const subject &found = *find_subject(config->subject);
+    run_plan plan{.name = found.name,
+                  .threads = config->threads,
+                  .handlers = handlers,
+                  .duration = {config->duration_ns},
+                  .hold = {config->hold_ns},
+                  .think = {config->think_ns},
+                  .watchdog = {config->watchdog_ns},
+                  .chosen = {}};
+    char unused[1];
+    text error(unused);
+    if (!plan.chosen.parse(found.parameters, config->settings, error))
+        return nullptr;
+
+    auto *handle = create_handle<locklab_core_run>();
+    if (handle == nullptr)
+        return nullptr;
+    handle->it = found.create(handle->memory, plan);
+    if (handle->it != nullptr && handle->it->prepare(handle->memory))
+        return handle;
+    destroy_handle(handle);
+    return nullptr;
+}
+
+void locklab_core_run_work(locklab_core_run *run, __u32 thread)
+{
+    run->it->work(thread);
+}
+
+void locklab_core_run_start(locklab_core_run *run)
+{
+    run->it->start();
+}
+
+int locklab_core_run_operate(locklab_core_run *run, __u32 contender, __u32 op, __u64 *value)
+{
+    if (op > LOCKLAB_OP_POP)
+        return -EINVAL;
+
+    u64 carried = *value;
+    const outcome result = run->it->operate(contender, static_cast<operation>(op), carried);
+    *value = carried;
+    switch (result) {
+    case outcome::done:
+        return 0;
+    case outcome::empty:
+        return -ENODATA;
+    case outcome::full:
+        return -ENOSPC;
+    case outcome::unsupported:
+        return -EOPNOTSUPP;
+    case outcome::early:
+        return -EAGAIN;
+    case outcome::over:
+        break;
+    }
+    return -ESHUTDOWN;
+}
+
+void locklab_core_run_stop(locklab_core_run *run)
+{
+    run->it->stop();
+}
+
+void locklab_core_run_finish(locklab_core_run *run)
+{
+    run->it->finish();
+}
+
+void locklab_core_run_destroy(locklab_core_run *run)
+{
+    run->it->watch().deactivate(); // in case it never finished
+    destroy_handle(run);
+}
+
+void locklab_core_run_result(const locklab_core_run *run, locklab_run_result *result)
+{
+    const locklab::run &finished = *run->it;
+    result->threads = finished.plan().threads;
+    result->duration_ns = finished.elapsed().count;
+    result->operations = finished.operations();
+    result->wait = percentiles_of(finished.waits());
+    describe(finished.watch(), result->verdict);
+    for (const contender &each : finished.contenders())
+        result->contexts[static_cast<u32>(each.seen_in)].operations +=
+            each.operations.load(relaxed);
+    for (u8 where = 0; where < context_count; ++where)
+        result->contexts[where].wait = percentiles_of(finished.waits(context{where}));
+}
+
+void locklab_core_thread_result(const locklab_core_run *run, __u32 thread,
+                                locklab_thread_result *result)
+{
+    result->operations = run->it->contenders()[thread].operations.load(relaxed);
+}

@@ -1,0 +1,38 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+//
+// The catalog of subjects. Each family has a file in this directory, in which a
+// subject is one line.
+#pragma once
+
+#include "measure/run.hpp"
+
+namespace locklab::inline LOCKLAB_PLATFORM {
+
+struct platform_set {
+    bool kernel = true;
+    bool native = true;
+};
+
+struct subject {
+    const char *name = "";
+    const char *kind = "";
+    const char *summary = "";
+    span<const parameter> parameters;
+    platform_set platforms;
+    context deepest = context::hardirq; // the most constrained context that may use it
+    bool broken = false;                // for people: no detector reads this
+    bool peer = false;                  // someone else's code
+
+    // Null on a platform that lacks the subject. Returns null if memory runs out.
+    run *(*create)(arena &, const run_plan &) = nullptr;
+};
+
+// In catalog order; null past the end.
+const subject *subject_at(usize index);
+const subject *find_subject(word name);
+usize subject_count();
+
+span<const subject> lock_subjects();
+span<const subject> stack_subjects();
+
+} // namespace locklab::inline LOCKLAB_PLATFORM

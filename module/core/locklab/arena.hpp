@@ -1,0 +1,77 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+//
+// The memory of one experiment: taken before it starts, freed all at once.
+//
+// Nothing is freed while contenders run, so even a broken structure can reach
+// only its own nodes. Destructors are not run.
+#pragma once
+
+#include "locklab/seam.hpp"
+
+namespace locklab {
+struct place {
+    void *address;
+};
+} // namespace locklab
+
+// Placement new, without <new>.
+inline void *operator new(locklab::usize /*size*/, locklab::place where)
+{
+    return where.address;
+}
+
+namespace locklab::inline LOCKLAB_PLATFORM {
+
+class arena : pinned {
+public:
+    constexpr arena() = default;
+    ~arena()
+    {
+        while (newest_ != nullptr)
+            deallocate(exchange(newest_, newest_->older));
+    }
+
+    template <class T, class... Arguments>
+    [[nodiscard]] T *make(Arguments &&...arguments)
+    {
+        void *address = reserve<T>(1);
+        if (address == nullptr)
+            return nullptr;
+        return new (place{address}) T(static_cast<Arguments &&>(arguments)...);
+    }
+
+    template <class T>
+    [[nodiscard]] bool fill(span<T> &array, usize count)
+    {
+        auto *first = static_cast<T *>(reserve<T>(count));
+        if (first == nullptr)
+            return false;
+        array = {first, count};
+        for (T &element : array)
+            new (place{&element}) T;
+        return true;
+    }
+
+private:
+    struct block {
+        block *older;
+    };
+
+    // Each block starts on a cache line and shares none with another.
+    template <class T>
+    void *reserve(usize count)
+    {
+        static_assert(__has_trivial_destructor(T), "an arena runs no destructors");
+        constexpr usize alignment = max(alignof(T), cache_line);
+
+        auto *start = static_cast<char *>(allocate(count * sizeof(T) + 3 * alignment));
+        if (start == nullptr)
+            return nullptr;
+        newest_ = new (place{start}) block{newest_};
+        return start + 2 * alignment - reinterpret_cast<usize>(start) % alignment;
+    }
+
+    block *newest_ = nullptr;
+};
+
+} // namespace locklab::inline LOCKLAB_PLATFORM

@@ -1,0 +1,168 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+//
+// The half of the seam that needs only a processor. The kernel and native
+// platforms share it, so they run the same instructions.
+#pragma once
+
+#include "locklab/types.hpp"
+
+namespace locklab::inline LOCKLAB_PLATFORM {
+
+// An order must reach the builtin as a constant, or it counts as seq_cst.
+#define LOCKLAB_INLINE [[gnu::always_inline]] inline
+
+template <class T>
+class atomic : pinned {
+    static_assert(sizeof(T) <= sizeof(u64), "use atomic_tagged for two words");
+
+public:
+    constexpr atomic() = default;
+    constexpr atomic(T initial) : value_(initial) {}
+
+    LOCKLAB_INLINE T load(memory_order order) const { return __atomic_load_n(&value_, int(order)); }
+    LOCKLAB_INLINE void store(T value, memory_order order)
+    {
+        __atomic_store_n(&value_, value, int(order));
+    }
+    LOCKLAB_INLINE T exchange(T value, memory_order order)
+    {
+        return __atomic_exchange_n(&value_, value, int(order));
+    }
+
+    LOCKLAB_INLINE bool compare_exchange_strong(T &expected, T desired, memory_order success,
+                                                memory_order failure)
+    {
+        return __atomic_compare_exchange_n(&value_, &expected, desired, false, int(success),
+                                           int(failure));
+    }
+    LOCKLAB_INLINE bool compare_exchange_weak(T &expected, T desired, memory_order success,
+                                              memory_order failure)
+    {
+        return __atomic_compare_exchange_n(&value_, &expected, desired, true, int(success),
+                                           int(failure));
+    }
+    LOCKLAB_INLINE bool compare_exchange_strong(T &expected, T desired, memory_order order)
+    {
+        return compare_exchange_strong(expected, desired, order, without_release(order));
+    }
+    LOCKLAB_INLINE bool compare_exchange_weak(T &expected, T desired, memory_order order)
+    {
+        return compare_exchange_weak(expected, desired, order, without_release(order));
+    }
+
+    LOCKLAB_INLINE T fetch_add(step_of<T> steps, memory_order order)
+    {
+        return __atomic_fetch_add(&value_, steps * stride_of<T>, int(order));
+    }
+    LOCKLAB_INLINE T fetch_sub(step_of<T> steps, memory_order order)
+    {
+        return __atomic_fetch_sub(&value_, steps * stride_of<T>, int(order));
+    }
+    LOCKLAB_INLINE T fetch_and(T bits, memory_order order)
+    {
+        return __atomic_fetch_and(&value_, bits, int(order));
+    }
+    LOCKLAB_INLINE T fetch_or(T bits, memory_order order)
+    {
+        return __atomic_fetch_or(&value_, bits, int(order));
+    }
+    LOCKLAB_INLINE T fetch_xor(T bits, memory_order order)
+    {
+        return __atomic_fetch_xor(&value_, bits, int(order));
+    }
+
+private:
+    T value_{};
+};
+
+template <class T>
+class atomic_tagged : pinned {
+public:
+    // Two loads, which an update may separate. The tag is read first, so a
+    // torn pair is older than the current one and fails compare_exchange().
+    LOCKLAB_INLINE tagged<T> load(memory_order order) const
+    {
+        const u64 tag = __atomic_load_n(&value_.tag, __ATOMIC_ACQUIRE);
+        return {__atomic_load_n(&value_.pointer, int(order)), tag};
+    }
+
+    // cmpxchg16b on x86-64. The __atomic builtin would call libatomic, and
+    // this one orders everything whatever the caller asks for.
+    LOCKLAB_INLINE bool compare_exchange(tagged<T> &expected, tagged<T> desired,
+                                         memory_order /*order*/)
+    {
+        using pair [[gnu::may_alias]] = unsigned __int128;
+        const auto wanted = __builtin_bit_cast(pair, expected);
+        const pair found = __sync_val_compare_and_swap(reinterpret_cast<pair *>(&value_), wanted,
+                                                       __builtin_bit_cast(pair, desired));
+        expected = __builtin_bit_cast(tagged<T>, found);
+        return found == wanted;
+    }
+
+private:
+    tagged<T> value_;
+};
+
+// Volatile, so that the compiler keeps every access that a race could disturb.
+template <class T>
+class plain : pinned {
+public:
+    constexpr plain() = default;
+    constexpr plain(T initial) : value_(initial) {}
+
+    T load() const { return value_; }
+    void store(T value) { value_ = value; }
+
+private:
+    volatile T value_{};
+};
+
+LOCKLAB_INLINE void fence(memory_order order)
+{
+    __atomic_thread_fence(int(order));
+}
+
+inline void back_off(u32 pauses)
+{
+    for (; pauses != 0; --pauses) {
+#if defined(__x86_64__)
+        asm volatile("pause" ::: "memory");
+#elif defined(__aarch64__)
+        asm volatile("isb" ::: "memory"); // yield is a no-op on most cores
+#else
+#error "locklab runs on x86-64 and arm64"
+#endif
+    }
+}
+
+// One wait, as the watchdog sees it.
+struct wait_record {
+    nanoseconds began;
+    nanoseconds checked;
+    u64 progress = 0;
+};
+
+// Asks the watchdog: see monitor.hpp.
+bool keep_waiting(wait_record &wait);
+
+template <class Ready>
+[[nodiscard]] LOCKLAB_INLINE bool spin_until(Ready ready)
+{
+    constexpr u32 spins_per_check = 1024;
+
+    if (ready()) [[likely]]
+        return true;
+    wait_record wait;
+    do {
+        for (u32 spins = 0; spins < spins_per_check; ++spins) {
+            back_off(1);
+            if (ready())
+                return true;
+        }
+    } while (keep_waiting(wait));
+    return false;
+}
+
+#undef LOCKLAB_INLINE
+
+} // namespace locklab::inline LOCKLAB_PLATFORM

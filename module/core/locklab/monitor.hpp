@@ -1,0 +1,90 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+//
+// The monitor of an experiment: its record of violations, and its watchdog.
+//
+// The watchdog has no timer, since none fires while every CPU spins with
+// interrupts off. Each waiter asks it now and then, from spin_until().
+//
+// One monitor is active at a time, which is how a lock finds it without
+// carrying a pointer. Any context may report. Read the findings only once the contenders are gone.
+#pragma once
+
+#include "locklab/seam.hpp"
+#include "locklab/text.hpp"
+
+namespace locklab::inline LOCKLAB_PLATFORM {
+
+enum class violation : u8 {
+    two_holders,
+    lost_update,
+    stuck,
+    lost_element,
+    doubled_element,
+    reentry,
+    release_by_non_holder,
+    unbalanced_pop,
+    count,
+};
+
+const char *name_of(violation kind);
+
+struct finding {
+    atomic<u64> count;
+    char first[216] = {}; // the story of the first one
+};
+
+class monitor : pinned {
+public:
+    // A count that grows while the experiment gets anywhere.
+    struct progress_meter {
+        u64 (*read)(const void *experiment) = nullptr;
+        const void *experiment = nullptr;
+    };
+
+    static constexpr nanoseconds default_timeout = milliseconds(2000);
+
+    // However well the others fare, no wait outlasts this: the kernel's hard
+    // lockup detector allows a CPU ten seconds with interrupts off.
+    static constexpr nanoseconds longest_wait = milliseconds(8000);
+
+    constexpr monitor() = default;
+    constexpr monitor(nanoseconds timeout, progress_meter meter) : timeout_(timeout), meter_(meter)
+    {}
+
+    // Only while no contender runs.
+    void activate();
+    void deactivate();
+
+    template <class... Parts>
+    [[gnu::cold, gnu::noinline]] void report(violation kind, u64 times, Parts... story)
+    {
+        finding &entry = findings_[static_cast<usize>(kind)];
+        if (entry.count.fetch_add(times, relaxed) == 0)
+            text(entry.first).append(story...);
+    }
+
+    const finding &found(violation kind) const { return findings_[static_cast<usize>(kind)]; }
+    u64 violations() const;
+
+    // Fires the watchdog once `wait` has lasted the time-out with no progress
+    // in its second half. One slow hand-over in a long FIFO queue is not that.
+    bool keep_waiting(wait_record &wait);
+    bool fired() const { return fired_.load(relaxed); }
+
+private:
+    nanoseconds timeout_ = default_timeout;
+    progress_meter meter_;
+    atomic<bool> fired_;
+    alignas(cache_line) finding findings_[static_cast<usize>(violation::count)];
+};
+
+// The active monitor; if there is none, one that nobody reads.
+monitor &current_monitor();
+
+template <class... Parts>
+void report(violation kind, Parts... story)
+{
+    current_monitor().report(kind, 1, story...);
+}
+
+} // namespace locklab::inline LOCKLAB_PLATFORM

@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+//
+// All that the core asks of the world. The include path decides which
+// <locklab/platform.hpp> answers; each defines the following in the inline
+// namespace locklab::LOCKLAB_PLATFORM, so that two builds can share a program.
+//
+// Memory
+//   atomic<T>            std::atomic's methods, with every order spelled out
+//   atomic_tagged<T>     a tagged<T> with a double-width compare-exchange
+//   plain<T>             ordinary data that something else must protect
+//   fence(order)
+// Waiting
+//   spin_until(ready)    true once ready() is; false if the watchdog fires first
+//   back_off(pauses)     a short delay that touches no shared memory
+//   yield()              lets another thread have this CPU
+// Interrupts
+//   has_interrupts       false where masking is only book-keeping
+//   irq_save()           masks; returns the old flags and this CPU's irq_nesting
+//   irq_restore(flags)
+//   irq_enabled()
+//   current_context()
+//   cpu_id()             stable while masked; a native thread counts as a CPU
+// Services
+//   now()                the monotonic clock
+//   breathe()            called between operations, when nothing is held
+//   allocate(bytes)      zeroed memory or nullptr; may sleep
+//   deallocate(block)
+// Tracing
+//   has_tracer           false where the hooks are empty
+//   tracing()            whether anyone listens to the three hooks below
+//   trace_contend(lock), trace_acquire(lock, contended), trace_release(lock)
+#pragma once
+
+#include "locklab/types.hpp"
+
+namespace locklab {
+
+// What a trace calls a lock: its address is not for userspace to see.
+struct lock_label {
+    const char *name = "";
+    u32 index = 0;
+};
+
+} // namespace locklab
+
+#include <locklab/platform.hpp>

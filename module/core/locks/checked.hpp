@@ -1,0 +1,80 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+//
+// Remembers who holds a lock and where they took it, and refuses misuse:
+// re-entry, which would deadlock, and release by anyone but the holder.
+//
+// Invariant: `holder_` equals a CPU's id only while that CPU holds the lock.
+// Only that CPU writes its id there, so it can ask without further ordering.
+// Contexts: those of the lock inside, which must keep its holder on one CPU,
+// as irq_safe does.
+#pragma once
+
+#include "locklab/irq.hpp"
+#include "locklab/lock.hpp"
+
+namespace locklab::inline LOCKLAB_PLATFORM {
+
+template <lockable Lock>
+class checked {
+public:
+    using node = node_of<Lock>;
+
+    static constexpr u32 nobody = ~u32{0};
+
+    [[nodiscard]] bool lock(node &self, call_site site = call_site::here())
+    {
+        if (held()) {
+            report(violation::reentry, site, " takes a lock that its CPU has held since ",
+                   taken_at());
+            return false;
+        }
+        if (!inner_.lock(self))
+            return false;
+        file_.store(site.file, relaxed);
+        line_.store(site.line, relaxed);
+        holder_.store(cpu_id(), relaxed);
+        return true;
+    }
+
+    void unlock(node &self, call_site site = call_site::here())
+    {
+        if (!held()) {
+            refuse_release(site);
+            return;
+        }
+        holder_.store(nobody, relaxed);
+        inner_.unlock(self);
+    }
+
+    // Do I hold this?
+    bool held() const
+    {
+        const irq_guard stay_on_this_cpu;
+        return holder() == cpu_id();
+    }
+
+    // Exact for the holder; a snapshot for anyone else.
+    u32 holder() const { return holder_.load(relaxed); }
+    call_site taken_at() const { return {file_.load(relaxed), line_.load(relaxed)}; }
+
+    void set_label(lock_label name) { label(inner_, name); }
+
+private:
+    void refuse_release(call_site site) const
+    {
+        const u32 cpu = holder();
+        if (cpu == nobody) {
+            report(violation::release_by_non_holder, site, " releases a lock that nobody holds");
+        } else {
+            report(violation::release_by_non_holder, site, " releases a lock that CPU ", cpu,
+                   " has held since ", taken_at());
+        }
+    }
+
+    with_node<Lock> inner_;
+    atomic<u32> holder_{nobody};
+    atomic<u32> line_;
+    atomic<const char *> file_{""};
+};
+
+} // namespace locklab::inline LOCKLAB_PLATFORM

@@ -1,0 +1,64 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+//
+// Reports any lock's acquisitions, waits and releases to the platform's tracer.
+//
+// An acquisition counts as contended if someone else held or wanted the lock
+// when it began. That takes a shared counter, which is touched only while
+// someone is tracing. Acquire and release events come in pairs, even if tracing
+// starts or stops in between.
+#pragma once
+
+#include "locklab/lock.hpp"
+
+namespace locklab::inline LOCKLAB_PLATFORM {
+
+template <lockable Lock>
+class traced {
+public:
+    struct node {
+        node_of<Lock> inner;
+        bool traced = false;
+    };
+
+    [[nodiscard]] bool lock(node &self)
+    {
+        if (tracing()) [[unlikely]]
+            return lock_and_tell(self);
+        return inner_.lock(self.inner);
+    }
+
+    void unlock(node &self)
+    {
+        if (has_tracer && self.traced) [[unlikely]]
+            tell_release(self);
+        inner_.unlock(self.inner);
+    }
+
+    void set_label(lock_label name) { label_ = name; }
+
+private:
+    [[gnu::noinline]] bool lock_and_tell(node &self)
+    {
+        const bool contended = interested_.fetch_add(1, relaxed) != 0;
+        if (contended)
+            trace_contend(label_);
+        if (!inner_.lock(self.inner))
+            return false;
+        self.traced = true;
+        trace_acquire(label_, contended);
+        return true;
+    }
+
+    [[gnu::noinline]] void tell_release(node &self)
+    {
+        self.traced = false;
+        trace_release(label_);
+        interested_.fetch_sub(1, relaxed);
+    }
+
+    with_node<Lock> inner_;
+    atomic<u32> interested_;
+    lock_label label_;
+};
+
+} // namespace locklab::inline LOCKLAB_PLATFORM

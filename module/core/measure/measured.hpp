@@ -1,0 +1,105 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+//
+// The measuring loop, instantiated for each workload so that an operation costs
+// no indirect call. A workload is a subject with the checks of its invariant:
+//
+//   struct local                  one contender's state
+//   prepare(arena &, plan)        false if memory runs out
+//   enrol(local &, id)            optional
+//   step(local &, turn &)         one operation; false if a wait was given up
+//   operate(local &, turn &, operation, value &)   optional: push and pop
+//   audit(locals, operations)     the final count, when all is quiet
+#pragma once
+
+#include "locklab/window.hpp"
+#include "measure/run.hpp"
+
+namespace locklab::inline LOCKLAB_PLATFORM {
+
+// What a workload is told about one operation.
+template <bool Timed>
+struct turn {
+    contender &self;
+    u64 hold_turns;
+    nanoseconds served_at = {};
+
+    // The wait is over: the lock is held, or the structure has answered.
+    void served()
+    {
+        if constexpr (Timed)
+            served_at = now();
+    }
+
+    void hold() const
+    {
+        if (hold_turns != 0)
+            busy_loop(hold_turns);
+    }
+};
+
+template <class Workload>
+class measured final : public run {
+public:
+    explicit measured(const run_plan &plan) : run(plan) {}
+
+    static run *create(arena &memory, const run_plan &plan) { return memory.make<measured>(plan); }
+
+private:
+    using local = typename Workload::local;
+    static_assert(alignof(local) >= cache_line, "contenders must not share a cache line");
+
+    bool prepare_subject(arena &memory) override
+    {
+        if (!memory.fill(locals_, plan().contenders()) || !workload_.prepare(memory, plan()))
+            return false;
+        if constexpr (requires { workload_.enrol(locals_[0], 0U); }) {
+            for (u32 id = 0; id < locals_.size; ++id)
+                workload_.enrol(locals_[id], id);
+        }
+        return true;
+    }
+
+    [[gnu::flatten, gnu::aligned(cache_line)]] bool untimed_steps(contender &self,
+                                                                  u32 count) override
+    {
+        local &own = locals_[self.id];
+        turn<false> now{self, hold_turns()};
+        const u64 think = think_turns();
+        for (; count != 0 && !over(); --count) {
+            if (!workload_.step(own, now)) [[unlikely]]
+                return false;
+            count_and_think(self, think);
+        }
+        return true;
+    }
+
+    outcome timed(contender &self, operation what, u64 &value, nanoseconds &served) override
+    {
+        local &own = locals_[self.id];
+        turn<true> now{self, hold_turns()};
+        outcome result = outcome::unsupported;
+        if (what == operation::step)
+            result = workload_.step(own, now) ? outcome::done : outcome::over;
+        else if constexpr (requires { workload_.operate(own, now, what, value); })
+            result = workload_.operate(own, now, what, value);
+
+        served = now.served_at;
+        if (result != outcome::over && result != outcome::unsupported)
+            count_and_think(self, self.id < plan().threads ? think_turns() : 0);
+        return result;
+    }
+
+    static void count_and_think(contender &self, u64 think)
+    {
+        self.operations.store(self.operations.load(relaxed) + 1, relaxed);
+        if (think != 0)
+            busy_loop(think);
+    }
+
+    void audit() override { workload_.audit(locals_, operations()); }
+
+    span<local> locals_;
+    alignas(2 * cache_line) Workload workload_;
+};
+
+} // namespace locklab::inline LOCKLAB_PLATFORM

@@ -1,0 +1,131 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include "measure/run.hpp"
+
+#include "measure/calibration.hpp"
+
+namespace locklab::inline LOCKLAB_PLATFORM {
+namespace {
+
+u64 progress_of(const void *experiment)
+{
+    return static_cast<const run *>(experiment)->operations();
+}
+
+// The mean number of operations to a timed one. The clock is read rarely
+// beside short operations, and every time beside long ones.
+u32 sampling_interval(const run_plan &plan)
+{
+    constexpr u64 longest = 256;
+    constexpr nanoseconds between_samples = microseconds(16);
+    const u64 each = (plan.hold + plan.think).count + 1;
+    return static_cast<u32>(max(u64{1}, min(longest, between_samples.count / each)));
+}
+
+} // namespace
+
+run::run(const run_plan &plan) : plan_(plan), monitor_(plan.watchdog, {progress_of, this}) {}
+
+bool run::prepare(arena &memory)
+{
+    if (!memory.fill(contenders_, plan_.contenders()))
+        return false;
+    for (u32 id = 0; id < plan_.contenders(); ++id) {
+        contenders_[id].id = id;
+        contenders_[id].random.seed(id + 1);
+    }
+    if ((plan_.hold + plan_.think).count != 0) {
+        const calibration speed;
+        hold_turns_ = speed.turns_for(plan_.hold);
+        think_turns_ = speed.turns_for(plan_.think);
+    }
+    if (!prepare_subject(memory))
+        return false;
+    monitor_.activate();
+    return true;
+}
+
+void run::start()
+{
+    started_at_.store(now().count, release);
+}
+
+void run::stop()
+{
+    u64 running = 0;
+    stopped_at_.compare_exchange_strong(running, now().count, relaxed);
+}
+
+void run::work(u32 thread)
+{
+    if (arrived_.fetch_add(1, relaxed) + 1 == plan_.threads)
+        start();
+    while (!started() && !over())
+        yield();
+
+    contender &self = contenders_[thread];
+    const u32 interval = sampling_interval(plan_);
+    for (u64 unused = 0; !over(); breathe()) {
+        // A random gap cannot fall into step with a pattern in the subject.
+        const u32 untimed = self.random.below(2 * interval - 1);
+        if (sample(self, operation::step, unused, interval) == outcome::over ||
+            !untimed_steps(self, untimed))
+            stop();
+    }
+}
+
+outcome run::operate(u32 id, operation what, u64 &value)
+{
+    if (over())
+        return outcome::over;
+    return started() ? sample(contenders_[id], what, value, 1) : outcome::early;
+}
+
+// Whoever first sees the deadline pass stops everyone, so the end of a run does
+// not depend on a timer or on a thread that has to be scheduled.
+outcome run::sample(contender &self, operation what, u64 &value, u32 weight)
+{
+    const nanoseconds asked = now();
+    nanoseconds served;
+    const bool in_time = asked - nanoseconds{started_at_.load(relaxed)} < plan_.duration;
+    const outcome result =
+        in_time && !monitor_.fired() ? timed(self, what, value, served) : outcome::over;
+
+    if (result == outcome::over) {
+        stop();
+    } else if (result != outcome::unsupported) {
+        self.seen_in = current_context();
+        self.waits.record(served - asked, weight);
+    }
+    return result;
+}
+
+void run::finish()
+{
+    stop();
+    for (const contender &each : contenders_) {
+        waits_.merge(each.waits);
+        waits_in_[static_cast<u32>(each.seen_in)].merge(each.waits);
+        breathe();
+    }
+    // After a time-out a lock may be held for good, and an update half done.
+    if (!monitor_.fired())
+        audit();
+    monitor_.deactivate();
+}
+
+u64 run::operations() const
+{
+    u64 total = 0;
+    for (const contender &each : contenders_)
+        total += each.operations.load(relaxed);
+    return total;
+}
+
+nanoseconds run::elapsed() const
+{
+    if (!started())
+        return {};
+    return nanoseconds{stopped_at_.load(relaxed)} - nanoseconds{started_at_.load(relaxed)};
+}
+
+} // namespace locklab::inline LOCKLAB_PLATFORM

@@ -1,0 +1,110 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+//
+// A run: contenders that share one subject, one start and one stop.
+//
+// The platform supplies the threads and the interrupts. Each thread calls
+// work(); each handler, or thread from userspace, calls operate(). A contender
+// belongs to one caller at a time. When all have returned, finish() audits the
+// subject and the results can be read.
+#pragma once
+
+#include "catalog/settings.hpp"
+#include "locklab/arena.hpp"
+#include "locklab/monitor.hpp"
+#include "measure/histogram.hpp"
+#include "measure/random.hpp"
+
+namespace locklab::inline LOCKLAB_PLATFORM {
+
+struct run_plan {
+    const char *name = "";
+    u32 threads = 0;
+    u32 handlers = 0; // their contenders follow the threads'
+    nanoseconds duration;
+    nanoseconds hold;
+    nanoseconds think;
+    nanoseconds watchdog = monitor::default_timeout;
+    settings chosen;
+
+    u32 contenders() const { return threads + handlers; }
+};
+
+struct alignas(cache_line) contender {
+    atomic<u64> operations; // the watchdog reads it
+    u32 id = 0;
+    context seen_in = context::task;
+    random_source random;
+    histogram waits;
+};
+
+enum class operation : u8 {
+    step, // the subject's own unit of work
+    push,
+    pop,
+};
+
+enum class outcome : u8 { done, empty, full, unsupported, early, over };
+
+class run : pinned {
+public:
+    // Returns false if memory runs out. Otherwise finish() must follow.
+    [[nodiscard]] bool prepare(arena &memory);
+
+    // Waits for the other threads, then operates until the run is over.
+    void work(u32 thread);
+
+    // For a run whose operations come from outside.
+    void start();
+
+    // One operation, timed. `value` goes into a push and comes out of a pop.
+    outcome operate(u32 id, operation what, u64 &value);
+
+    // May be called at any time, any number of times.
+    void stop();
+
+    void finish();
+
+    const run_plan &plan() const { return plan_; }
+    monitor &watch() { return monitor_; }
+    const monitor &watch() const { return monitor_; }
+    span<const contender> contenders() const { return {contenders_.data, contenders_.size}; }
+    u64 operations() const;
+    nanoseconds elapsed() const;
+    bool over() const { return stopped_at_.load(relaxed) != 0; }
+
+    // Valid after finish().
+    const histogram &waits() const { return waits_; }
+    const histogram &waits(context where) const { return waits_in_[static_cast<u32>(where)]; }
+
+protected:
+    // A subject's side of a run: see measured.hpp.
+    explicit run(const run_plan &plan);
+    ~run() = default;
+
+    virtual bool prepare_subject(arena &memory) = 0;
+    virtual bool untimed_steps(contender &self, u32 count) = 0;
+    virtual outcome timed(contender &self, operation what, u64 &value, nanoseconds &served) = 0;
+    virtual void audit() = 0;
+
+    u64 hold_turns() const { return hold_turns_; }
+    u64 think_turns() const { return think_turns_; }
+
+private:
+    outcome sample(contender &self, operation what, u64 &value, u32 weight);
+    bool started() const { return started_at_.load(acquire) != 0; }
+
+    // Read by every operation, and written twice in a run.
+    atomic<u64> started_at_;
+    atomic<u64> stopped_at_;
+    u64 hold_turns_ = 0;
+    u64 think_turns_ = 0;
+    span<contender> contenders_;
+    run_plan plan_;
+
+    alignas(cache_line) atomic<u32> arrived_;
+    monitor monitor_;
+    histogram waits_;
+    histogram waits_in_[context_count];
+};
+
+} // namespace locklab::inline LOCKLAB_PLATFORM

@@ -1,0 +1,70 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+//
+// A fixed supply of nodes that any context can draw on without a lock.
+//
+// Each contender keeps the nodes that it frees in a small ring and reuses them
+// oldest first. A shared tagged stack takes the overflow and covers the
+// shortfall. The pool's own links live apart from the nodes, so a structure
+// that corrupts its nodes cannot lead anyone outside the pool.
+#pragma once
+
+#include "locklab/arena.hpp"
+#include "structures/stack_tagged.hpp"
+
+namespace locklab::inline LOCKLAB_PLATFORM {
+
+template <class Node>
+class node_pool {
+public:
+    static constexpr u32 cache_size = 64;
+
+    class cache {
+        friend node_pool;
+
+        u32 head_ = 0;
+        u32 tail_ = 0;
+        Node *ring_[cache_size] = {};
+    };
+
+    [[nodiscard]] bool prepare(arena &memory, usize count)
+    {
+        if (!memory.fill(nodes_, count) || !memory.fill(links_, count))
+            return false;
+        for (usize i = count; i-- != 0;)
+            share(nodes_[i]);
+        return true;
+    }
+
+    // Returns nullptr when the supply has run out.
+    Node *take(cache &own)
+    {
+        if (own.head_ != own.tail_) [[likely]]
+            return own.ring_[own.head_++ % cache_size];
+        window none;
+        const stack_link *link = shared_.pop(none);
+        return link != nullptr ? &nodes_[static_cast<usize>(link - links_.data)] : nullptr;
+    }
+
+    void give(cache &own, Node &node)
+    {
+        if (own.tail_ - own.head_ < cache_size) [[likely]]
+            own.ring_[own.tail_++ % cache_size] = &node;
+        else
+            share(node);
+    }
+
+    usize size() const { return nodes_.size; }
+
+private:
+    void share(Node &node)
+    {
+        window none;
+        shared_.push(none, links_[static_cast<usize>(&node - nodes_.data)]);
+    }
+
+    span<Node> nodes_;
+    span<stack_link> links_;
+    alignas(cache_line) tagged_stack shared_;
+};
+
+} // namespace locklab::inline LOCKLAB_PLATFORM

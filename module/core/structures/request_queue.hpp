@@ -1,0 +1,189 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+//
+// A request queue in the manner of a disk driver.
+//
+//   submit()     task      appends under the lock, and starts an idle device
+//   interrupt()  hardirq   finishes the head under the same lock, starts the next
+//   complete()   softirq   takes what has finished from a lock-free stack
+//
+// Invariant: each request completes once, in the order of submission. At most
+// `depth` are between submit() and complete(). The device is
+// armed only while the list has a head.
+// Contexts: submit() may overlap anything. Calls of interrupt() must not
+// overlap each other, nor may calls of complete(). The lock must mask interrupts.
+#pragma once
+
+#include "locklab/lock.hpp"
+#include "structures/stack_tagged.hpp"
+
+namespace locklab::inline LOCKLAB_PLATFORM {
+
+struct request : stack_link {
+    request *behind = nullptr;
+    u64 sequence = 0;   // its place in the order of submission
+    u64 completion = 0; // and of completion
+    bool served = false;
+
+    nanoseconds entered;   // before the lock was taken
+    nanoseconds queued;    // under the lock
+    nanoseconds started;   // the device began on it
+    nanoseconds finished;  // the interrupt found it done
+    nanoseconds completed; // the softirq took it
+};
+
+template <class Device>
+concept request_device = requires(Device device, nanoseconds when, request &one)
+{
+    device.interrupt_at(when);
+    device.raise_softirq();
+    device.submitted(one); // these two only observe
+    device.served(one);
+};
+
+enum class submission : u8 { accepted, full, lock_failed };
+
+// How many requests have come and gone. Anyone may read it.
+class request_counts {
+public:
+    explicit request_counts(u32 depth) : depth_(depth) {}
+
+    // Each has one writer at a time, and returns the request's place.
+    u64 count_submission() { return advance(submitted_); }
+    u64 count_completion() { return advance(completed_); }
+
+    u64 submitted() const { return submitted_.load(acquire); }
+    u64 completed() const { return completed_.load(acquire); }
+
+    // Exact under the queue's lock; a hint anywhere else.
+    bool has_room() const
+    {
+        const u64 gone = completed(); // first, so that it cannot exceed submitted()
+        return submitted() - gone < depth_;
+    }
+
+private:
+    static u64 advance(atomic<u64> &count)
+    {
+        const u64 place = count.load(relaxed);
+        count.store(place + 1, release);
+        return place;
+    }
+
+    const u32 depth_;
+    atomic<u64> submitted_;
+    atomic<u64> completed_;
+};
+
+template <lockable Lock, request_device Device>
+class request_queue {
+public:
+    using node = node_of<Lock>;
+
+    // The most that one interrupt finishes, so that a flood cannot keep a CPU in it.
+    static constexpr u32 interrupt_budget = 64;
+
+    request_queue(Device device, u32 depth, nanoseconds service)
+        : device_(device), service_(service), counts_(depth)
+    {}
+
+    [[nodiscard]] submission submit(node &self, request &incoming)
+    {
+        incoming.entered = now();
+        const guard held{lock_, self};
+        if (!held)
+            return submission::lock_failed;
+        if (!counts_.has_room())
+            return submission::full;
+
+        incoming.queued = now();
+        incoming.sequence = counts_.count_submission();
+        device_.submitted(incoming);
+
+        incoming.behind = nullptr;
+        if (request *last = exchange(tail_, &incoming)) {
+            last->behind = &incoming;
+        } else {
+            head_ = &incoming;
+            incoming.started = incoming.queued;
+            device_.interrupt_at(due(incoming));
+        }
+        return submission::accepted;
+    }
+
+    // Returns false if the lock failed: nothing will finish until abandon().
+    [[nodiscard]] bool interrupt(node &self)
+    {
+        const guard held{lock_, self};
+        if (!held)
+            return false;
+
+        const nanoseconds time = now();
+        for (u32 done = 0; head_ != nullptr && done < interrupt_budget; ++done) {
+            if (time < due(*head_))
+                break;
+            head_->served = true;
+            device_.served(*head_);
+            finish_head(time);
+        }
+        if (head_ != nullptr)
+            device_.interrupt_at(due(*head_));
+        device_.raise_softirq();
+        return true;
+    }
+
+    // Passes each finished request to deliver(), which may free it. Its place
+    // is given up first, so that whoever it wakes finds room.
+    template <class Deliver>
+    void complete(Deliver deliver)
+    {
+        for (stack_link *link = finished_.take_all(); link != nullptr;) {
+            auto &done = static_cast<request &>(*exchange(link, link->next.load(relaxed)));
+            done.completed = now();
+            done.completion = counts_.count_completion();
+            deliver(done);
+        }
+    }
+
+    // Finishes every request unserved. It takes no lock, since the lock may be
+    // what failed: submit() and interrupt() must be over for good.
+    void abandon()
+    {
+        while (head_ != nullptr)
+            finish_head(now());
+        device_.raise_softirq();
+    }
+
+    const request_counts &counts() const { return counts_; }
+
+    void set_label(lock_label name) { label(lock_, name); }
+
+private:
+    nanoseconds due(const request &head) const { return head.started + service_; }
+
+    // The device does not wait for its interrupt to be handled: it starts the
+    // next request when this one was due. So one interrupt may finish several.
+    void finish_head(nanoseconds time)
+    {
+        request &done = *exchange(head_, head_->behind);
+        done.finished = time;
+        if (head_ != nullptr)
+            head_->started = max(due(done), head_->queued);
+        else
+            tail_ = nullptr;
+
+        window none;
+        finished_.push(none, done);
+    }
+
+    Device device_;
+    const nanoseconds service_;
+
+    alignas(cache_line) with_node<Lock> lock_;
+    request *head_ = nullptr;
+    request *tail_ = nullptr;
+
+    alignas(cache_line) tagged_stack finished_;
+    request_counts counts_;
+};
+
+} // namespace locklab::inline LOCKLAB_PLATFORM

@@ -1,0 +1,22 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+//
+// The stacks are intrusive: the caller supplies the nodes, as a `link` base,
+// and its own state, as a `local`. Each has
+//
+//   bool push(local &, link &)       false only if a lock timed out
+//   link *pop(local &)               nullptr if empty
+//
+// A popped node is the caller's, and may be pushed again at once unless the
+// stack has a retire(), which then says when.
+#pragma once
+
+#include "locklab/window.hpp"
+
+namespace locklab::inline LOCKLAB_PLATFORM {
+
+struct stack_link {
+    // Atomic, since a pop that is about to fail may read it at any time.
+    atomic<stack_link *> next;
+};
+
+} // namespace locklab::inline LOCKLAB_PLATFORM

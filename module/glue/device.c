@@ -1,0 +1,198 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* /dev/locklab: copies each ioctl's argument in, checks what all share, and copies it out. */
+#include <linux/capability.h>
+#include <linux/miscdevice.h>
+#include <linux/module.h>
+#include <linux/nospec.h>
+#include <linux/slab.h>
+#include <linux/uaccess.h>
+
+#include "bridge.h"
+#include "experiment.h"
+
+static int read_version(struct file *file, void *arg)
+{
+	locklab_core_version(arg);
+	return 0;
+}
+
+static int read_subject(struct file *file, void *arg)
+{
+	struct locklab_subject *subject = arg;
+
+	return subject->pad ? -EINVAL : locklab_core_subject(subject);
+}
+
+static int read_parameter(struct file *file, void *arg)
+{
+	return locklab_core_parameter(arg);
+}
+
+static int stop(struct file *file, void *arg)
+{
+	struct locklab_experiment *experiment = locklab_experiment_of(file);
+
+	if (!experiment)
+		return -ENXIO;
+	locklab_experiment_end(experiment);
+	return 0;
+}
+
+/**
+ * struct command - an ioctl
+ * @number: with the size of the struct as this module knows it
+ * @handle: does the work
+ * @reserved: offset of the struct's reserved words, which are its last
+ * @error: offset of its error field, or 0 if it has none
+ */
+struct command {
+	unsigned int number;
+	int (*handle)(struct file *file, void *arg);
+	unsigned int reserved;
+	unsigned int error;
+};
+
+#define COMMAND(name, handler, type, ...) \
+	[_IOC_NR(LOCKLAB_IOC_##name)] = { LOCKLAB_IOC_##name, handler, \
+					  offsetof(struct type, reserved), __VA_ARGS__ }
+
+static const struct command commands[] = {
+	COMMAND(VERSION, read_version, locklab_version),
+	COMMAND(SUBJECT, read_subject, locklab_subject),
+	COMMAND(PARAMETER, read_parameter, locklab_parameter),
+	COMMAND(RUN_START, locklab_run_start, locklab_run_config,
+		offsetof(struct locklab_run_config, error)),
+	COMMAND(RUN_COLLECT, locklab_run_collect, locklab_run_result),
+	COMMAND(OPERATE, locklab_run_operate, locklab_operation),
+	COMMAND(QUEUE_START, locklab_queue_start, locklab_queue_config,
+		offsetof(struct locklab_queue_config, error)),
+	COMMAND(SUBMIT, locklab_queue_submit, locklab_request),
+	COMMAND(QUEUE_STATUS, locklab_queue_status, locklab_queue_status),
+	COMMAND(PROBE, locklab_probe, locklab_probe),
+	[_IOC_NR(LOCKLAB_IOC_STOP)] = { LOCKLAB_IOC_STOP, stop },
+};
+
+static const struct command *find_command(unsigned int number)
+{
+	const struct command *command;
+
+	if (_IOC_NR(number) >= ARRAY_SIZE(commands))
+		return NULL;
+	command = &commands[array_index_nospec(_IOC_NR(number), ARRAY_SIZE(commands))];
+	return (command->number ^ number) & ~IOCSIZE_MASK ? NULL : command;
+}
+
+/* @arg is zeroed, and as large as the command's struct. */
+static int dispatch(struct file *file, const struct command *command, void *arg, void __user *user,
+		    size_t user_size)
+{
+	size_t size = _IOC_SIZE(command->number);
+	size_t shared = min(size, user_size);
+	int err = 0;
+
+	if (command->number & IOC_IN)
+		err = copy_struct_from_user(arg, size, user, user_size);
+	else if (user_size > size && clear_user(user + size, user_size - size))
+		err = -EFAULT;
+	if (err)
+		return err;
+
+	if (!memchr_inv(arg + command->reserved, 0, size - command->reserved))
+		err = command->handle(file, arg);
+	else if (command->error)
+		err = locklab_fail(arg + command->error, -EINVAL, "a reserved field is not zero");
+	else
+		err = -EINVAL;
+
+	if (err && !command->error)
+		return err;
+	return copy_to_user(user, arg, shared) ? -EFAULT : err;
+}
+
+static long locklab_ioctl(struct file *file, unsigned int number, unsigned long user)
+{
+	/* Enough for the ioctls that are measured, which must not allocate. */
+	u64 small[sizeof(struct locklab_request) / sizeof(u64)] = {};
+	const struct command *command = find_command(number);
+	void *arg = small;
+	int err;
+
+	if (!command)
+		return -ENOTTY;
+	if (_IOC_SIZE(command->number) > sizeof(small)) {
+		arg = kzalloc(_IOC_SIZE(command->number), GFP_KERNEL_ACCOUNT);
+		if (!arg)
+			return -ENOMEM;
+	}
+	err = dispatch(file, command, arg, (void __user *)user, _IOC_SIZE(number));
+	if (arg != small)
+		kfree(arg);
+	return err;
+}
+
+static __poll_t locklab_poll(struct file *file, poll_table *table)
+{
+	struct locklab_experiment *experiment = locklab_experiment_of(file);
+
+	if (!experiment)
+		return EPOLLERR;
+	poll_wait(file, &experiment->wait, table);
+	/* Pairs with wq_has_sleeper() in whoever changes what is ready. */
+	smp_mb();
+	if (locklab_experiment_ended(experiment))
+		return EPOLLIN | EPOLLRDNORM | EPOLLHUP;
+	return experiment->ops->poll ? experiment->ops->poll(experiment) : 0;
+}
+
+static int locklab_open(struct inode *inode, struct file *file)
+{
+	if (!capable(CAP_SYS_ADMIN))
+		return -EPERM;
+	file->private_data = NULL; /* misc_open() put the device here */
+	return nonseekable_open(inode, file);
+}
+
+static int locklab_release(struct inode *inode, struct file *file)
+{
+	if (file->private_data)
+		locklab_experiment_destroy(file->private_data);
+	return 0;
+}
+
+static const struct file_operations locklab_fops = {
+	.owner = THIS_MODULE,
+	.open = locklab_open,
+	.release = locklab_release,
+	.unlocked_ioctl = locklab_ioctl,
+	.compat_ioctl = compat_ptr_ioctl,
+	.poll = locklab_poll,
+};
+
+static struct miscdevice locklab_device = {
+	.minor = MISC_DYNAMIC_MINOR,
+	.name = "locklab",
+	.mode = 0600,
+	.fops = &locklab_fops,
+};
+
+static int __init locklab_init(void)
+{
+#ifdef CONFIG_X86
+	if (!boot_cpu_has(X86_FEATURE_CX16)) {
+		pr_err("locklab: this processor lacks cmpxchg16b\n");
+		return -ENODEV;
+	}
+#endif
+	return misc_register(&locklab_device);
+}
+module_init(locklab_init);
+
+static void __exit locklab_exit(void)
+{
+	misc_deregister(&locklab_device);
+}
+module_exit(locklab_exit);
+
+MODULE_DESCRIPTION("Verify and measure locks and concurrent structures");
+MODULE_LICENSE("GPL");
+MODULE_VERSION(LOCKLAB_RELEASE);

@@ -1,0 +1,114 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The life of an experiment.
+ *
+ * Only one is under way at a time. Two would spoil each other's figures, and
+ * the limits on one then bound the load on the whole machine.
+ */
+#include <linux/capability.h>
+#include <linux/jiffies.h>
+#include <linux/sched/signal.h>
+
+#include "experiment.h"
+
+/* How long to wait for the experiment of a process that has just been killed. */
+#define CLAIM_PATIENCE (HZ / 2)
+
+static DECLARE_WAIT_QUEUE_HEAD(machine_free);
+static atomic_t machine_claimed;
+
+int locklab_claim_machine(void)
+{
+	long left;
+
+	if (!capable(CAP_SYS_ADMIN))
+		return -EPERM;
+	left = wait_event_killable_timeout(machine_free, !atomic_xchg(&machine_claimed, 1),
+					   CLAIM_PATIENCE);
+	if (left < 0)
+		return -EINTR;
+	return left ? 0 : -EBUSY;
+}
+
+void locklab_release_machine(void)
+{
+	atomic_set_release(&machine_claimed, 0);
+	wake_up(&machine_free);
+}
+
+/* On success, either attach an experiment or release the machine. */
+int locklab_experiment_claim(struct file *file, char error[LOCKLAB_TEXT_SIZE])
+{
+	int err = locklab_experiment_of(file) ? -EEXIST : locklab_claim_machine();
+
+	/* Another thread may have started one on this file while we waited. */
+	if (!err && locklab_experiment_of(file)) {
+		locklab_release_machine();
+		err = -EEXIST;
+	}
+
+	switch (err) {
+	case -EPERM:
+		return locklab_fail(error, err, "an experiment needs CAP_SYS_ADMIN");
+	case -EBUSY:
+		return locklab_fail(error, err, "busy: another experiment is under way");
+	case -EEXIST:
+		return locklab_fail(error, err, "this file has had its experiment; open another");
+	default:
+		return err;
+	}
+}
+
+static void end_work(struct work_struct *work)
+{
+	locklab_experiment_end(container_of(work, struct locklab_experiment, end_work.work));
+}
+
+void locklab_experiment_init(struct locklab_experiment *experiment,
+			     const struct locklab_experiment_ops *ops)
+{
+	experiment->ops = ops;
+	INIT_DELAYED_WORK(&experiment->end_work, end_work);
+	init_waitqueue_head(&experiment->wait);
+	mutex_init(&experiment->end_lock);
+}
+
+void locklab_experiment_attach(struct file *file, struct locklab_experiment *experiment)
+{
+	/* Pairs with locklab_experiment_of(), in threads that share the file. */
+	smp_store_release(&file->private_data, experiment);
+}
+
+struct locklab_experiment *locklab_experiment_of(struct file *file)
+{
+	/* Pairs with locklab_experiment_attach(). */
+	return smp_load_acquire(&file->private_data);
+}
+
+/* For any context, including those that locklab_experiment_end() waits for. */
+void locklab_experiment_end_in(struct locklab_experiment *experiment, u64 delay_ns)
+{
+	unsigned long delay = delay_ns ? nsecs_to_jiffies(delay_ns) + 2 : 0;
+
+	mod_delayed_work(system_unbound_wq, &experiment->end_work, delay);
+}
+
+void locklab_experiment_end(struct locklab_experiment *experiment)
+{
+	mutex_lock(&experiment->end_lock);
+	if (!experiment->ended) {
+		experiment->ops->quiesce(experiment);
+		locklab_release_machine();
+		/* Pairs with locklab_experiment_ended(). */
+		smp_store_release(&experiment->ended, true);
+		wake_up_all(&experiment->wait);
+	}
+	mutex_unlock(&experiment->end_lock);
+}
+
+void locklab_experiment_destroy(struct locklab_experiment *experiment)
+{
+	locklab_experiment_end(experiment);
+	cancel_delayed_work_sync(&experiment->end_work);
+	experiment->ops->free(experiment);
+}

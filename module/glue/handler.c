@@ -1,0 +1,61 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Interrupt handlers that contend in a run. A module cannot raise a softirq of
+ * its own, so both kinds are hrtimers: a hard one and a soft one.
+ */
+#include <linux/smp.h>
+
+#include "bridge.h"
+#include "compat.h"
+#include "handler.h"
+#include "trace.h"
+
+/* A handler rests this many times as long as it ran, so two leave tasks half the CPU. */
+#define REST_FACTOR 3
+
+enum hrtimer_mode locklab_timer_mode(unsigned int context)
+{
+	return context == LOCKLAB_HARDIRQ ? HRTIMER_MODE_REL_PINNED_HARD :
+					    HRTIMER_MODE_REL_PINNED_SOFT;
+}
+
+static enum hrtimer_restart handle(struct hrtimer *timer)
+{
+	struct locklab_handler *handler = container_of(timer, struct locklab_handler, timer);
+	u64 began = ktime_get_ns();
+	u64 value = 0;
+	u64 now;
+
+	locklab_trace_refresh();
+	if (locklab_core_run_operate(handler->core, handler->contender, LOCKLAB_OP_STEP, &value) ==
+	    -ESHUTDOWN)
+		return HRTIMER_NORESTART;
+
+	now = ktime_get_ns();
+	hrtimer_set_expires(timer, ns_to_ktime(now + max(handler->period_ns,
+							 REST_FACTOR * (now - began))));
+	return HRTIMER_RESTART;
+}
+
+static void start_here(void *data)
+{
+	struct locklab_handler *handler = data;
+
+	hrtimer_start(&handler->timer, ns_to_ktime(handler->period_ns), handler->mode);
+}
+
+void locklab_handler_start(struct locklab_handler *handler, unsigned int context)
+{
+	handler->mode = locklab_timer_mode(context);
+	hrtimer_setup(&handler->timer, handle, CLOCK_MONOTONIC, handler->mode);
+
+	/* If the CPU has just gone offline, do as hotplug would have done a moment later. */
+	if (smp_call_function_single(handler->cpu, start_here, handler, true))
+		start_here(handler);
+}
+
+void locklab_handler_cancel(struct locklab_handler *handler)
+{
+	if (handler->timer.function)
+		hrtimer_cancel(&handler->timer);
+}

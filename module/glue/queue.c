@@ -1,0 +1,259 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The request queue's device: a hard hrtimer is its interrupt, and a tasklet its
+ * softirq. The queue itself is structures/request_queue.hpp.
+ */
+#include <linux/interrupt.h>
+#include <linux/rcupdate.h>
+#include <linux/slab.h>
+
+#include "compat.h"
+#include "experiment.h"
+#include "queue.h"
+#include "trace.h"
+
+/* From the end of one interrupt to the next: what keeps a flood from owning the CPU. */
+#define MIN_INTERRUPT_GAP_NS (10 * NSEC_PER_USEC)
+
+struct locklab_queue {
+	struct locklab_experiment experiment;
+	struct locklab_core_queue *core;
+	struct hrtimer timer;
+	struct tasklet_struct softirq;
+	bool closed; /* read under RCU, so that the end can wait for submitters */
+
+	/* Written by the timer's callback. */
+	u64 interrupts;
+	u64 quiet_until_ns;
+};
+
+static struct locklab_queue *to_queue(struct locklab_experiment *experiment)
+{
+	return container_of(experiment, struct locklab_queue, experiment);
+}
+
+static struct locklab_pending *to_pending(struct locklab_core_request *request)
+{
+	return container_of(request, struct locklab_pending, core);
+}
+
+static void put_pending(struct locklab_pending *pending)
+{
+	if (refcount_dec_and_test(&pending->refs))
+		kfree(pending);
+}
+
+void locklab_queue_interrupt_at(struct locklab_queue *queue, u64 when_ns)
+{
+	u64 earliest = in_hardirq() ? ktime_get_ns() + MIN_INTERRUPT_GAP_NS :
+				      READ_ONCE(queue->quiet_until_ns);
+
+	hrtimer_start(&queue->timer, ns_to_ktime(max(when_ns, earliest)), HRTIMER_MODE_ABS_HARD);
+}
+
+void locklab_queue_raise_softirq(struct locklab_queue *queue)
+{
+	tasklet_schedule(&queue->softirq);
+}
+
+void locklab_queue_submitted(struct locklab_core_request *request, u64 sequence)
+{
+	trace_locklab_submit(sequence, to_pending(request)->result.tag);
+}
+
+void locklab_queue_served(struct locklab_core_request *request, u64 sequence)
+{
+	struct locklab_request *result = &to_pending(request)->result;
+
+	result->contexts |= BIT(locklab_context());
+	trace_locklab_interrupt(sequence, result->tag);
+}
+
+void locklab_queue_deliver(struct locklab_core_request *request)
+{
+	struct locklab_pending *pending = to_pending(request);
+	struct locklab_request *result = &pending->result;
+
+	pending->status = locklab_core_request_read(request, result) ? 0 : -ECANCELED;
+	result->contexts |= BIT(locklab_context());
+	trace_locklab_complete(result->sequence, result->tag);
+	pending->notify(pending);
+	put_pending(pending);
+}
+
+static enum hrtimer_restart queue_interrupt(struct hrtimer *timer)
+{
+	struct locklab_queue *queue = container_of(timer, struct locklab_queue, timer);
+
+	if (READ_ONCE(queue->closed))
+		return HRTIMER_NORESTART;
+
+	WRITE_ONCE(queue->interrupts, queue->interrupts + 1);
+	locklab_trace_refresh();
+	if (locklab_core_queue_interrupt(queue->core))
+		locklab_experiment_end_in(&queue->experiment, 0);
+	WRITE_ONCE(queue->quiet_until_ns, ktime_get_ns() + MIN_INTERRUPT_GAP_NS);
+
+	/* If there is more to do, the core has started the timer under its lock. */
+	return HRTIMER_NORESTART;
+}
+
+static void queue_softirq(struct tasklet_struct *tasklet)
+{
+	struct locklab_queue *queue = from_tasklet(queue, tasklet, softirq);
+
+	locklab_core_queue_complete(queue->core);
+	if (wq_has_sleeper(&queue->experiment.wait))
+		wake_up_poll(&queue->experiment.wait, EPOLLOUT | EPOLLWRNORM);
+}
+
+static void queue_quiesce(struct locklab_experiment *experiment)
+{
+	struct locklab_queue *queue = to_queue(experiment);
+
+	/* Submitters and the timer's callback are both RCU readers. */
+	WRITE_ONCE(queue->closed, true);
+	synchronize_rcu();
+	hrtimer_cancel(&queue->timer);
+
+	local_bh_disable();
+	locklab_core_queue_abandon(queue->core);
+	local_bh_enable();
+	tasklet_kill(&queue->softirq);
+}
+
+static __poll_t queue_poll(struct locklab_experiment *experiment)
+{
+	return locklab_core_queue_has_room(to_queue(experiment)->core) ? EPOLLOUT | EPOLLWRNORM : 0;
+}
+
+static void queue_free(struct locklab_experiment *experiment)
+{
+	struct locklab_queue *queue = to_queue(experiment);
+
+	locklab_core_queue_destroy(queue->core);
+	kfree(queue);
+}
+
+static const struct locklab_experiment_ops queue_ops = {
+	.quiesce = queue_quiesce,
+	.poll = queue_poll,
+	.free = queue_free,
+};
+
+static struct locklab_queue *queue_of(struct file *file)
+{
+	struct locklab_experiment *experiment = locklab_experiment_of(file);
+
+	return experiment && experiment->ops == &queue_ops ? to_queue(experiment) : NULL;
+}
+
+int locklab_queue_start(struct file *file, void *arg)
+{
+	struct locklab_queue_config *config = arg;
+	struct locklab_queue *queue;
+	int err;
+
+	err = locklab_core_queue_check(config);
+	if (!err)
+		err = locklab_experiment_claim(file, config->error);
+	if (err)
+		return err;
+
+	queue = kzalloc(sizeof(*queue), GFP_KERNEL_ACCOUNT);
+	if (queue)
+		queue->core = locklab_core_queue_create(config, queue, nr_cpu_ids);
+	if (!queue || !queue->core) {
+		kfree(queue);
+		locklab_release_machine();
+		return -ENOMEM;
+	}
+
+	locklab_experiment_init(&queue->experiment, &queue_ops);
+	hrtimer_setup(&queue->timer, queue_interrupt, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_HARD);
+	tasklet_setup(&queue->softirq, queue_softirq);
+	locklab_experiment_attach(file, &queue->experiment);
+	return 0;
+}
+
+/* Never sleeps. On success the queue has taken its reference. */
+static int try_submit(struct locklab_queue *queue, struct locklab_pending *pending)
+{
+	int err = -ESHUTDOWN;
+
+	refcount_set(&pending->refs, 2);
+	locklab_trace_refresh();
+
+	rcu_read_lock();
+	if (!READ_ONCE(queue->closed))
+		err = locklab_core_queue_submit(queue->core, &pending->core);
+	rcu_read_unlock();
+
+	if (err)
+		refcount_set(&pending->refs, 1);
+	if (err != -EDEADLK)
+		return err;
+	locklab_experiment_end_in(&queue->experiment, 0);
+	return -ESHUTDOWN;
+}
+
+static int wait_for_room(struct locklab_queue *queue)
+{
+	return wait_event_interruptible(queue->experiment.wait,
+					locklab_core_queue_has_room(queue->core) ||
+						READ_ONCE(queue->closed));
+}
+
+static void wake_submitter(struct locklab_pending *pending)
+{
+	complete(&pending->done);
+}
+
+int locklab_queue_submit(struct file *file, void *arg)
+{
+	struct locklab_queue *queue = queue_of(file);
+	struct locklab_request *request = arg;
+	struct locklab_pending *pending;
+	int err;
+
+	if (!queue)
+		return -ENXIO;
+	if (request->flags)
+		return -EINVAL;
+
+	pending = kzalloc(sizeof(*pending), GFP_KERNEL_ACCOUNT);
+	if (!pending)
+		return -ENOMEM;
+	pending->result.tag = request->tag;
+	pending->notify = wake_submitter;
+	init_completion(&pending->done);
+
+	while ((err = try_submit(queue, pending)) == -EAGAIN && !(file->f_flags & O_NONBLOCK)) {
+		err = wait_for_room(queue);
+		if (err)
+			break;
+	}
+	/* A restarted call would submit twice, so only a fatal signal ends this wait. */
+	if (!err)
+		err = wait_for_completion_killable(&pending->done) ? -EINTR : pending->status;
+	if (!err)
+		*request = pending->result;
+	put_pending(pending);
+	return err;
+}
+
+int locklab_queue_status(struct file *file, void *arg)
+{
+	struct locklab_queue *queue = queue_of(file);
+	struct locklab_queue_status *status = arg;
+
+	if (!queue)
+		return -ENXIO;
+	if (hrtimer_active(&queue->timer))
+		status->flags |= LOCKLAB_QUEUE_ARMED;
+	if (locklab_experiment_ended(&queue->experiment))
+		status->flags |= LOCKLAB_QUEUE_STOPPED;
+	status->interrupts = READ_ONCE(queue->interrupts);
+	locklab_core_queue_status(queue->core, status);
+	return 0;
+}

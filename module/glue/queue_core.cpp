@@ -1,0 +1,216 @@
+// SPDX-License-Identifier: GPL-2.0-only
+//
+// The core's request queue, over each lock that it can have, for C to call.
+#include "queue_core.h"
+
+#include <locklab/peers.hpp>
+
+#include "catalog/spinlocks.hpp"
+#include "convert.hpp"
+#include "locks/checked.hpp"
+#include "structures/request_queue.hpp"
+#include "workloads/deployed.hpp"
+
+using namespace locklab;
+
+namespace {
+
+static_assert(sizeof(request) <= sizeof(locklab_core_request));
+
+locklab_core_request *to_c(request &core)
+{
+    return reinterpret_cast<locklab_core_request *>(&core);
+}
+
+struct timer_device {
+    locklab_queue *queue;
+
+    void interrupt_at(nanoseconds when) const { locklab_queue_interrupt_at(queue, when.count); }
+    void raise_softirq() const { locklab_queue_raise_softirq(queue); }
+    static void submitted(request &one) { locklab_queue_submitted(to_c(one), one.sequence); }
+    static void served(request &one) { locklab_queue_served(to_c(one), one.sequence); }
+};
+
+class any_queue {
+public:
+    virtual submission submit(request &incoming) = 0;
+    virtual bool interrupt() = 0;
+    virtual void complete() = 0;
+    virtual void abandon() = 0;
+    virtual const request_counts &counts() const = 0;
+
+    monitor watch{monitor::default_timeout, {progress_of, this}};
+
+protected:
+    ~any_queue() = default;
+
+private:
+    static u64 progress_of(const void *self)
+    {
+        const request_counts &counts = static_cast<const any_queue *>(self)->counts();
+        return counts.submitted() + counts.completed();
+    }
+};
+
+// The lock is held with interrupts off, so one node for each CPU serves
+// submitters and the handler alike.
+template <class Lock>
+class queue_over final : public any_queue {
+    using queue_type = request_queue<checked<deployed<Lock>>, timer_device>;
+
+    struct alignas(cache_line) per_cpu {
+        typename queue_type::node node;
+    };
+
+public:
+    queue_over(const locklab_queue_config &config, locklab_queue *device)
+        : queue_({device}, config.depth, {config.service_ns})
+    {
+        queue_.set_label({"request_queue"});
+    }
+
+    bool prepare(arena &memory, u32 cpus) { return memory.fill(cpus_, cpus); }
+
+    submission submit(request &incoming) override
+    {
+        const irq_guard stay_on_this_cpu;
+        return queue_.submit(cpus_[cpu_id()].node, incoming);
+    }
+
+    bool interrupt() override { return queue_.interrupt(cpus_[cpu_id()].node); }
+
+    void complete() override
+    {
+        queue_.complete([](request &done) { locklab_queue_deliver(to_c(done)); });
+    }
+
+    void abandon() override { queue_.abandon(); }
+    const request_counts &counts() const override { return queue_.counts(); }
+
+private:
+    queue_type queue_;
+    span<per_cpu> cpus_;
+};
+
+template <class Add>
+constexpr void each_queue_lock(Add add)
+{
+    each_spinlock(add);
+    add(type<linux_raw_spinlock_peer>{}, "linux_raw_spinlock", "");
+}
+
+constexpr auto lock_names = [] {
+    short_list<const char *> names;
+    each_queue_lock([&](auto /*lock*/, const char *name, const char *) { names.add(name); });
+    return names;
+}();
+
+constexpr parameter lock_choice = choice_parameter("lock", "adaptive", lock_names.items(), "");
+
+} // namespace
+
+struct locklab_core_queue {
+    arena memory;
+    any_queue *it = nullptr;
+};
+
+int locklab_core_queue_check(locklab_queue_config *config)
+{
+    if (config->lock[0] == '\0')
+        text(config->lock).append(lock_choice.choices[lock_choice.fallback]);
+
+    validator check(config->error);
+    check.terminated("lock", config->lock);
+    check.require(config->flags == 0, "unknown flags ", config->flags);
+    check.within<u32>("depth", config->depth, 1, LOCKLAB_MAX_DEPTH);
+    check.within<nanoseconds>("service", {config->service_ns}, {0}, {LOCKLAB_MAX_SERVICE_NS});
+    u64 unused = 0;
+    if (!check.ok() || !parse_value(lock_choice, config->lock, unused, check.error()))
+        return -EINVAL;
+
+    if (config->depth * config->service_ns > LOCKLAB_MAX_BACKLOG_NS)
+        config->depth = static_cast<u32>(LOCKLAB_MAX_BACKLOG_NS / config->service_ns);
+    return 0;
+}
+
+locklab_core_queue *locklab_core_queue_create(const locklab_queue_config *config,
+                                              locklab_queue *device, __u32 cpus)
+{
+    auto *handle = create_handle<locklab_core_queue>();
+    if (handle == nullptr)
+        return nullptr;
+
+    each_queue_lock([&]<class Lock>(type<Lock>, word name, const char *) {
+        if (name != config->lock)
+            return;
+        auto *made = handle->memory.make<queue_over<Lock>>(*config, device);
+        if (made != nullptr && made->prepare(handle->memory, cpus))
+            handle->it = made;
+    });
+    if (handle->it == nullptr) {
+        destroy_handle(handle);
+        return nullptr;
+    }
+    handle->it->watch.activate();
+    return handle;
+}
+
+void locklab_core_queue_destroy(locklab_core_queue *queue)
+{
+    destroy_handle(queue);
+}
+
+int locklab_core_queue_submit(locklab_core_queue *queue, locklab_core_request *request)
+{
+    switch (queue->it->submit(*new (place{request}) locklab::request)) {
+    case submission::accepted:
+        return 0;
+    case submission::full:
+        return -EAGAIN;
+    case submission::lock_failed:
+        break;
+    }
+    return -EDEADLK;
+}
+
+int locklab_core_queue_interrupt(locklab_core_queue *queue)
+{
+    return queue->it->interrupt() ? 0 : -EDEADLK;
+}
+
+void locklab_core_queue_complete(locklab_core_queue *queue)
+{
+    queue->it->complete();
+}
+
+void locklab_core_queue_abandon(locklab_core_queue *queue)
+{
+    queue->it->abandon();
+    queue->it->watch.deactivate();
+}
+
+bool locklab_core_queue_has_room(const locklab_core_queue *queue)
+{
+    return queue->it->counts().has_room();
+}
+
+void locklab_core_queue_status(const locklab_core_queue *queue, locklab_queue_status *status)
+{
+    status->completed = queue->it->counts().completed();
+    status->submitted = queue->it->counts().submitted();
+    if ((status->flags & LOCKLAB_QUEUE_STOPPED) != 0)
+        describe(queue->it->watch, status->verdict);
+}
+
+bool locklab_core_request_read(const locklab_core_request *request, locklab_request *out)
+{
+    const auto &done = *reinterpret_cast<const locklab::request *>(request);
+    out->sequence = done.sequence;
+    out->completion = done.completion;
+    out->entered_ns = done.entered.count;
+    out->queued_ns = done.queued.count;
+    out->started_ns = done.started.count;
+    out->finished_ns = done.finished.count;
+    out->completed_ns = done.completed.count;
+    return done.served;
+}

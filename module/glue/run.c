@@ -1,0 +1,326 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Runs: the threads and handlers that contend, from start to results. */
+#include <linux/cpumask.h>
+#include <linux/kthread.h>
+#include <linux/nospec.h>
+#include <linux/sched/signal.h>
+#include <linux/sched/task.h>
+#include <linux/slab.h>
+#include <linux/uaccess.h>
+
+#include "bridge.h"
+#include "experiment.h"
+#include "handler.h"
+#include "trace.h"
+
+#define THREAD_IN_USE 0
+
+struct run_thread {
+	struct locklab_run *run;
+	struct task_struct *task; /* NULL in an external run */
+	unsigned long flags; /* THREAD_IN_USE gives an ioctl this contender */
+	unsigned int cpu; /* as asked for, then as last seen */
+} ____cacheline_aligned;
+
+struct locklab_run {
+	struct locklab_experiment experiment;
+	struct locklab_core_run *core;
+	struct locklab_handler *handlers;
+	u32 nr_handlers;
+	u32 nr_threads;
+	bool external;
+	bool ending;
+	struct run_thread threads[];
+};
+
+static struct locklab_run *to_run(struct locklab_experiment *experiment)
+{
+	return container_of(experiment, struct locklab_run, experiment);
+}
+
+static void run_quiesce(struct locklab_experiment *experiment)
+{
+	struct locklab_run *run = to_run(experiment);
+	u32 i;
+
+	WRITE_ONCE(run->ending, true);
+	locklab_core_run_stop(run->core);
+
+	for (i = 0; i < run->nr_handlers; i++)
+		locklab_handler_cancel(&run->handlers[i]);
+	for (i = 0; i < run->nr_threads; i++) {
+		struct run_thread *thread = &run->threads[i];
+
+		if (thread->task) {
+			kthread_stop(thread->task);
+			put_task_struct(thread->task);
+		}
+		/* Keep it for good. An operation is short, and wakes nobody when it ends. */
+		while (test_and_set_bit(THREAD_IN_USE, &thread->flags))
+			schedule_timeout_uninterruptible(1);
+	}
+	locklab_core_run_finish(run->core);
+}
+
+static void run_free(struct locklab_experiment *experiment)
+{
+	struct locklab_run *run = to_run(experiment);
+
+	if (run->core)
+		locklab_core_run_destroy(run->core);
+	kvfree(run->handlers);
+	kvfree(run);
+}
+
+static const struct locklab_experiment_ops run_ops = {
+	.quiesce = run_quiesce,
+	.free = run_free,
+};
+
+static struct locklab_run *run_of(struct file *file)
+{
+	struct locklab_experiment *experiment = locklab_experiment_of(file);
+
+	return experiment && experiment->ops == &run_ops ? to_run(experiment) : NULL;
+}
+
+/* Give each thread its CPU, and collect those in @used. */
+static int place_threads(struct locklab_run *run, struct locklab_run_config *config,
+			 struct cpumask *allowed, struct cpumask *used)
+{
+	u32 __user *wanted = u64_to_user_ptr(config->cpus);
+	u32 cpu = nr_cpu_ids - 1;
+	u32 i;
+
+	/* A task's affinity mask is always within its cpuset. */
+	if (!cpumask_and(allowed, &current->cpus_mask, cpu_active_mask))
+		return locklab_fail(config->error, -EINVAL, "the caller has no CPU online");
+
+	for (i = 0; i < run->nr_threads; i++) {
+		if (!wanted) {
+			cpu = cpumask_next(cpu, allowed);
+			if (cpu >= nr_cpu_ids)
+				cpu = cpumask_first(allowed);
+		} else if (get_user(cpu, wanted + i)) {
+			return locklab_fail(config->error, -EFAULT, "cpus is a bad pointer");
+		}
+		if (cpu >= nr_cpu_ids || !cpumask_test_cpu(cpu, allowed))
+			return locklab_fail(config->error, -EINVAL,
+					    "CPU %u is offline or not among the caller's: %*pbl",
+					    cpu, cpumask_pr_args(allowed));
+		run->threads[i].run = run;
+		run->threads[i].cpu = cpu;
+		cpumask_set_cpu(cpu, used);
+	}
+	return 0;
+}
+
+/* Each CPU in @used gets one handler for each context, next to each other. */
+static int place_handlers(struct locklab_run *run, const struct locklab_run_config *config,
+			  const struct cpumask *used)
+{
+	u32 each = hweight32(config->irq);
+	unsigned int cpu;
+	u32 i;
+
+	run->handlers =
+		kvcalloc(cpumask_weight(used) * each, sizeof(*run->handlers), GFP_KERNEL_ACCOUNT);
+	if (!run->handlers)
+		return -ENOMEM;
+	for_each_cpu(cpu, used) {
+		for (i = 0; i < each; i++)
+			run->handlers[run->nr_handlers++].cpu = cpu;
+	}
+	return 0;
+}
+
+static int place(struct locklab_run *run, struct locklab_run_config *config)
+{
+	struct cpumask *masks = kcalloc(2, sizeof(*masks), GFP_KERNEL);
+	int err;
+
+	if (!masks)
+		return -ENOMEM;
+	err = place_threads(run, config, &masks[0], &masks[1]);
+	if (!err)
+		err = place_handlers(run, config, &masks[1]);
+	kfree(masks);
+	return err;
+}
+
+static int worker(void *data)
+{
+	struct run_thread *thread = data;
+	struct locklab_run *run = thread->run;
+
+	locklab_core_run_work(run->core, thread - run->threads);
+	thread->cpu = raw_smp_processor_id();
+	locklab_experiment_end_in(&run->experiment, 0);
+	return 0;
+}
+
+/* The threads are made asleep. If one cannot be, the rest are stopped unrun. */
+static int create_workers(struct locklab_run *run, char *error)
+{
+	u32 i;
+
+	for (i = 0; i < run->nr_threads; i++) {
+		struct run_thread *thread = &run->threads[i];
+		struct task_struct *task;
+
+		task = kthread_create_on_node(worker, thread, cpu_to_node(thread->cpu),
+					      "locklab/%u", i);
+		if (IS_ERR(task))
+			return locklab_fail(error, PTR_ERR(task), "cannot create thread %u", i);
+		thread->task = get_task_struct(task);
+
+		/* Not kthread_bind(): hotplug must be free to move it. */
+		if (set_cpus_allowed_ptr(task, cpumask_of(thread->cpu)))
+			return locklab_fail(error, -EINVAL, "CPU %u went offline", thread->cpu);
+	}
+	return 0;
+}
+
+static void start_handlers(struct locklab_run *run, const struct locklab_run_config *config)
+{
+	unsigned long contexts = config->irq;
+	unsigned int context;
+	u32 i = 0;
+
+	while (i < run->nr_handlers) {
+		for_each_set_bit(context, &contexts, LOCKLAB_CONTEXTS) {
+			struct locklab_handler *handler = &run->handlers[i];
+
+			handler->core = run->core;
+			handler->contender = run->nr_threads + i++;
+			handler->period_ns = config->irq_period_ns;
+			locklab_handler_start(handler, context);
+		}
+	}
+}
+
+static int launch(struct locklab_run *run, struct locklab_run_config *config)
+{
+	int err = run->external ? 0 : create_workers(run, config->error);
+	u32 i;
+
+	if (err)
+		return err;
+
+	locklab_trace_refresh();
+	start_handlers(run, config);
+	if (run->external) {
+		locklab_core_run_start(run->core);
+		locklab_experiment_end_in(&run->experiment, config->duration_ns);
+		return 0;
+	}
+	for (i = 0; i < run->nr_threads; i++)
+		wake_up_process(run->threads[i].task);
+	return 0;
+}
+
+int locklab_run_start(struct file *file, void *arg)
+{
+	struct locklab_run_config *config = arg;
+	struct locklab_run *run;
+	int err;
+
+	err = locklab_core_run_check(config);
+	if (err)
+		return err;
+	if (config->pad)
+		return locklab_fail(config->error, -EINVAL, "a reserved field is not zero");
+
+	run = kvzalloc(struct_size(run, threads, config->threads), GFP_KERNEL_ACCOUNT);
+	if (!run)
+		return -ENOMEM;
+	locklab_experiment_init(&run->experiment, &run_ops);
+	run->nr_threads = config->threads;
+	run->external = config->flags & LOCKLAB_RUN_EXTERNAL;
+
+	err = place(run, config);
+	if (!err)
+		err = locklab_experiment_claim(file, config->error);
+	if (err)
+		goto free;
+
+	run->core = locklab_core_run_create(config, run->nr_handlers);
+	if (!run->core) {
+		locklab_release_machine();
+		err = -ENOMEM;
+		goto free;
+	}
+
+	/* The run cannot end, and give up the machine, until the file has it. */
+	mutex_lock(&run->experiment.end_lock);
+	err = launch(run, config);
+	if (!err)
+		locklab_experiment_attach(file, &run->experiment);
+	mutex_unlock(&run->experiment.end_lock);
+	if (err)
+		locklab_experiment_destroy(&run->experiment);
+	return err;
+
+free:
+	run_free(&run->experiment);
+	return err;
+}
+
+int locklab_run_operate(struct file *file, void *arg)
+{
+	struct locklab_operation *operation = arg;
+	struct locklab_run *run = run_of(file);
+	struct run_thread *thread;
+	u32 index;
+	int err;
+
+	if (!run || !run->external)
+		return -ENXIO;
+	if (operation->thread >= run->nr_threads)
+		return -EINVAL;
+	index = array_index_nospec(operation->thread, run->nr_threads);
+	thread = &run->threads[index];
+
+	if (test_and_set_bit_lock(THREAD_IN_USE, &thread->flags)) {
+		/* Pairs with test_and_set_bit() in run_quiesce(). */
+		smp_rmb();
+		return READ_ONCE(run->ending) ? -ESHUTDOWN : -EBUSY;
+	}
+	locklab_trace_refresh();
+	err = locklab_core_run_operate(run->core, index, operation->op, &operation->value);
+	thread->cpu = raw_smp_processor_id();
+	clear_bit_unlock(THREAD_IN_USE, &thread->flags);
+
+	if (err == -ESHUTDOWN)
+		locklab_experiment_end_in(&run->experiment, 0);
+	return err;
+}
+
+int locklab_run_collect(struct file *file, void *arg)
+{
+	struct locklab_run_result *result = arg;
+	struct locklab_thread_result __user *per_thread = u64_to_user_ptr(result->per_thread);
+	struct locklab_run *run = run_of(file);
+	u32 i;
+
+	if (!run)
+		return -ENXIO;
+	if (result->pad)
+		return -EINVAL;
+	if (file->f_flags & O_NONBLOCK && !locklab_experiment_ended(&run->experiment))
+		return -EAGAIN;
+	if (wait_event_interruptible(run->experiment.wait,
+				     locklab_experiment_ended(&run->experiment)))
+		return -ERESTARTSYS;
+
+	for (i = 0; i < min(result->threads, run->nr_threads); i++) {
+		struct locklab_thread_result one = { .cpu = run->threads[i].cpu };
+
+		locklab_core_thread_result(run->core, i, &one);
+		if (copy_to_user(per_thread + i, &one, sizeof(one)))
+			return -EFAULT;
+	}
+	memset_after(result, 0, per_thread);
+	locklab_core_run_result(run->core, result);
+	return 0;
+}

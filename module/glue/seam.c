@@ -1,0 +1,72 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The kernel's side of the core's seam. */
+#include <linux/irqflags.h>
+#include <linux/percpu.h>
+#include <linux/sched.h>
+#include <linux/slab.h>
+#include <linux/timekeeping.h>
+
+#include "locklab.h"
+#include "seam.h"
+#include "trace.h"
+
+static DEFINE_PER_CPU(unsigned long[LOCKLAB_CPU_WORDS], locklab_cpu_words);
+
+struct locklab_irq_saved locklab_irq_save(void)
+{
+	struct locklab_irq_saved saved;
+
+	local_irq_save(saved.flags);
+	saved.cpu = this_cpu_ptr(locklab_cpu_words);
+	return saved;
+}
+
+void locklab_irq_restore(unsigned long flags)
+{
+	local_irq_restore(flags);
+}
+
+bool locklab_irq_enabled(void)
+{
+	return !irqs_disabled();
+}
+
+unsigned int locklab_context(void)
+{
+	if (in_hardirq())
+		return LOCKLAB_HARDIRQ;
+	return in_serving_softirq() ? LOCKLAB_SOFTIRQ : LOCKLAB_TASK;
+}
+
+unsigned int locklab_cpu(void)
+{
+	return raw_smp_processor_id();
+}
+
+/* Not local_clock(), which may stand still while the tick is masked. */
+u64 locklab_now(void)
+{
+	return ktime_get_ns();
+}
+
+void locklab_breathe(void)
+{
+	locklab_trace_refresh();
+	cond_resched();
+}
+
+void locklab_yield(void)
+{
+	yield();
+}
+
+/* A request that is too large should fail, not wake the OOM killer. */
+void *locklab_allocate(unsigned long bytes)
+{
+	return kvzalloc(bytes, GFP_KERNEL_ACCOUNT | __GFP_RETRY_MAYFAIL | __GFP_NOWARN);
+}
+
+void locklab_deallocate(void *block)
+{
+	kvfree(block);
+}

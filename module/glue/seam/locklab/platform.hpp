@@ -1,0 +1,89 @@
+// SPDX-License-Identifier: GPL-2.0-only
+//
+// The seam, in the kernel. Each service is one call into seam.c.
+#pragma once
+
+#define LOCKLAB_PLATFORM on_kernel
+
+#include "locklab/hardware.hpp"
+#include "seam.h"
+
+namespace locklab::inline LOCKLAB_PLATFORM {
+
+inline constexpr bool has_interrupts = true;
+inline constexpr bool has_tracer = true;
+
+static_assert(sizeof(irq_nesting) <= LOCKLAB_CPU_WORDS * sizeof(long));
+
+inline irq_saved irq_save()
+{
+    const locklab_irq_saved saved = locklab_irq_save();
+    return {saved.flags, static_cast<irq_nesting *>(saved.cpu)};
+}
+
+inline void irq_restore(unsigned long flags)
+{
+    locklab_irq_restore(flags);
+}
+
+inline bool irq_enabled()
+{
+    return locklab_irq_enabled();
+}
+
+inline context current_context()
+{
+    return static_cast<context>(locklab_context());
+}
+
+inline u32 cpu_id()
+{
+    return locklab_cpu();
+}
+
+inline nanoseconds now()
+{
+    return {locklab_now()};
+}
+
+inline void breathe()
+{
+    locklab_breathe();
+}
+
+inline void yield()
+{
+    locklab_yield();
+}
+
+inline void *allocate(usize bytes)
+{
+    return locklab_allocate(bytes);
+}
+
+inline void deallocate(void *block)
+{
+    locklab_deallocate(block);
+}
+
+inline bool tracing()
+{
+    return __atomic_load_n(&locklab_tracing, __ATOMIC_RELAXED);
+}
+
+inline void trace_contend(const lock_label &lock)
+{
+    locklab_trace_contend(lock.name, lock.index);
+}
+
+inline void trace_acquire(const lock_label &lock, bool contended)
+{
+    locklab_trace_acquire(lock.name, lock.index, contended);
+}
+
+inline void trace_release(const lock_label &lock)
+{
+    locklab_trace_release(lock.name, lock.index);
+}
+
+} // namespace locklab::inline LOCKLAB_PLATFORM
