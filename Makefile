@@ -1,0 +1,36 @@
+# SPDX-License-Identifier: GPL-2.0-only
+#
+#   make demo    set up what is missing, build, and run the main job in a guest
+#   make test    set up what is missing, build, and run the tests
+#   make lint    set up what is missing, and run the linters
+#   make         build only: build/locklab, and build/locklab.ko for KDIR
+#   make format  reformat the C and C++ sources
+#
+# No target loads the module into this machine's kernel.
+
+ifneq ($(words $(CURDIR)),1)
+$(error Kbuild cannot work in "$(CURDIR)": move the tree to a path without spaces)
+endif
+
+MAKEFLAGS += --no-builtin-rules --no-print-directory
+ifeq ($(MAKELEVEL),0)
+MAKEFLAGS += -j$(shell nproc)
+endif
+.DELETE_ON_ERROR:
+.PHONY: all demo clean
+
+# Short lines, unless V=1 or -s.
+Q := $(if $(V),,@)
+say = $(if $(V)$(findstring s,$(firstword -$(MAKEFLAGS))),,@printf '  %-7s %s\n' $(1) $(2))
+
+all: cli
+
+include mk/userspace.mk mk/module.mk mk/test.mk mk/lint.mk
+
+demo:
+	$(Q)scripts/setup demo
+	$(Q)$(MAKE) cli module-6.12
+	$(Q)scripts/vm -- examples/demo.sh </dev/null
+
+clean:
+	rm -rf build

@@ -1,0 +1,45 @@
+# SPDX-License-Identifier: GPL-2.0-only
+#
+# The CLI, and the objects that the unit tests share with it. Each flavour has a
+# directory under build/.
+
+CXXFLAGS ?= -O2 -g1
+warnings := -Wall -Wextra -Wconversion -Wshadow=local -Wno-missing-field-initializers
+includes := -Iuapi -Imodule/core -Imodule/bridge -Iuserspace -Iuserspace/native/seam
+arch_flags := $(if $(filter x86_64-%,$(shell $(CXX) -dumpmachine 2>/dev/null)),-mcx16)
+cxx_flags = -std=gnu++20 -pthread $(arch_flags) $(includes) $(warnings) $(CPPFLAGS) $(CXXFLAGS)
+libraries := -lfmt
+
+flavour_flags_plain :=
+flavour_flags_tsan := -O1 -fsanitize=thread
+flavour_flags_asan := -O1 -fsanitize=address,undefined -fno-sanitize-recover=all
+
+core_sources := $(wildcard module/core/*/*.cpp module/bridge/*.cpp \
+	userspace/native/*.cpp userspace/lib/*.cpp)
+cli_sources := $(wildcard userspace/cli/*.cpp)
+library_sources := $(filter-out $(core_sources) $(cli_sources),$(wildcard userspace/*/*.cpp))
+
+# $(call objects,FLAVOUR,SOURCES)
+objects = $(patsubst %.cpp,build/$(1)/%.o,$(2))
+
+define flavour_rules
+build/$(1)/%.o: %.cpp mk/userspace.mk
+	$$(call say,CXX,$$@)
+	$$(Q)mkdir -p $$(@D)
+	$$(Q)$$(CXX) $$(cxx_flags) $$(flavour_flags_$(1)) -MMD -MP -c -o $$@ $$<
+endef
+$(foreach flavour,plain tsan asan,$(eval $(call flavour_rules,$(flavour))))
+
+# $(call link,FLAGS)
+define link
+$(call say,LD,$@)
+$(Q)$(CXX) -pthread $(LDFLAGS) -o $@ $^ $(libraries) $(1)
+endef
+
+.PHONY: cli
+cli: build/locklab
+
+build/locklab: $(call objects,plain,$(cli_sources) $(library_sources) $(core_sources))
+	$(call link)
+
+-include $(shell find build/plain build/tsan build/asan -name '*.d' 2>/dev/null)

@@ -1,0 +1,135 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""Boots one guest and sees its job through."""
+
+import ctypes
+import io
+import os
+import secrets
+import signal
+import socket
+import subprocess
+import sys
+import threading
+import time
+from concurrent import futures
+from dataclasses import dataclass
+from pathlib import Path
+
+from . import Failure, initramfs, kernel_log, streams
+from .kernel import Kernel
+
+PR_SET_PDEATHSIG = 1
+PORTS = ["stdin", "stdout", "stderr", "status"]
+BOOT_OPTIONS = [
+    "console=ttyS0", "console_msg_format=syslog", "loglevel=5", "printk.devkmsg=on",
+    "oops=panic", "panic=-1",
+    # A busy host makes a good clock look bad to these checks.
+    "tsc=reliable", "no_timer_check",
+    "cryptomgr.notests",
+]
+
+
+@dataclass(frozen=True)
+class Job:
+    kernel: Kernel
+    cpus: int
+    command: list[str]
+    timeout: float | None
+
+
+def quoted(path: Path) -> str:
+    return str(path).replace(",", ",,")
+
+
+def command_line(job: Job, archive: Path, console: Path, ports: dict[str, int]) -> list[str]:
+    kvm = os.access("/dev/kvm", os.R_OK | os.W_OK)
+    share = "local,security_model=none,multidevs=remap"
+    line = [
+        "qemu-system-x86_64", "-nodefaults", "-no-user-config", "-no-reboot",
+        "-display", "none", "-nic", "none",
+        *(["-accel", "kvm"] if kvm else []), "-accel", "tcg,thread=multi",
+        "-cpu", "max", "-smp", str(job.cpus), "-m", str(1024 + 16 * job.cpus),
+        "-kernel", str(job.kernel.image), "-initrd", str(archive),
+        "-append", " ".join(BOOT_OPTIONS),
+        "-chardev", f"file,id=console,path={quoted(console)}", "-serial", "chardev:console",
+        "-virtfs", f"{share},mount_tag=root,path=/,readonly=on",
+        "-virtfs", f"{share},mount_tag=cwd,path={quoted(Path.cwd())}",
+        "-device", "virtio-serial-pci,max_ports=8",
+    ]
+    for name, descriptor in ports.items():
+        line += ["-chardev", f"socket,id={name},fd={descriptor}",
+                 "-device", f"virtserialport,chardev={name},name={name}"]
+    if not job.command:
+        line += ["-chardev", "stdio,id=tty,signal=off", "-device", "virtconsole,chardev=tty"]
+    return line
+
+
+def die_with_parent() -> None:
+    ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGKILL)
+
+
+def start(job: Job, archive: Path, console: Path,
+          chatter: Path) -> tuple["subprocess.Popen[bytes]", dict[str, socket.socket]]:
+    """Start QEMU, and return it with the host's end of each port."""
+    pairs = {name: socket.socketpair() for name in PORTS}
+    theirs = {name: pair[1].detach() for name, pair in pairs.items()}
+    terminal = subprocess.DEVNULL if job.command else None
+    try:
+        with open(chatter, "wb") as errors:
+            process = subprocess.Popen(command_line(job, archive, console, theirs),
+                                       stdin=terminal, stdout=terminal, stderr=errors,
+                                       pass_fds=list(theirs.values()), preexec_fn=die_with_parent)
+    except FileNotFoundError:
+        raise Failure("qemu-system-x86_64 is not installed; run scripts/setup demo") from None
+    for descriptor in theirs.values():
+        os.close(descriptor)
+    return process, {name: pair[0] for name, pair in pairs.items()}
+
+
+def read_text(path: Path) -> str:
+    return path.read_text(errors="replace") if path.exists() else ""
+
+
+def await_console(console: Path) -> None:
+    """Give a kernel that prints from a thread the time to catch up."""
+    deadline = time.monotonic() + 5
+    while kernel_log.FINISHED not in read_text(console) and time.monotonic() < deadline:
+        time.sleep(0.02)
+
+
+def run(job: Job, scratch: Path) -> int:
+    """Run the job and return its exit code. Raises Failure if the guest misbehaves."""
+    end_mark = "~" + secrets.token_hex(16)
+    description = initramfs.describe_job(job.command, job.kernel.build_locklab(), end_mark)
+    console, chatter = scratch / "console", scratch / "chatter"
+    process, ports = start(job, initramfs.build(job.kernel, description, scratch), console, chatter)
+
+    status = io.BytesIO()
+    sinks = {"stdout": sys.stdout.buffer, "stderr": sys.stderr.buffer, "status": status}
+    if job.command:
+        threading.Thread(target=streams.copy_in, args=[ports["stdin"]], daemon=True).start()
+    with futures.ThreadPoolExecutor(len(sinks)) as pool:
+        try:
+            copies = [pool.submit(streams.copy_out, ports[name], sink, end_mark.encode())
+                      for name, sink in sinks.items()]
+            done, late = futures.wait(copies, job.timeout, futures.FIRST_EXCEPTION)
+            finished = all([copy.result() for copy in done]) and not late
+            if finished:
+                await_console(console)
+        finally:
+            process.terminate()  # unlike a kill, lets QEMU restore the terminal
+            try:
+                process.wait(5)
+            except subprocess.TimeoutExpired:
+                process.kill()
+
+    log = read_text(console)
+    if late:
+        trouble = f"timed out after {job.timeout:g} s"
+    elif not finished:
+        trouble = f"the guest died\n{read_text(chatter)}".rstrip()
+    elif kernel_log.warnings(log):
+        trouble = "the kernel logged a warning"
+    else:
+        return int(status.getvalue())
+    raise Failure(f"{trouble}\n--- kernel log ---\n{kernel_log.since_boot(log).rstrip()}")

@@ -1,0 +1,132 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <fmt/format.h>
+
+#include "cli/common.hpp"
+#include "cli/terminal.hpp"
+#include "native/runner.hpp"
+#include "report/json.hpp"
+#include "report/names.hpp"
+#include "report/text.hpp"
+
+namespace locklab {
+namespace {
+
+constexpr std::uint64_t most_repeats = 10'000;
+
+std::uint32_t chosen_interrupts(const arguments &given)
+{
+    if (!given.has("--irq"))
+        return 0;
+    std::uint32_t set = 0;
+    for (const std::size_t index :
+         parse_list(given["--irq"], parse_choice, std::vector<std::string>{"softirq", "hardirq"}))
+        set |= 1U << (LOCKLAB_SOFTIRQ + index);
+    return set;
+}
+
+std::vector<subject_info> chosen_subjects(const arguments &given, std::uint32_t platform,
+                                          std::uint32_t irq)
+{
+    if (given.operands.empty())
+        throw input_error("bench needs a SUBJECT. `locklab list` shows them all.");
+
+    const catalog known = known_subjects();
+    std::vector<subject_info> subjects;
+    for (const std::string &name : given.operands) {
+        const subject_info &subject = subjects.emplace_back(subject_called(known, name));
+        if ((subject.platforms & platform) == 0)
+            throw input_error("{} runs only with --on {}", name,
+                              names_in(subject.platforms, platform_names()).front());
+        if ((irq & ~subject.contexts) != 0)
+            throw given["--irq"].bad(
+                fmt::format("{} can be used only in {} context", name,
+                            fmt::join(names_in(subject.contexts, context_names()), " and ")));
+    }
+    return subjects;
+}
+
+bench_plan chosen_plan(const arguments &given, std::uint32_t platform)
+{
+    bench_plan plan{.cpus = chosen_cpus(given),
+                    .length = parse_duration(given["--duration"], duration(LOCKLAB_MIN_DURATION_NS),
+                                             duration(LOCKLAB_MAX_DURATION_NS)),
+                    .watchdog =
+                        parse_duration(given["--watchdog"], duration(LOCKLAB_MIN_WATCHDOG_NS),
+                                       duration(LOCKLAB_MAX_WATCHDOG_NS)),
+                    .irq = chosen_interrupts(given),
+                    .repeats = parse_count(given["--repeat"], 1, most_repeats)};
+    sweep lists{.subjects = chosen_subjects(given, platform, plan.irq),
+                .threads = {std::min<std::uint64_t>(plan.cpus.size(), LOCKLAB_MAX_THREADS)},
+                .holds = parse_list(given["--hold"], parse_duration, duration(0),
+                                    duration(LOCKLAB_MAX_HOLD_NS)),
+                .thinks = parse_list(given["--think"], parse_duration, duration(0),
+                                     duration(LOCKLAB_MAX_THINK_NS)),
+                .settings = parse_settings(given.all("--set"))};
+    if (given.has("--threads"))
+        lists.threads =
+            parse_list(given["--threads"], parse_count, 1U, unsigned{LOCKLAB_MAX_THREADS});
+    plan.points = points_of(lists);
+    return plan;
+}
+
+// Who issues the operations, and its name.
+std::pair<runner, std::string> chosen_runner(const arguments &given, std::uint32_t platform)
+{
+    if (platform == LOCKLAB_ON_NATIVE) {
+        for (const char *flag : {"--irq", "--via"}) {
+            if (given.has(flag))
+                throw given[flag].bad("needs --on kernel");
+        }
+        return {native_runner(), "thread"};
+    }
+    if (!given.has("--via") || parse_choice(given["--via"], {"kthread", "ioctl"}) == 0)
+        return {kthread_runner(), "kthread"};
+    return {external_runner(open_ioctl_channel), "ioctl"};
+}
+
+exit_code bench(const arguments &given)
+{
+    const std::uint32_t platform = 1U << parse_choice(given["--on"], platform_names());
+    const auto [run, via] = chosen_runner(given, platform);
+    const bench_plan plan = chosen_plan(given, platform);
+
+    const auto results = run_bench(plan, run, progress_line().part());
+    const environment machine = describe_environment(given["--on"].text);
+    emit(given.has("--json") ? as_json(machine, via, results)
+                             : as_text(machine) + as_text(results));
+    return verdict_on(results);
+}
+
+} // namespace
+
+command bench_command()
+{
+    return {
+        .name = "bench",
+        .summary = "Contend on subjects, verify them and measure them",
+        .operand = "SUBJECT",
+        .operand_help = "Locks or structures, from `locklab list`",
+        .options =
+            {
+                {"--on", "PLATFORM", "kernel or native", "kernel"},
+                {"--threads", "LIST", "Numbers of threads [one for each CPU]"},
+                cpus_option(),
+                {"--duration", "TIME", "Length of each run", "200ms"},
+                {"--hold", "LIST", "Times inside the critical section", "0"},
+                {"--think", "LIST", "Times between a thread's operations", "0"},
+                {"--repeat", "N", "Runs of each point; the median is shown", "3"},
+                {"--irq", "LIST", "Handlers that contend too: softirq, hardirq"},
+                {"--via", "WAY", "Who issues the operations: kthread or ioctl [kthread]"},
+                {"--set", "NAME=LIST", "A subject's own parameter; see `locklab list SUBJECT`", "",
+                 true},
+                {"--watchdog", "TIME", "A wait this long with no progress is a violation", "2s"},
+                json_option(),
+            },
+        .examples = "  locklab bench ticket mcs linux_raw_spinlock --threads 1,2\n"
+                    "  locklab bench adaptive --irq softirq,hardirq --hold 0,500ns\n"
+                    "  locklab bench adaptive ck_fas --on native --repeat 5 --json\n"
+                    "  locklab bench stack_locked --set lock=ticket,mcs --via ioctl",
+        .run = bench};
+}
+
+} // namespace locklab

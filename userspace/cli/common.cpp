@@ -1,0 +1,42 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "cli/common.hpp"
+
+#include <algorithm>
+#include <cstdio>
+
+#include "native/runner.hpp"
+
+namespace locklab {
+
+option json_option()
+{
+    return {"--json", "", "Print JSON instead of a table"};
+}
+
+option cpus_option()
+{
+    return {"--cpus", "LIST", "CPUs to pin the threads to, in turn, such as 0-3,8 [all allowed]"};
+}
+
+cpu_list chosen_cpus(const arguments &given)
+{
+    return given.has("--cpus") ? parse_cpus(given["--cpus"], allowed_cpus()) : allowed_cpus();
+}
+
+catalog known_subjects()
+{
+    catalog subjects = device::available() ? device().subjects() : catalog{};
+    for (subject_info &each : built_in_catalog()) {
+        if (std::ranges::count(subjects, each.name, &subject_info::name) == 0)
+            subjects.push_back(std::move(each));
+    }
+    return subjects;
+}
+
+void emit(const std::string &text)
+{
+    if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0)
+        throw machine_error("cannot write the results: {}", describe_errno(errno));
+}
+
+} // namespace locklab

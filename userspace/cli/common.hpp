@@ -1,0 +1,32 @@
+// SPDX-License-Identifier: GPL-2.0-only
+//
+// Options and habits that several commands share.
+#pragma once
+
+#include "cli/command.hpp"
+#include "lib/catalog.hpp"
+
+namespace locklab {
+
+option json_option();
+option cpus_option();
+
+cpu_list chosen_cpus(const arguments &given);
+
+// The module's catalog if it can be read, with this program's other subjects after it.
+catalog known_subjects();
+
+// Writes to stdout, or throws.
+void emit(const std::string &text);
+
+template <class Results>
+exit_code verdict_on(const Results &results)
+{
+    for (const auto &each : results) {
+        if (each.violations() != 0)
+            return exit_code::violation;
+    }
+    return exit_code::fine;
+}
+
+} // namespace locklab

@@ -1,0 +1,33 @@
+// SPDX-License-Identifier: GPL-2.0-only
+//
+// The user at the terminal: Ctrl-C, and a line that shows progress.
+#pragma once
+
+#include "experiments/progress.hpp"
+
+namespace locklab {
+
+// From now on a request to quit only stops the job in hand, so that it can
+// clean up and print what it has. So does a second: timeout(1) sends two.
+void catch_interrupts();
+bool interrupted();
+
+// Dies of the signal that was caught, if any, so that the shell knows.
+void pass_on_interrupt();
+
+// Draws on stderr if that is a terminal, and wipes the line when it goes.
+class progress_line {
+public:
+    progress_line();
+    ~progress_line();
+    progress_line(const progress_line &) = delete;
+    progress_line &operator=(const progress_line &) = delete;
+
+    // For step `index` of `count`. It asks for a stop once interrupted().
+    progress part(std::size_t index = 0, std::size_t count = 1) const;
+
+private:
+    bool visible_;
+};
+
+} // namespace locklab

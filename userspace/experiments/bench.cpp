@@ -1,0 +1,104 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "experiments/bench.hpp"
+
+#include <algorithm>
+#include <cstring>
+
+namespace locklab {
+namespace {
+
+locklab_run_config config_for(const bench_plan &plan, const bench_point &point)
+{
+    locklab_run_config config{.irq = plan.irq,
+                              .duration_ns = plan.length.count(),
+                              .hold_ns = point.hold.count(),
+                              .think_ns = point.think.count(),
+                              .watchdog_ns = plan.watchdog.count()};
+    set_field(config.subject, point.subject);
+    set_field(config.settings, format_settings(point.settings));
+    return config;
+}
+
+} // namespace
+
+double ops_per_second(const run_report &run)
+{
+    return per_second(run.totals.operations, duration(run.totals.duration_ns));
+}
+
+double fairness(const run_report &run)
+{
+    const auto [slowest, fastest] =
+        std::ranges::minmax(run.threads, {}, &locklab_thread_result::operations);
+    if (fastest.operations == 0)
+        return 0;
+    return static_cast<double>(slowest.operations) / static_cast<double>(fastest.operations);
+}
+
+const run_report &bench_result::median() const
+{
+    std::vector<const run_report *> ranked;
+    for (const run_report &each : repeats)
+        ranked.push_back(&each);
+    std::ranges::stable_sort(ranked, {},
+                             [](const run_report *each) { return ops_per_second(*each); });
+    return *ranked[(ranked.size() - 1) / 2];
+}
+
+std::uint64_t bench_result::violations() const
+{
+    std::uint64_t total = 0;
+    for (const run_report &each : repeats)
+        total += each.totals.verdict.violations;
+    return total;
+}
+
+std::vector<locklab_finding> bench_result::findings() const
+{
+    std::vector<locklab_finding> merged;
+    for (const run_report &each : repeats) {
+        for (const locklab_finding &found : each.totals.verdict.findings) {
+            const auto known = std::ranges::find_if(merged, [&](const locklab_finding &other) {
+                return std::strcmp(other.kind, found.kind) == 0;
+            });
+            if (known != merged.end())
+                known->count += found.count;
+            else if (found.count != 0)
+                merged.push_back(found);
+        }
+    }
+    return merged;
+}
+
+std::vector<bench_result> run_bench(const bench_plan &plan, const runner &run, const progress &tell)
+{
+    using clock = std::chrono::steady_clock;
+
+    std::vector<bench_result> results;
+    for (const bench_point &point : plan.points)
+        results.push_back({.point = point});
+
+    const std::uint64_t runs = plan.repeats * results.size();
+    bool going = true;
+    for (std::uint64_t done = 0; going && done < runs; ++done) {
+        bench_result &result = results[done % results.size()];
+        const bench_point &point = result.point;
+        const heartbeat beat = [&, began = clock::now()] {
+            const double share =
+                std::min(1.0, std::chrono::duration<double>(clock::now() - began) / plan.length);
+            return going = going &&
+                           tell((static_cast<double>(done) + share) / static_cast<double>(runs),
+                                point.subject);
+        };
+        if (!beat())
+            break;
+        run_report report =
+            run(config_for(plan, point), place_threads(plan.cpus, point.threads), beat);
+        if (going || report.totals.verdict.violations != 0)
+            result.repeats.push_back(std::move(report));
+    }
+    std::erase_if(results, [](const bench_result &each) { return each.repeats.empty(); });
+    return results;
+}
+
+} // namespace locklab

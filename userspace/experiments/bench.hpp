@@ -1,0 +1,43 @@
+// SPDX-License-Identifier: GPL-2.0-only
+//
+// Runs the points of a benchmark, and draws figures from their repeats.
+#pragma once
+
+#include "experiments/progress.hpp"
+#include "experiments/sweep.hpp"
+#include "lib/runner.hpp"
+
+namespace locklab {
+
+struct bench_plan {
+    std::vector<bench_point> points;
+    cpu_list cpus;
+    duration length{};
+    duration watchdog{}; // zero for the default
+    std::uint32_t irq = 0;
+    std::uint64_t repeats = 1;
+};
+
+double ops_per_second(const run_report &run);
+
+// The slowest thread's operations over the fastest's.
+double fairness(const run_report &run);
+
+struct bench_result {
+    bench_point point;
+    std::vector<run_report> repeats; // at least one
+
+    // By throughput; of an even number, the slower of the middle two.
+    const run_report &median() const;
+    std::uint64_t violations() const;
+
+    // One for each kind in any repeat, with the counts added up.
+    std::vector<locklab_finding> findings() const;
+};
+
+// Each round runs every point once, so that drift hits all alike. If stopped,
+// returns the points that have a whole repeat, or a violation to show.
+std::vector<bench_result> run_bench(const bench_plan &plan, const runner &run,
+                                    const progress &tell);
+
+} // namespace locklab

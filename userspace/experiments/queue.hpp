@@ -1,0 +1,36 @@
+// SPDX-License-Identifier: GPL-2.0-only
+//
+// Drives the module's request queue, and accounts for every request.
+#pragma once
+
+#include "experiments/order_audit.hpp"
+#include "experiments/parse.hpp"
+#include "experiments/progress.hpp"
+#include "lib/runner.hpp"
+#include "measure/histogram.hpp"
+
+namespace locklab {
+
+struct queue_point {
+    std::string lock;
+    std::uint32_t depth = 0;
+    std::uint32_t threads = 0;
+    duration service{};
+    std::uint64_t requests = 0; // by all threads together
+};
+
+struct queue_result {
+    queue_point point; // with the depth that was in effect
+    request_tally tally;
+    duration elapsed{};
+    std::uint64_t interrupts = 0;
+    histogram latency;
+    locklab_verdict verdict{}; // of the checks on the queue's lock
+
+    std::uint64_t violations() const;
+};
+
+queue_result run_queue(const queue_point &point, const cpu_list &cpus, const channel_opener &open,
+                       const progress &tell);
+
+} // namespace locklab

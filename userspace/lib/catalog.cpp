@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "lib/catalog.hpp"
+
+#include <algorithm>
+
+#include "lib/error.hpp"
+#include "lib/words.hpp"
+
+namespace locklab {
+
+const parameter_info *subject_info::find_parameter(const std::string &wanted) const
+{
+    const auto found = std::ranges::find(parameters, wanted, &parameter_info::name);
+    return found != parameters.end() ? &*found : nullptr;
+}
+
+catalog read_catalog(const std::function<bool(locklab_subject &)> &read_subject,
+                     const std::function<bool(locklab_parameter &)> &read_parameter)
+{
+    catalog subjects;
+    for (locklab_subject entry{}; read_subject(entry); ++entry.index) {
+        subject_info subject{.name = entry.name,
+                             .kind = entry.kind,
+                             .summary = entry.summary,
+                             .platforms = entry.platforms,
+                             .contexts = entry.contexts,
+                             .broken = (entry.flags & LOCKLAB_SUBJECT_BROKEN) != 0,
+                             .peer = (entry.flags & LOCKLAB_SUBJECT_PEER) != 0};
+        for (locklab_parameter one{.subject = entry.index}; read_parameter(one); ++one.index) {
+            subject.parameters.push_back({one.name, one.summary, one.fallback,
+                                          split(one.choices, ','), one.least, one.most});
+        }
+        subjects.push_back(std::move(subject));
+    }
+    return subjects;
+}
+
+const subject_info &subject_called(const catalog &subjects, const std::string &name)
+{
+    std::vector<std::string> names;
+    for (const subject_info &each : subjects) {
+        if (each.name == name)
+            return each;
+        names.push_back(each.name);
+    }
+    throw input_error("there is no subject called '{}'.{} `locklab list` shows them all.", name,
+                      suggestion(name, names));
+}
+
+} // namespace locklab

@@ -1,0 +1,37 @@
+// SPDX-License-Identifier: GPL-2.0-only
+//
+// Pinned threads that start together, watched by the thread that made them.
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <functional>
+#include <span>
+#include <vector>
+
+namespace locklab {
+
+using cpu_list = std::vector<std::uint32_t>;
+
+// The CPUs that are online and in this thread's affinity mask, and so in its cpuset.
+cpu_list allowed_cpus();
+
+// One CPU for each thread: those of `cpus` in turn.
+cpu_list place_threads(const cpu_list &cpus, std::uint32_t threads);
+
+// Called every `heartbeat_period` while something runs. Returning false stops it.
+using heartbeat = std::function<bool()>;
+inline constexpr std::chrono::milliseconds heartbeat_period{100};
+
+struct crew_job {
+    // Runs once, when every thread is on its CPU and before any works.
+    std::function<void()> start = [] {};
+    std::function<void(std::uint32_t thread)> work;
+    // Makes every work() return soon.
+    std::function<void()> stop;
+};
+
+// Runs one thread on each entry of `cpus`. If any throws, stops the rest and rethrows.
+void run_crew(std::span<const std::uint32_t> cpus, const crew_job &job, const heartbeat &beat);
+
+} // namespace locklab

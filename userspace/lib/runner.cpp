@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "lib/runner.hpp"
+
+#include <poll.h>
+
+namespace locklab {
+namespace {
+
+void set_threads(locklab_run_config &config, const cpu_list &cpus)
+{
+    config.threads = static_cast<std::uint32_t>(cpus.size());
+    config.cpus = reinterpret_cast<std::uintptr_t>(cpus.data());
+}
+
+} // namespace
+
+runner kthread_runner()
+{
+    return [](locklab_run_config config, const cpu_list &cpus, const heartbeat &beat) {
+        const device module;
+        set_threads(config, cpus);
+        module.start(config);
+        while (!module.wait_for(POLLIN, heartbeat_period)) {
+            if (!beat())
+                module.stop();
+        }
+        return module.collect();
+    };
+}
+
+runner external_runner(channel_opener open)
+{
+    return [open = std::move(open)](locklab_run_config config, const cpu_list &cpus,
+                                    const heartbeat &beat) {
+        const device module;
+        set_threads(config, cpus);
+        config.flags |= LOCKLAB_RUN_EXTERNAL;
+
+        std::vector<std::unique_ptr<channel>> channels;
+        for (std::size_t i = 0; i < cpus.size(); ++i)
+            channels.push_back(open(module));
+        const auto work = [&](std::uint32_t thread) {
+            while (channels[thread]->step(thread)) {
+            }
+        };
+        run_crew(cpus, {[&] { module.start(config); }, work, [&] { module.stop(); }}, beat);
+        return module.collect();
+    };
+}
+
+} // namespace locklab

@@ -1,0 +1,131 @@
+// SPDX-License-Identifier: GPL-2.0-only
+//
+// Concurrency Kit's and glibc's primitives, as subjects. The Kit's are inlined
+// into the measuring loop, just as ours are.
+#pragma once
+
+#include <ck_pr.h>
+#include <pthread.h>
+
+// The Kit is C, and relies on void * converting by itself.
+#define ck_pr_fas_ptr(target, value) static_cast<decltype(+*(target))>(ck_pr_fas_ptr(target, value))
+#include <ck_spinlock.h>
+#include <ck_stack.h>
+#undef ck_pr_fas_ptr
+
+#include "locklab/window.hpp"
+
+namespace locklab::inline LOCKLAB_PLATFORM {
+
+class ck_fas_peer : pinned {
+public:
+    [[nodiscard]] bool lock()
+    {
+        ck_spinlock_fas_lock(&word_);
+        return true;
+    }
+
+    void unlock() { ck_spinlock_fas_unlock(&word_); }
+
+protected:
+    ck_spinlock_fas word_ = CK_SPINLOCK_FAS_INITIALIZER;
+};
+
+class ck_fas_backoff_peer : public ck_fas_peer {
+public:
+    [[nodiscard]] bool lock()
+    {
+        ck_spinlock_fas_lock_eb(&word_);
+        return true;
+    }
+};
+
+class ck_ticket_peer : pinned {
+public:
+    [[nodiscard]] bool lock()
+    {
+        ck_spinlock_ticket_lock(&tickets_);
+        return true;
+    }
+
+    void unlock() { ck_spinlock_ticket_unlock(&tickets_); }
+
+private:
+    ck_spinlock_ticket tickets_ = CK_SPINLOCK_TICKET_INITIALIZER;
+};
+
+class pthread_spin_peer : pinned {
+public:
+    pthread_spin_peer() { pthread_spin_init(&lock_, PTHREAD_PROCESS_PRIVATE); }
+
+    [[nodiscard]] bool lock() { return pthread_spin_lock(&lock_) == 0; }
+    void unlock() { pthread_spin_unlock(&lock_); }
+
+private:
+    pthread_spinlock_t lock_{};
+};
+
+class ck_mcs_peer : pinned {
+public:
+    struct alignas(cache_line) node : ck_spinlock_mcs {};
+
+    [[nodiscard]] bool lock(node &self)
+    {
+        ck_spinlock_mcs_lock(&queue_, &self);
+        return true;
+    }
+
+    void unlock(node &self) { ck_spinlock_mcs_unlock(&queue_, &self); }
+
+private:
+    ck_spinlock_mcs *queue_ = nullptr;
+};
+
+class ck_clh_peer : pinned {
+    struct alignas(cache_line) flag : ck_spinlock_clh {};
+
+public:
+    struct node {
+        flag first{};
+        ck_spinlock_clh *mine = &first;
+    };
+
+    ck_clh_peer() { ck_spinlock_clh_init(&queue_, &first_); }
+
+    [[nodiscard]] bool lock(node &self)
+    {
+        ck_spinlock_clh_lock(&queue_, self.mine);
+        return true;
+    }
+
+    static void unlock(node &self) { ck_spinlock_clh_unlock(&self.mine); }
+
+private:
+    ck_spinlock_clh *queue_ = nullptr;
+    flag first_{};
+};
+
+// It has no window to widen, so the hold time is spent before each operation.
+class ck_stack_peer : pinned {
+public:
+    using link = ck_stack_entry;
+    using local = window;
+
+    bool push(local &self, link &node)
+    {
+        self.dwell();
+        ck_stack_push_mpmc(&stack_, &node);
+        return true;
+    }
+
+    link *pop(local &self)
+    {
+        self.dwell();
+        return ck_stack_pop_mpmc(&stack_);
+    }
+
+private:
+    alignas(2 * sizeof(void *)) ck_stack stack_{};
+};
+
+} // namespace locklab::inline LOCKLAB_PLATFORM

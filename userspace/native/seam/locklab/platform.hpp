@@ -1,0 +1,60 @@
+// SPDX-License-Identifier: GPL-2.0-only
+//
+// The seam, in an ordinary process. Nothing interrupts a thread here, so the
+// interrupt flag is a variable, and each thread counts as a CPU of its own.
+#pragma once
+
+#define LOCKLAB_PLATFORM on_native
+
+#include "locklab/hardware.hpp"
+
+namespace locklab::inline LOCKLAB_PLATFORM {
+
+inline constexpr bool has_interrupts = false;
+inline constexpr bool has_tracer = false;
+
+struct thread_state {
+    irq_nesting nesting;
+    bool irq_enabled = true;
+};
+
+inline constinit thread_local thread_state this_thread;
+
+inline irq_saved irq_save()
+{
+    return {exchange(this_thread.irq_enabled, false) ? 1UL : 0UL, &this_thread.nesting};
+}
+
+inline void irq_restore(unsigned long flags)
+{
+    this_thread.irq_enabled = flags != 0;
+}
+
+inline bool irq_enabled()
+{
+    return this_thread.irq_enabled;
+}
+
+inline context current_context()
+{
+    return context::task;
+}
+
+u32 cpu_id();
+nanoseconds now();
+void yield();
+void *allocate(usize bytes);
+void deallocate(void *block);
+
+inline void breathe() {}
+
+inline bool tracing()
+{
+    return false;
+}
+
+inline void trace_contend(const lock_label & /*lock*/) {}
+inline void trace_acquire(const lock_label & /*lock*/, bool /*contended*/) {}
+inline void trace_release(const lock_label & /*lock*/) {}
+
+} // namespace locklab::inline LOCKLAB_PLATFORM

@@ -1,0 +1,166 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "report/json.hpp"
+
+#include <nlohmann/json.hpp>
+
+#include "percentiles.hpp"
+#include "report/names.hpp"
+
+namespace locklab {
+namespace {
+
+using json = nlohmann::ordered_json;
+
+constexpr int format_version = 1;
+
+template <class Items, class Convert>
+json array_of(const Items &items, Convert convert)
+{
+    json array = json::array();
+    for (const auto &each : items)
+        array.push_back(convert(each));
+    return array;
+}
+
+std::string envelope(const char *command, const environment &machine, json results)
+{
+    const json document{{"format", format_version},
+                        {"command", command},
+                        {"environment",
+                         {{"platform", machine.platform},
+                          {"kernel", machine.kernel},
+                          {"cpu", machine.cpu},
+                          {"cpus", machine.cpus},
+                          {"emulated", machine.emulated},
+                          {"locklab", LOCKLAB_RELEASE}}},
+                        {"results", std::move(results)}};
+    return document.dump(2, ' ', false, json::error_handler_t::replace) + '\n';
+}
+
+json times_json(const locklab_percentiles &times)
+{
+    return {{"p50", times.p50},   {"p90", times.p90}, {"p99", times.p99},
+            {"p999", times.p999}, {"max", times.max}, {"samples", times.samples}};
+}
+
+json findings_json(std::span<const locklab_finding> findings)
+{
+    json array = json::array();
+    for (const locklab_finding &each : findings) {
+        if (each.count != 0)
+            array.push_back({{"kind", each.kind}, {"count", each.count}, {"first", each.first}});
+    }
+    return array;
+}
+
+// A parameter's value keeps its type.
+json value_json(const std::string &value)
+{
+    const auto number = whole_number(value);
+    return number ? json(*number) : json(value);
+}
+
+json parameter_json(const parameter_info &parameter)
+{
+    json entry{{"name", parameter.name},
+               {"default", value_json(parameter.fallback)},
+               {"summary", parameter.summary}};
+    entry.update(parameter.choices.empty() ? json{{"min", parameter.least}, {"max", parameter.most}}
+                                           : json{{"choices", parameter.choices}});
+    return entry;
+}
+
+json subject_json(const subject_info &subject)
+{
+    return {{"subject", subject.name},
+            {"kind", subject.kind},
+            {"platforms", names_in(subject.platforms, platform_names())},
+            {"broken", subject.broken},
+            {"peer", subject.peer},
+            {"contexts", names_in(subject.contexts, context_names())},
+            {"summary", subject.summary},
+            {"parameters", array_of(subject.parameters, parameter_json)}};
+}
+
+json run_json(const run_report &run)
+{
+    json contexts = json::object();
+    for (std::size_t where = 0; where < LOCKLAB_CONTEXTS; ++where) {
+        const locklab_context_result &part = run.totals.contexts[where];
+        if (where == LOCKLAB_TASK || part.operations != 0)
+            contexts[context_names()[where]] = {{"operations", part.operations},
+                                                {"wait_ns", times_json(part.wait)}};
+    }
+    const auto thread_json = [](const locklab_thread_result &thread) {
+        return json{{"cpu", thread.cpu}, {"operations", thread.operations}};
+    };
+    return {{"duration_ns", run.totals.duration_ns},
+            {"operations", run.totals.operations},
+            {"ops_per_second", ops_per_second(run)},
+            {"fairness", fairness(run)},
+            {"violations", run.totals.verdict.violations},
+            {"wait_ns", times_json(run.totals.wait)},
+            {"contexts", std::move(contexts)},
+            {"per_thread", array_of(run.threads, thread_json)}};
+}
+
+json bench_json(const bench_result &result, const std::string &via)
+{
+    const bench_point &point = result.point;
+    json entry{{"subject", point.subject},
+               {"threads", point.threads},
+               {"hold_ns", point.hold.count()},
+               {"think_ns", point.think.count()},
+               {"via", via},
+               {"settings", json::object()}};
+    for (const setting &each : point.settings)
+        entry["settings"][each.name] = value_json(each.value);
+    entry.update(run_json(result.median()));
+    entry["violations"] = result.violations();
+    entry["findings"] = findings_json(result.findings());
+    entry["repeats"] = array_of(result.repeats, run_json);
+    return entry;
+}
+
+json queue_json(const queue_result &result, const std::string &via)
+{
+    return {{"lock", result.point.lock},
+            {"depth", result.point.depth},
+            {"threads", result.point.threads},
+            {"service_ns", result.point.service.count()},
+            {"via", via},
+            {"submitted", result.tally.submitted},
+            {"completed", result.tally.completed},
+            {"lost", result.tally.lost},
+            {"duplicated", result.tally.duplicated},
+            {"out_of_order", result.tally.out_of_order},
+            {"duration_ns", result.elapsed.count()},
+            {"requests_per_second", per_second(result.tally.completed, result.elapsed)},
+            {"interrupts", result.interrupts},
+            {"latency_ns", times_json(percentiles_of(result.latency))},
+            {"violations", result.violations()},
+            {"findings", findings_json(result.verdict.findings)}};
+}
+
+} // namespace
+
+std::string as_json(const environment &machine, const catalog &subjects)
+{
+    return envelope("list", machine, array_of(subjects, subject_json));
+}
+
+std::string as_json(const environment &machine, const std::string &via,
+                    const std::vector<bench_result> &results)
+{
+    return envelope("bench", machine,
+                    array_of(results, [&](const auto &each) { return bench_json(each, via); }));
+}
+
+std::string as_json(const environment &machine, const std::string &via,
+                    const std::vector<queue_result> &results)
+{
+    return envelope("queue", machine,
+                    array_of(results, [&](const auto &each) { return queue_json(each, via); }));
+}
+
+} // namespace locklab

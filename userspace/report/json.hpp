@@ -1,0 +1,18 @@
+// SPDX-License-Identifier: GPL-2.0-only
+//
+// Results, for programs. docs/cli.md lists the fields, which are never renamed.
+#pragma once
+
+#include "experiments/bench.hpp"
+#include "experiments/environment.hpp"
+#include "experiments/queue.hpp"
+
+namespace locklab {
+
+std::string as_json(const environment &machine, const catalog &subjects);
+std::string as_json(const environment &machine, const std::string &via,
+                    const std::vector<bench_result> &results);
+std::string as_json(const environment &machine, const std::string &via,
+                    const std::vector<queue_result> &results);
+
+} // namespace locklab

@@ -1,0 +1,65 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "report/table.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+
+namespace locklab {
+namespace {
+
+std::string scaled(double value, const std::array<const char *, 4> &suffixes)
+{
+    std::size_t step = 0;
+    for (; value >= 999.5 && step + 1 < suffixes.size(); ++step)
+        value /= 1000;
+    const bool whole = value >= 99.95 || (step == 0 && value == static_cast<int>(value));
+    const int decimals = value >= 9.995 ? 1 : 2;
+    return fmt::format("{:.{}f}{}", value, whole ? 0 : decimals, suffixes[step]);
+}
+
+} // namespace
+
+table::table(std::vector<column> columns) : columns_(std::move(columns)) {}
+
+void table::add(std::vector<std::string> row)
+{
+    row.resize(columns_.size());
+    rows_.push_back(std::move(row));
+}
+
+std::string table::render() const
+{
+    std::vector<std::string> lines(rows_.size() + 1);
+    for (std::size_t i = 0; i < columns_.size(); ++i) {
+        std::size_t width = 0;
+        for (const auto &row : rows_)
+            width = std::max(width, row[i].size());
+        if (width == 0)
+            continue;
+        width = std::max(width, columns_[i].heading.size());
+        for (std::size_t line = 0; line < lines.size(); ++line) {
+            const std::string &cell = line == 0 ? columns_[i].heading : rows_[line - 1][i];
+            lines[line] += columns_[i].side == align::left ? fmt::format("{:<{}}  ", cell, width)
+                                                           : fmt::format("{:>{}}  ", cell, width);
+        }
+    }
+
+    std::string text;
+    for (const std::string &line : lines)
+        text += line.substr(0, line.find_last_not_of(' ') + 1) + '\n';
+    return text;
+}
+
+std::string short_number(double value)
+{
+    return scaled(value, {"", "k", "M", "G"});
+}
+
+std::string short_time(std::uint64_t nanoseconds)
+{
+    return scaled(static_cast<double>(nanoseconds), {"ns", "us", "ms", "s"});
+}
+
+} // namespace locklab

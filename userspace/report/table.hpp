@@ -1,0 +1,38 @@
+// SPDX-License-Identifier: GPL-2.0-only
+//
+// Aligned text tables, and numbers short enough for them.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace locklab {
+
+class table {
+public:
+    enum class align { left, right };
+
+    struct column {
+        std::string heading;
+        align side = align::right;
+    };
+
+    explicit table(std::vector<column> columns);
+
+    // A short row is padded. A column in which every cell is empty is not shown.
+    void add(std::vector<std::string> row);
+    std::string render() const;
+
+private:
+    std::vector<column> columns_;
+    std::vector<std::vector<std::string>> rows_;
+};
+
+// Three significant digits: "12.3M".
+std::string short_number(double value);
+
+// Three significant digits: "1.25us".
+std::string short_time(std::uint64_t nanoseconds);
+
+} // namespace locklab

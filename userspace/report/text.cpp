@@ -1,0 +1,189 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "report/text.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "percentiles.hpp"
+#include "report/names.hpp"
+#include "report/table.hpp"
+
+namespace locklab {
+namespace {
+
+constexpr auto left = table::align::left;
+
+using row = std::vector<std::string>;
+
+void append_times(row &cells, const locklab_percentiles &times)
+{
+    for (const std::uint64_t each : {times.p50, times.p99, times.p999, times.max})
+        cells.push_back(times.samples != 0 ? short_time(each) : "-");
+}
+
+std::string per_thread(const run_report &run)
+{
+    constexpr std::size_t most_listed = 4;
+    row counts;
+    for (const locklab_thread_result &each : run.threads)
+        counts.push_back(short_number(static_cast<double>(each.operations)));
+    if (counts.size() <= most_listed)
+        return fmt::format("{}", fmt::join(counts, " "));
+
+    const auto [least, most] =
+        std::ranges::minmax(run.threads, {}, &locklab_thread_result::operations);
+    return fmt::format("{} to {}", short_number(static_cast<double>(least.operations)),
+                       short_number(static_cast<double>(most.operations)));
+}
+
+void add_contexts(table &out, const locklab_run_result &totals)
+{
+    if (totals.contexts[LOCKLAB_TASK].operations == totals.operations)
+        return;
+    for (std::size_t where = 0; where < LOCKLAB_CONTEXTS; ++where) {
+        const locklab_context_result &part = totals.contexts[where];
+        if (part.operations == 0)
+            continue;
+        row cells{"  " + context_names()[where],
+                  "",
+                  "",
+                  "",
+                  "",
+                  short_number(per_second(part.operations, duration(totals.duration_ns))),
+                  ""};
+        append_times(cells, part.wait);
+        out.add(std::move(cells));
+    }
+}
+
+std::string describe(const std::string &who, const locklab_finding &found)
+{
+    return found.count == 0
+               ? ""
+               : fmt::format("{}: {} {}; first: {}\n", who, found.count, found.kind, found.first);
+}
+
+std::string after_blank_line(const std::string &text)
+{
+    return text.empty() ? "" : '\n' + text;
+}
+
+} // namespace
+
+std::string as_text(const environment &machine)
+{
+    return fmt::format(
+        "{}: Linux {}, {} x {}\n{}\n", machine.platform, machine.kernel, machine.cpus, machine.cpu,
+        machine.emulated ? "emulated: the races are real, but the times are not the hardware's\n"
+                         : "");
+}
+
+std::string as_text(const catalog &subjects)
+{
+    table out({{"subject", left},
+               {"kind", left},
+               {"platforms", left},
+               {"note", left},
+               {"what it is", left}});
+    for (const subject_info &each : subjects) {
+        const char *note = each.peer ? "peer" : "";
+        out.add({each.name, each.kind,
+                 fmt::format("{}", fmt::join(names_in(each.platforms, platform_names()), ",")),
+                 each.broken ? "broken" : note, each.summary});
+    }
+    return out.render();
+}
+
+std::string parameters_as_text(const subject_info &subject)
+{
+    if (subject.parameters.empty())
+        return fmt::format("\n{} has no parameters.\n", subject.name);
+
+    table out({{"--set", left}, {"default", left}, {"values", left}, {"meaning", left}});
+    for (const parameter_info &each : subject.parameters) {
+        out.add({each.name, each.fallback,
+                 each.choices.empty() ? fmt::format("{} to {}", each.least, each.most)
+                                      : fmt::format("{}", fmt::join(each.choices, ",")),
+                 each.summary});
+    }
+    return fmt::format("\nParameters of {}:\n{}", subject.name, out.render());
+}
+
+std::string as_text(const std::vector<bench_result> &results)
+{
+    const bool timed = std::ranges::any_of(results, [](const bench_result &each) {
+        return (each.point.hold + each.point.think).count() != 0;
+    });
+
+    table out({{"subject", left},
+               {"settings", left},
+               {"threads"},
+               {"hold"},
+               {"think"},
+               {"ops/s"},
+               {"fairness"},
+               {"wait p50"},
+               {"p99"},
+               {"p99.9"},
+               {"max"},
+               {"violations"},
+               {"per thread", left}});
+    std::string findings;
+    for (const bench_result &result : results) {
+        const bench_point &point = result.point;
+        const run_report &run = result.median();
+        row cells{point.subject,
+                  format_settings(point.settings),
+                  fmt::to_string(point.threads),
+                  timed ? format_duration(point.hold) : "",
+                  timed ? format_duration(point.think) : "",
+                  short_number(ops_per_second(run)),
+                  fmt::format("{:.2f}", fairness(run))};
+        append_times(cells, run.totals.wait);
+        cells.push_back(fmt::to_string(result.violations()));
+        cells.push_back(per_thread(run));
+        out.add(std::move(cells));
+        add_contexts(out, run.totals);
+
+        for (const locklab_finding &found : result.findings())
+            findings +=
+                describe(fmt::format("{}, {} threads", point.subject, point.threads), found);
+    }
+    return out.render() + after_blank_line(findings);
+}
+
+std::string as_text(const std::vector<queue_result> &results)
+{
+    table out({{"lock", left},
+               {"depth"},
+               {"threads"},
+               {"service"},
+               {"completed"},
+               {"lost"},
+               {"duplicated"},
+               {"out of order"},
+               {"requests/s"},
+               {"latency p50"},
+               {"p99"},
+               {"p99.9"},
+               {"max"}});
+    std::string findings;
+    for (const queue_result &result : results) {
+        const queue_point &point = result.point;
+        row cells{point.lock, fmt::to_string(point.depth), fmt::to_string(point.threads),
+                  format_duration(point.service)};
+        for (const std::uint64_t count : {result.tally.completed, result.tally.lost,
+                                          result.tally.duplicated, result.tally.out_of_order})
+            cells.push_back(fmt::to_string(count));
+        cells.push_back(short_number(per_second(result.tally.completed, result.elapsed)));
+        append_times(cells, percentiles_of(result.latency));
+        out.add(std::move(cells));
+
+        for (const locklab_finding &found : result.verdict.findings)
+            findings += describe(point.lock, found);
+    }
+    return out.render() + after_blank_line(findings);
+}
+
+} // namespace locklab

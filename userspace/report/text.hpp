@@ -1,0 +1,20 @@
+// SPDX-License-Identifier: GPL-2.0-only
+//
+// Results, for people.
+#pragma once
+
+#include "experiments/bench.hpp"
+#include "experiments/environment.hpp"
+#include "experiments/queue.hpp"
+
+namespace locklab {
+
+// Where the figures come from, and a warning if they are emulated.
+std::string as_text(const environment &machine);
+
+std::string as_text(const catalog &subjects);
+std::string parameters_as_text(const subject_info &subject);
+std::string as_text(const std::vector<bench_result> &results);
+std::string as_text(const std::vector<queue_result> &results);
+
+} // namespace locklab
