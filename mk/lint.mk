@@ -1,0 +1,75 @@
+# SPDX-License-Identifier: GPL-2.0-only
+#
+# `make lint`. Every warning is an error.
+
+all_files := $(shell find examples module scripts selftests uapi userspace .ci -type f \
+	! -name '*.mod.c' ! -name '*.pyc' 2>/dev/null | sort)
+c_files := $(filter %.c %.h,$(all_files))
+cxx_files := $(filter %.cpp %.hpp,$(all_files))
+run_by = $(shell grep -lIE '^\#!.*[/ ]($(1))$$' $(all_files))
+shell_files = $(call run_by,sh|bash)
+python_files = $(sort $(filter %.py,$(all_files)) $(call run_by,python3))
+
+kernel_tools = $(shell scripts/fetch tools)
+lint_headers = $(shell scripts/fetch 6.12)
+c_style := --style=file:mk/kernel.clang-format
+
+linters := clang-format clang-tidy checkpatch sparse shellcheck flake8 mypy
+.PHONY: lint format $(linters)
+
+lint:
+	$(Q)scripts/setup lint
+	$(Q)$(MAKE) $(linters)
+
+format:
+	$(Q)clang-format -i $(cxx_files)
+	$(Q)clang-format -i $(c_style) $(c_files)
+
+clang-format:
+	$(call say,FORMAT,.)
+	$(Q)clang-format --dry-run --Werror $(cxx_files)
+	$(Q)clang-format --dry-run --Werror $(c_style) $(c_files)
+
+checkpatch:
+	$(call say,CHECK,checkpatch)
+	$(Q)$(kernel_tools)/scripts/checkpatch.pl --no-tree --quiet --terse --show-types --file $(c_files)
+
+# Kbuild ignores a checker's exit code, so anything that it prints is a failure.
+sparse: module-6.12
+	$(call say,CHECK,sparse)
+	$(Q)! $(MAKE) -s -C $(lint_headers) M=$(CURDIR)/build/kernel/6.12 C=2 modules 2>&1 | grep .
+
+shellcheck:
+	$(call say,CHECK,$@)
+	$(Q)shellcheck $(shell_files)
+
+flake8:
+	$(call say,CHECK,$@)
+	$(Q)flake8 $(python_files)
+
+mypy:
+	$(call say,CHECK,$@)
+	$(Q)mypy --no-error-summary $(filter-out selftests/cli/%,$(python_files))
+
+# clang-tidy sees each file as its own build does. A stamp spares those that have not changed.
+tidy_sources := $(filter %.c %.cpp,$(all_files))
+clang-tidy: $(tidy_sources:%=build/lint/%.ok)
+
+glue_includes = -Iuapi -Imodule/bridge -Imodule/glue
+common_headers = $(wildcard $(lint_headers)/../linux-headers-*-common)
+kernel_includes = $(foreach dir,arch/x86/include include,$(foreach sub,. uapi, \
+	-isystem $(common_headers)/$(dir)/$(sub) -isystem $(lint_headers)/$(dir)/generated/$(sub)))
+
+build/lint/%.ok: tidy_flags = $(cxx_flags)
+build/lint/selftests/%.c.ok: tidy_flags = -D_GNU_SOURCE -Iuapi \
+	-isystem $(kernel_tools)/tools/testing/selftests
+build/lint/module/glue/%.cpp.ok: tidy_flags = -std=gnu++20 -ffreestanding -mcx16 $(glue_includes) \
+	-Imodule/core -Imodule/glue/seam -DLOCKLAB_SPINLOCK_SLEEPS=0
+build/lint/module/%.c.ok: tidy_flags = -std=gnu11 -nostdinc -w -fshort-wchar $(glue_includes) \
+	$(kernel_includes) -include linux/kconfig.h -include linux/compiler_types.h \
+	-D__KERNEL__ -DMODULE -DCC_USING_FENTRY -DKBUILD_MODNAME='"locklab"' -D__KBUILD_MODNAME=locklab
+
+build/lint/%.ok: % .clang-tidy $(filter %.h %.hpp,$(all_files))
+	$(call say,TIDY,$<)
+	$(Q)mkdir -p $(@D)
+	$(Q)clang-tidy --quiet $< -- -Wno-unknown-warning-option $(tidy_flags) >$@ 2>&1 || { cat $@; exit 1; }

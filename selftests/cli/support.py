@@ -1,0 +1,42 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""What the CLI tests share."""
+
+import json
+import os
+import subprocess
+import time
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+LOCKLAB = ROOT / "build/locklab"
+VM = ROOT / "scripts/vm"
+
+needs_two_cpus = pytest.mark.skipif(len(os.sched_getaffinity(0)) < 2,
+                                    reason="a race needs two CPUs")
+
+
+def run(*command, **options):
+    options = {"text": True, "stdin": None if "input" in options else subprocess.DEVNULL} | options
+    return subprocess.run(command, capture_output=True, timeout=240, check=False, **options)
+
+
+def locklab(line, **options):
+    return run(LOCKLAB, *line.split(), **options)
+
+
+def document(done, status=0):
+    assert done.returncode == status, done.stdout + done.stderr
+    return json.loads(done.stdout)
+
+
+def results(done, status=0):
+    return document(done, status)["results"]
+
+
+def eventually(condition):
+    deadline = time.monotonic() + 20
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)

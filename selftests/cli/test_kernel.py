@@ -1,0 +1,87 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""The CLI against the module, in a guest with two CPUs."""
+
+import os
+
+import pytest
+
+from support import document, needs_two_cpus, results
+
+# Starts a long run in the background, and waits for its threads.
+LONG_RUN = """
+    locklab bench ticket --duration 1h --irq softirq,hardirq >/dev/null &
+    until pgrep '^locklab/1' >/dev/null; do :; done
+"""
+
+
+@pytest.mark.parametrize("via", ["kthread", "ioctl"])
+def test_bench_reports_each_context(guest, via):
+    whole = document(guest.run(f"locklab bench adaptive stack_hazard linux_raw_spinlock --via {via}"
+                               " --irq softirq,hardirq --repeat 1 --json"))
+    assert whole["environment"]["platform"] == "kernel"
+    assert whole["environment"]["emulated"] != os.access("/dev/kvm", os.R_OK | os.W_OK)
+    for result in whole["results"]:
+        assert result["violations"] == 0
+        assert [thread["cpu"] for thread in result["per_thread"]] == [0, 1]
+        assert list(result["contexts"]) == ["task", "softirq", "hardirq"]
+        assert all(part["wait_ns"]["max"] > 0 for part in result["contexts"].values())
+
+
+@needs_two_cpus
+def test_a_broken_lock_is_caught_through_ioctls_too(guest):
+    (result,) = results(guest.run("locklab bench none --via ioctl --hold 5us --json"), status=1)
+    assert result["violations"] > 0
+
+
+def test_queue_accounts_for_every_request(guest):
+    (result,) = results(guest.run(
+        "locklab queue --via ioctl --threads 4 --requests 2001 --depth 2 --service 50us --json"))
+    assert (result["submitted"], result["completed"]) == (2001, 2001)
+    assert (result["lost"], result["duplicated"], result["out_of_order"]) == (0, 0, 0)
+    assert result["latency_ns"]["p50"] >= 48_000
+    assert 0 < result["requests_per_second"] <= 20_000
+
+
+def test_a_bad_queue_lock_is_named(guest):
+    done = guest.run("locklab queue --lock none")
+    assert done.returncode == 2
+    assert "none" in done.stderr and "ticket" in done.stderr
+
+
+def test_ctrl_c_stops_a_queue_and_loses_nothing(guest):
+    (result,) = results(guest.run("timeout --preserve-status -s INT 2 "
+                                  "locklab queue --threads 4 --service 300ms --json"), status=130)
+    assert result["lost"] == 0 and result["submitted"] == result["completed"] < 100
+
+
+@pytest.mark.parametrize("signal, status", [("INT", 130), ("KILL", 137)])
+def test_a_signal_ends_the_run_and_frees_the_module(guest, signal, status):
+    done = guest.run(f"""{LONG_RUN}
+        rmmod locklab 2>/dev/null && echo unloaded while open
+        kill -{signal} $!; wait $!; echo $?
+        rmmod locklab && insmod "$LOCKLAB_MODULE" """)
+    assert (done.returncode, done.stdout) == (0, f"{status}\n")
+
+
+def test_a_second_client_is_told_busy(guest):
+    done = guest.run(f"{LONG_RUN} locklab queue; echo $?; kill $!; wait")
+    assert done.stdout == "3\n"
+    assert "busy" in done.stderr
+
+
+def test_an_offline_cpu_is_left_out(guest):
+    def offline(command):
+        return guest.run(f"""cpu=/sys/devices/system/cpu/cpu1/online
+            echo 0 >$cpu; {command}; status=$?; echo 1 >$cpu; exit $status""")
+
+    (result,) = results(offline("locklab bench mcs --threads 2 --repeat 1 --json"))
+    assert [thread["cpu"] for thread in result["per_thread"]] == [0, 0]
+    assert "CPU 1 is offline" in offline("locklab bench mcs --cpus 1").stderr
+
+
+def test_the_callers_cpuset_is_respected(guest):
+    (result,) = results(guest.run("""set -e; cd /sys/fs/cgroup
+        echo +cpuset >cgroup.subtree_control; mkdir -p one
+        echo 1 >one/cpuset.cpus; echo $$ >one/cgroup.procs
+        locklab bench mcs --threads 2 --repeat 1 --json"""))
+    assert [thread["cpu"] for thread in result["per_thread"]] == [1, 1]

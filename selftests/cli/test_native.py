@@ -1,0 +1,138 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""The CLI without the module."""
+
+import json
+import os
+import pty
+import re
+import signal
+import subprocess
+
+import pytest
+
+from support import LOCKLAB, document, eventually, locklab, needs_two_cpus, results, run
+
+QUICK = "--on native --duration 10ms --repeat 1"
+
+
+def test_list_describes_every_subject():
+    subjects = {each["subject"]: each for each in results(locklab("list --json"))}
+    assert subjects.keys() >= set("""
+        xchg ttas cas ticket mcs clh adaptive none broken_naive stack_locked stack_tagged
+        stack_hazard broken_aba linux_raw_spinlock linux_spinlock ck_fas ck_fas_backoff ck_ticket
+        ck_mcs ck_clh ck_stack pthread_spin""".split())
+    for name, subject in subjects.items():
+        assert subject["peer"] == name.startswith(("ck_", "linux_", "pthread_"))
+        assert subject["broken"] or not name.startswith("broken_")
+    assert subjects["linux_spinlock"]["platforms"] == ["kernel"]
+    assert subjects["ck_stack"]["kind"] == "stack"
+
+
+def test_list_shows_a_subjects_parameters():
+    assert re.search(r"^lock +adaptive +xchg,", locklab("list stack_locked").stdout, re.M)
+
+
+def test_bench_json_has_the_promised_fields():
+    whole = document(locklab("bench ticket --on native --threads 2 --duration 20ms --json"))
+    assert whole["format"] == 1
+    assert whole["environment"]["platform"] == "native"
+    assert whole["environment"].keys() >= {"kernel", "cpu", "emulated"}
+
+    (result,) = whole["results"]
+    counts = [thread["operations"] for thread in result["per_thread"]]
+    assert (result["subject"], result["threads"], result["violations"]) == ("ticket", 2, 0)
+    assert result["operations"] == sum(counts) == result["contexts"]["task"]["operations"]
+    assert result["fairness"] == pytest.approx(min(counts) / max(counts))
+    assert result["ops_per_second"] == pytest.approx(sum(counts) / result["duration_ns"] * 1e9)
+    assert result["ops_per_second"] == sorted(r["ops_per_second"] for r in result["repeats"])[1]
+    waits = [result["wait_ns"][name] for name in ("p50", "p99", "p999", "max")]
+    assert waits == sorted(waits)
+
+
+def test_lists_sweep():
+    swept = results(locklab(f"bench xchg cas {QUICK} --threads 1,2 --hold 0,1us --think 5ns --json"))
+    assert {(r["subject"], r["threads"], r["hold_ns"], r["think_ns"]) for r in swept} == {
+        (s, t, h, 5) for s in ("xchg", "cas") for t in (1, 2) for h in (0, 1000)}
+
+
+def test_the_table_is_aligned_and_stderr_is_quiet():
+    done = locklab(f"bench xchg stack_tagged {QUICK}")
+    heading, *rows = done.stdout.split("\n\n")[1].splitlines()
+    end = heading.index("violations") + len("violations")
+    assert [row[end - 2:end + 1] for row in rows] == [" 0 "] * 2
+    assert done.stderr == ""
+
+
+def test_threads_follow_the_affinity_mask():
+    cpu = max(os.sched_getaffinity(0))
+    (result,) = results(run("taskset", "-c", str(cpu), LOCKLAB,
+                            *f"bench xchg {QUICK} --threads 2 --json".split()))
+    assert [thread["cpu"] for thread in result["per_thread"]] == [cpu, cpu]
+
+
+@needs_two_cpus
+def test_a_violation_exits_with_1_and_is_explained():
+    done = locklab("bench none --on native --threads 2")
+    assert done.returncode == 1
+    assert "lost_update" in done.stdout
+
+
+@pytest.mark.parametrize("line, words", [
+    ("bench tikcet", "Did you mean 'ticket'?"),
+    ("list tikcet", "Did you mean 'ticket'?"),
+    ("bnech", "Did you mean 'bench'?"),
+    ("bench", "needs a SUBJECT"),
+    ("bench xchg --duration fast", "--duration 'fast'"),
+    ("bench xchg --duration 200", "200ms"),
+    ("bench xchg --hold 0,2s", "--hold '2s'"),
+    ("bench xchg --threads 0", "--threads '0'"),
+    ("bench xchg --threads 1,,2", "--threads '1,,2'"),
+    ("bench xchg --threads 1 --threads 2", "--threads is given twice"),
+    ("bench xchg --cpus 3-1", "--cpus '3-1'"),
+    ("bench xchg --cpus 9999", "CPU 9999"),
+    ("bench xchg --on mars", "--on 'mars'"),
+    ("bench xchg --irq nmi", "--irq 'nmi'"),
+    ("bench xchg --on native --irq hardirq", "needs --on kernel"),
+    ("bench xchg --set size=1", "--set 'size'"),
+    ("bench ck_fas", "only with --on native"),
+    ("bench linux_spinlock --on native", "only with --on kernel"),
+    ("bench xchg --frobnicate", "--frobnicate"),
+    ("queue --depth 0", "--depth '0'"),
+    ("queue --service 5", "--service '5'"),
+])
+def test_bad_input_exits_with_2_and_names_the_cause(line, words):
+    done = locklab(line)
+    assert (done.returncode, done.stdout) == (2, "")
+    assert words in done.stderr
+
+
+@pytest.mark.skipif(os.path.exists("/dev/locklab"), reason="the module is loaded here")
+@pytest.mark.parametrize("line", ["bench xchg", "queue"])
+def test_a_missing_device_exits_with_3_and_says_what_to_do(line):
+    done = locklab(line)
+    assert (done.returncode, done.stdout) == (3, "")
+    assert "insmod" in done.stderr and "scripts/vm" in done.stderr
+
+
+@pytest.mark.parametrize("command", ["", "list", "bench", "queue"])
+def test_help_has_examples(command):
+    done = locklab(f"{command} --help")
+    assert done.returncode == 0
+    assert f"Examples:\n  locklab {command}" in done.stdout
+
+
+def test_results_that_cannot_be_written_are_an_error():
+    with open("/dev/full", "wb") as full:
+        assert subprocess.run([LOCKLAB, "list"], stdout=full, check=False).returncode == 3
+
+
+def test_a_terminal_sees_progress_and_ctrl_c_keeps_finished_points():
+    screen, terminal = pty.openpty()
+    bench = subprocess.Popen(
+        [LOCKLAB, *"bench xchg cas --on native --duration 100ms --repeat 9999 --json".split()],
+        stdout=subprocess.PIPE, stderr=terminal)
+    eventually(lambda: b"% cas" in os.read(screen, 4096))
+    bench.send_signal(signal.SIGINT)
+    kept = json.loads(bench.communicate(timeout=20)[0])["results"]
+    assert bench.returncode == -signal.SIGINT
+    assert kept[0]["subject"] == "xchg"

@@ -1,0 +1,81 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""scripts/vm, and the builds that a user starts."""
+
+import os
+import pty
+import random
+import re
+import shutil
+import subprocess
+
+import pytest
+
+from support import ROOT, VM, eventually, needs_two_cpus, run
+
+
+def test_streams_arguments_and_exit_code_pass_unaltered(tmp_path):
+    data = random.Random(1).randbytes(1 << 20)
+    odd = "a 'b' \"c\" $d\n\\é"
+    done = run(VM, "--", "sh", "-c", 'cat; printf %s "$1" >/dev/stderr; sleep 999 & exit 42',
+               "sh", odd, input=data, text=False, cwd=tmp_path)
+    assert (done.returncode, done.stderr.decode()) == (42, odd)
+    assert done.stdout == data
+
+
+def test_the_guest_is_as_asked_and_writes_only_to_the_current_directory(tmp_path):
+    here = tmp_path / "a space, a comma"
+    here.mkdir()
+    (tmp_path / "seen").write_text("seen\n")
+    done = run(VM, "--kernel", "6.1", "--cpus", "3", "--", "sh", "-c", f"""
+        uname -r | cut -d. -f1,2; nproc; ls /sys/class/net; cat ../seen
+        echo kept >kept; echo lost >../lost; touch {ROOT}/build/lost /usr/lost""", cwd=here)
+    assert done.stdout.split() == ["6.1", "3", "lo", "seen"]
+    assert "Read-only" in done.stderr
+    assert (here / "kept").read_text() == "kept\n"
+    assert not (tmp_path / "lost").exists() and not (ROOT / "build/lost").exists()
+
+
+@pytest.mark.parametrize("options, script, words", [
+    ([], "echo '<4>WARNING: planted' >/dev/kmsg", "WARNING: planted"),
+    ([], "echo c >/proc/sysrq-trigger", "Kernel panic"),
+    (["--timeout", "1"], "sleep 999", "timed out"),
+])
+def test_trouble_fails_the_run_and_shows_the_log(tmp_path, options, script, words):
+    done = run(VM, *options, "--", "sh", "-c", script, cwd=tmp_path)
+    assert done.returncode == 125
+    assert words in done.stderr and "kernel log" in done.stderr
+
+
+def test_without_a_command_a_shell_opens(tmp_path):
+    screen, terminal = pty.openpty()
+    shell = subprocess.Popen([VM], stdin=terminal, stdout=terminal, cwd=tmp_path)
+    eventually(lambda: b"# " in os.read(screen, 4096))
+    os.write(screen, b"test -t 0 && test -c /dev/locklab && exit 7\n")
+    assert shell.wait(60) == 7
+
+
+@pytest.mark.parametrize("flag, value", [("--kernel", "2.6"), ("--cpus", "0")])
+def test_bad_flags_are_named(flag, value):
+    done = run(VM, flag, value, "--", "true")
+    assert done.returncode == 2
+    assert f"{flag} {value}" in done.stderr
+
+
+@needs_two_cpus
+def test_make_demo_shows_the_main_job():
+    done = run("make", "-s", "demo", cwd=ROOT)
+    assert done.returncode == 0, done.stderr
+    for words in ("linux_raw_spinlock", "hardirq", "stack_hazard", "requests/s", "was caught"):
+        assert words in done.stdout
+
+
+@pytest.mark.parametrize("kernel", ["6.1", "6.12"])
+def test_plain_kbuild_gives_no_warning(tmp_path, kernel):
+    shutil.copy(ROOT / "Kbuild", tmp_path)
+    for directory in ("module", "uapi"):
+        shutil.copytree(ROOT / directory, tmp_path / directory)
+    headers = run(ROOT / "scripts/fetch", kernel).stdout.strip()
+    done = run("make", f"-j{os.cpu_count()}", "-C", headers, f"M={tmp_path}", "modules")
+    assert done.returncode == 0 and (tmp_path / "locklab.ko").exists(), done.stderr
+    # 6.1's headers come without the vmlinux that BTF needs.
+    assert re.sub("Skipping BTF generation.*\n", "", done.stderr) == ""

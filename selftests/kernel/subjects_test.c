@@ -1,0 +1,120 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Correct subjects pass, with and without interrupts, and broken ones are caught. */
+#include "helpers.h"
+
+/* Runs until threads and handlers have all had their turn: a host may stall a vCPU. */
+static void check_subject(struct __test_metadata *_metadata, const char *name, const char *settings,
+			  __u32 irq)
+{
+	struct locklab_run_config config =
+		run_config(name, cpu_count() < 2 ? 2 : cpu_count(), 20 * MS);
+	struct locklab_run_result result;
+	__u32 seen = 0;
+
+	config.irq = irq;
+	snprintf(config.settings, sizeof(config.settings), "%s", settings);
+	for (; seen != (IN(TASK) | irq) && config.duration_ns < 2 * SECOND;
+	     config.duration_ns *= 2) {
+		ASSERT_EQ(0, run(config, &result)) TH_LOG("%s", name);
+		ASSERT_EQ(0, result.verdict.violations)
+		TH_LOG("%s: %s", name, result.verdict.findings[0].first);
+
+		seen = 0;
+		for (int context = 0; context < LOCKLAB_CONTEXTS; context++) {
+			if (result.contexts[context].operations &&
+			    result.contexts[context].wait.samples)
+				seen |= 1U << context;
+		}
+	}
+	EXPECT_EQ(IN(TASK) | irq, seen) TH_LOG("%s", name);
+}
+
+static void check_correct_subjects(struct __test_metadata *_metadata, int fd, __u32 irq)
+{
+	struct locklab_subject subject = {};
+	int checked = 0;
+
+	for (; !call(fd, LOCKLAB_IOC_SUBJECT, &subject); subject.index++) {
+		if (subject.flags & LOCKLAB_SUBJECT_BROKEN ||
+		    !(subject.platforms & LOCKLAB_ON_KERNEL))
+			continue;
+		if (irq && !(irq & subject.contexts))
+			continue;
+		check_subject(_metadata, subject.name, "", irq & subject.contexts);
+		checked++;
+	}
+	EXPECT_GE(checked, 12);
+}
+
+TEST_F_TIMEOUT(device, correct_subjects_have_no_violations, 120)
+{
+	check_correct_subjects(_metadata, self->fd, 0);
+}
+
+TEST_F_TIMEOUT(device, correct_subjects_have_no_violations_under_interrupts, 120)
+{
+	check_correct_subjects(_metadata, self->fd, BOTH_IRQS);
+}
+
+TEST_F(device, each_handler_runs_in_its_own_context_alone)
+{
+	check_subject(_metadata, "xchg", "", IN(SOFTIRQ));
+	check_subject(_metadata, "xchg", "", IN(HARDIRQ));
+}
+
+TEST_F(device, a_structure_takes_its_lock_from_the_settings)
+{
+	check_subject(_metadata, "stack_locked", "lock=clh,size=1", BOTH_IRQS);
+}
+
+static bool caught(const char *subject, const char *kind)
+{
+	struct locklab_run_result result;
+
+	return eventually(!run(run_config(subject, 2, 100 * MS), &result) &&
+			  found(&result.verdict, kind));
+}
+
+TEST_F(device, no_lock_is_right_with_one_thread)
+{
+	struct locklab_run_result result;
+
+	ASSERT_EQ(0, run(run_config("none", 1, 50 * MS), &result));
+	EXPECT_EQ(0, result.verdict.violations);
+}
+
+TEST_F(device, no_lock_is_caught)
+{
+	if (cpu_count() < 2)
+		SKIP(return, NEED_TWO_CPUS);
+	EXPECT_TRUE(caught("none", "lost_update"));
+	EXPECT_TRUE(caught("none", "two_holders"));
+}
+
+TEST_F(device, test_then_set_is_caught)
+{
+	if (cpu_count() < 2)
+		SKIP(return, NEED_TWO_CPUS);
+	EXPECT_TRUE(caught("broken_naive", "lost_update"));
+}
+
+TEST_F(device, aba_is_caught)
+{
+	if (cpu_count() < 2)
+		SKIP(return, NEED_TWO_CPUS);
+	EXPECT_TRUE(caught("broken_aba", "doubled_element"));
+}
+
+TEST_F(device, watchdog_ends_a_run_that_is_stuck_with_interrupts_off)
+{
+	struct locklab_run_config config = run_config("broken_stuck", cpu_count(), FOREVER);
+	struct locklab_run_result result;
+
+	config.irq = BOTH_IRQS;
+	config.watchdog_ns = 100 * MS;
+	ASSERT_EQ(0, run(config, &result));
+	EXPECT_EQ(1, found(&result.verdict, "stuck"));
+	EXPECT_EQ(1, result.operations);
+}
+
+TEST_HARNESS_MAIN

@@ -1,0 +1,106 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "locks/checked.hpp"
+#include "locks/irq_safe.hpp"
+#include "locks/mcs.hpp"
+#include "locks/xchg.hpp"
+#include "support.hpp"
+
+namespace locklab {
+namespace {
+
+using testing::HasSubstr;
+using checked_lock = checked<irq_safe<mcs_lock>>;
+
+TEST(masking, lasts_until_the_last_release_in_either_order)
+{
+    irq_safe<xchg_lock> locks[2];
+    irq_safe<xchg_lock>::node nodes[2];
+    for (const u32 first : {0U, 1U}) {
+        ASSERT_TRUE(locks[0].lock(nodes[0]) && locks[1].lock(nodes[1]));
+        locks[first].unlock(nodes[first]);
+        EXPECT_FALSE(irq_enabled());
+        locks[1 - first].unlock(nodes[1 - first]);
+        EXPECT_TRUE(irq_enabled());
+    }
+}
+
+TEST(masking, is_undone_when_a_lock_times_out)
+{
+    const watching watch(milliseconds(10));
+    irq_safe<xchg_lock> lock;
+    irq_safe<xchg_lock>::node holder;
+    irq_safe<xchg_lock>::node waiter;
+    ASSERT_TRUE(lock.lock(holder));
+    EXPECT_FALSE(lock.lock(waiter));
+    lock.unlock(holder);
+    EXPECT_TRUE(irq_enabled());
+}
+
+TEST(masking, reports_an_unbalanced_pop_and_where_it_was)
+{
+    const watching watch;
+    irq_pop({"dir/here.cpp", 7});
+    EXPECT_THAT(watch.story(violation::unbalanced_pop), testing::StartsWith("here.cpp:7 "));
+    EXPECT_TRUE(irq_enabled());
+}
+
+TEST(checked, records_the_holder_and_the_site_of_its_guard)
+{
+    checked_lock lock;
+    checked_lock::node node;
+    EXPECT_FALSE(lock.held());
+    {
+        const guard held{lock, node};
+        EXPECT_EQ(lock.taken_at().line, __LINE__ - 1);
+        EXPECT_EQ(lock.holder(), cpu_id());
+        EXPECT_TRUE(lock.held());
+        in_parallel(1, [&](u32) { EXPECT_FALSE(lock.held()); });
+    }
+    EXPECT_EQ(lock.holder(), checked_lock::nobody);
+}
+
+TEST(checked, refuses_reentry_and_names_both_sites)
+{
+    const watching watch;
+    checked_lock lock;
+    checked_lock::node node;
+    ASSERT_TRUE(lock.lock(node, {"outer.cpp", 1}));
+    EXPECT_FALSE(lock.lock(node, {"inner.cpp", 2}));
+    lock.unlock(node);
+    EXPECT_EQ(watch.violations(), 1);
+    EXPECT_THAT(watch.story(violation::reentry),
+                AllOf(HasSubstr("outer.cpp:1"), HasSubstr("inner.cpp:2")));
+}
+
+TEST(checked, refuses_release_by_another_cpu)
+{
+    const watching watch;
+    checked_lock lock;
+    checked_lock::node node;
+    ASSERT_TRUE(lock.lock(node, {"holder.cpp", 3}));
+    in_parallel(1, [&](u32) { lock.unlock(node); });
+    EXPECT_TRUE(lock.held());
+    lock.unlock(node);
+    EXPECT_EQ(watch.violations(), 1);
+    EXPECT_THAT(watch.story(violation::release_by_non_holder), HasSubstr("holder.cpp:3"));
+}
+
+TEST(watchdog, spares_a_long_wait_while_others_make_progress)
+{
+    static u64 readings;
+    readings = 0;
+    const watching watch(milliseconds(1), {[](const void *) { return ++readings; }, nullptr});
+    EXPECT_TRUE(spin_until([] { return readings > 20; }));
+    EXPECT_FALSE(watch.fired());
+}
+
+TEST(watchdog, ends_a_wait_that_is_overtaken_for_too_long)
+{
+    watching watch(milliseconds(1), {[](const void *) { return now().count; }, nullptr});
+    wait_record wait{.began = now() - monitor::longest_wait, .checked = {1}};
+    EXPECT_FALSE(watch.keep_waiting(wait));
+    EXPECT_THAT(watch.story(violation::stuck), HasSubstr("overtaking"));
+}
+
+} // namespace
+} // namespace locklab

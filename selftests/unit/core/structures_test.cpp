@@ -1,0 +1,116 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <set>
+
+#include "structures/hazard.hpp"
+#include "structures/node_pool.hpp"
+#include "support.hpp"
+#include "workloads/ledger.hpp"
+
+namespace locklab {
+namespace {
+
+TEST(atomic_tagged, notices_a_pointer_that_left_and_came_back)
+{
+    int a = 0;
+    int b = 0;
+    atomic_tagged<int> top;
+    const auto swap_in = [&](int *pointer) {
+        tagged<int> old = top.load(acquire);
+        return top.compare_exchange(old, {pointer, old.tag + 1}, acq_rel);
+    };
+
+    ASSERT_TRUE(swap_in(&a));
+    tagged<int> stale = top.load(acquire);
+    ASSERT_TRUE(swap_in(&b) && swap_in(&a));
+    EXPECT_FALSE(top.compare_exchange(stale, {&b, stale.tag + 1}, acq_rel));
+    EXPECT_EQ(stale.tag, 3);
+}
+
+TEST(tagged_stack, hands_over_everything_oldest_first)
+{
+    tagged_stack stack;
+    window self;
+    stack_link links[3];
+    for (stack_link &each : links)
+        stack.push(self, each);
+
+    std::vector<stack_link *> taken;
+    for (stack_link *each = stack.take_all(); each != nullptr; each = each->next.load(relaxed))
+        taken.push_back(each);
+    EXPECT_THAT(taken, testing::ElementsAre(links, links + 1, links + 2));
+    EXPECT_EQ(stack.pop(self), nullptr);
+}
+
+TEST(hazard_domain, holds_back_just_the_announced_node)
+{
+    arena memory;
+    hazard_domain<1, 2> domain;
+    hazard_domain<1, 2>::member reader;
+    hazard_domain<1, 2>::member remover;
+    ASSERT_TRUE(domain.prepare(memory, 2));
+    domain.enrol(reader, 0);
+    domain.enrol(remover, 1);
+
+    retirable nodes[4];
+    std::multiset<retirable *> reused;
+    const auto retire = [&](retirable &node) {
+        domain.retire(remover, node, [&](retirable &unused) { reused.insert(&unused); });
+    };
+
+    reader.announce(0, nodes);
+    retire(nodes[0]);
+    retire(nodes[1]);
+    EXPECT_THAT(reused, testing::ElementsAre(nodes + 1));
+
+    reader.withdraw(0);
+    retire(nodes[2]);
+    retire(nodes[3]);
+    EXPECT_THAT(reused, testing::ElementsAre(nodes, nodes + 1, nodes + 2, nodes + 3));
+}
+
+TEST(node_pool, gives_each_node_once_and_shares_the_overflow)
+{
+    constexpr usize size = 100;
+    arena memory;
+    node_pool<int> pool;
+    node_pool<int>::cache caches[2];
+    ASSERT_TRUE(pool.prepare(memory, size));
+
+    const auto drain = [&](node_pool<int>::cache &cache) {
+        std::set<int *> nodes;
+        while (int *node = pool.take(cache))
+            EXPECT_TRUE(nodes.insert(node).second);
+        return nodes;
+    };
+    const std::set<int *> all = drain(caches[0]);
+    EXPECT_EQ(all.size(), size);
+    for (int *node : all)
+        pool.give(caches[0], *node);
+    EXPECT_EQ(drain(caches[1]).size(), size - node_pool<int>::cache_size);
+    EXPECT_EQ(drain(caches[0]).size(), node_pool<int>::cache_size);
+}
+
+// The counts of lost and doubled elements, when 1, 2 and 3 went in.
+std::pair<u64, u64> settled(const std::vector<u64> &came_out)
+{
+    const watching watch;
+    ledger account;
+    for (const u64 value : {1U, 2U, 3U})
+        account.put(value);
+    for (const u64 value : came_out)
+        account.took(value);
+    account.settle();
+    return {watch.count(violation::lost_element), watch.count(violation::doubled_element)};
+}
+
+TEST(ledger, catches_lost_doubled_and_invented_elements)
+{
+    using testing::Pair;
+    EXPECT_THAT(settled({3, 1, 2}), Pair(0, 0));
+    EXPECT_THAT(settled({3}), Pair(2, 0));
+    EXPECT_THAT(settled({1, 2, 3, 3}), Pair(0, 1));
+    EXPECT_THAT(settled({2, 2, 2}), Pair(1, 0));
+}
+
+} // namespace
+} // namespace locklab

@@ -1,0 +1,106 @@
+// SPDX-License-Identifier: GPL-2.0-only
+//
+// Whole runs of the catalog's subjects, natively.
+#include "lib/words.hpp"
+#include "native/runner.hpp"
+#include "support.hpp"
+
+namespace locklab {
+namespace {
+
+#ifdef __SANITIZE_THREAD__
+constexpr bool thread_sanitizer = true;
+#else
+constexpr bool thread_sanitizer = false;
+#endif
+
+run_report run_for(nanoseconds length, const std::string &subject, u32 threads,
+                   const std::string &settings = "", nanoseconds watchdog = monitor::longest_wait)
+{
+    locklab_run_config config{.duration_ns = length.count, .watchdog_ns = watchdog.count};
+    set_field(config.subject, subject);
+    set_field(config.settings, settings);
+    return native_runner()(config, place_threads(allowed_cpus(), threads), [] { return true; });
+}
+
+// ThreadSanitizer cannot see the inline assembly that the peers synchronise with.
+catalog correct_subjects()
+{
+    catalog subjects = built_in_catalog();
+    std::erase_if(subjects, [](const subject_info &each) {
+        return each.broken || (each.platforms & LOCKLAB_ON_NATIVE) == 0 ||
+               (thread_sanitizer && each.peer);
+    });
+    return subjects;
+}
+
+void expect_clean(const std::string &subject, u32 threads, const std::string &settings = "")
+{
+    SCOPED_TRACE(std::to_string(threads) + " threads " + settings);
+    EXPECT_TRUE(eventually([&] {
+        const run_report report = run_for(milliseconds(20), subject, threads, settings);
+        EXPECT_EQ(report.totals.verdict.violations, 0) << report.totals.verdict.findings[0].first;
+        return report.totals.operations != 0;
+    }));
+}
+
+class correct_subject : public testing::TestWithParam<subject_info> {};
+
+TEST_P(correct_subject, has_no_violations)
+{
+    for (const u32 threads : {1U, 2U, 4U})
+        expect_clean(GetParam().name, threads);
+    for (const parameter_info &parameter : GetParam().parameters) {
+        for (const std::string &choice : parameter.choices)
+            expect_clean(GetParam().name, 2, parameter.name + "=" + choice);
+    }
+}
+
+INSTANTIATE_TEST_SUITE_P(catalog, correct_subject, testing::ValuesIn(correct_subjects()),
+                         [](const auto &test) { return test.param.name; });
+
+bool caught(const char *subject)
+{
+    return eventually(
+        [&] { return run_for(milliseconds(50), subject, 2).totals.verdict.violations != 0; });
+}
+
+#ifdef __SANITIZE_THREAD__
+TEST(thread_sanitizer, sees_the_race_that_a_broken_lock_allows)
+{
+    GTEST_FLAG_SET(death_test_style, "threadsafe");
+    EXPECT_EXIT(std::exit(caught("none") ? 0 : 1), testing::ExitedWithCode(66), "data race");
+}
+#else
+class racy_subject : public testing::TestWithParam<const char *> {};
+
+TEST_P(racy_subject, is_caught)
+{
+    if (allowed_cpus().size() < 2)
+        GTEST_SKIP() << "a race needs two CPUs";
+    EXPECT_TRUE(caught(GetParam()));
+}
+
+INSTANTIATE_TEST_SUITE_P(catalog, racy_subject,
+                         testing::Values("none", "broken_naive", "broken_aba"),
+                         [](const auto &test) { return test.param; });
+#endif
+
+TEST(run, ends_when_the_watchdog_fires)
+{
+    const run_report report =
+        run_for({LOCKLAB_MAX_DURATION_NS}, "broken_stuck", 2, "", milliseconds(20));
+    EXPECT_STREQ(report.totals.verdict.findings[0].kind, "stuck");
+}
+
+TEST(run, ends_when_told_to)
+{
+    const locklab_run_config config{.subject = "ticket", .duration_ns = LOCKLAB_MAX_DURATION_NS};
+    const run_report report =
+        native_runner()(config, place_threads(allowed_cpus(), 2), [] { return false; });
+    EXPECT_EQ(report.totals.operations,
+              report.threads[0].operations + report.threads[1].operations);
+}
+
+} // namespace
+} // namespace locklab

@@ -1,0 +1,121 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <gmock/gmock.h>
+
+#include <atomic>
+
+#include "experiments/bench.hpp"
+#include "experiments/order_audit.hpp"
+
+namespace locklab {
+namespace {
+
+using testing::ElementsAre;
+using testing::FieldsAre;
+
+run_report one_second_of(std::uint64_t operations, std::uint64_t violations = 0)
+{
+    return {.totals = {.duration_ns = 1'000'000'000,
+                       .operations = operations,
+                       .verdict = {.violations = violations}}};
+}
+
+const bench_plan two_subjects{
+    .points = {{"a", 1}, {"b", 1}}, .cpus = {0}, .length = duration(1), .repeats = 2};
+
+TEST(bench, interleaves_its_repeats)
+{
+    std::vector<std::string> order;
+    const runner note = [&](locklab_run_config config, const cpu_list &, const heartbeat &) {
+        order.emplace_back(config.subject);
+        return one_second_of(1);
+    };
+    run_bench(two_subjects, note, [](double, const std::string &) { return true; });
+    EXPECT_THAT(order, ElementsAre("a", "b", "a", "b"));
+}
+
+TEST(bench, keeps_only_whole_runs_when_stopped)
+{
+    bool stop = false;
+    const runner stop_in_b = [&](locklab_run_config config, const cpu_list &,
+                                 const heartbeat &beat) {
+        stop = config.subject[0] == 'b';
+        beat();
+        return one_second_of(1);
+    };
+    const auto results =
+        run_bench(two_subjects, stop_in_b, [&](double, const std::string &) { return !stop; });
+    ASSERT_EQ(results.size(), 1);
+    EXPECT_EQ(results[0].repeats.size(), 1);
+}
+
+TEST(bench, shows_the_median_repeat_and_the_violations_of_all)
+{
+    const bench_result result{
+        .repeats = {one_second_of(30, 1), one_second_of(10, 2), one_second_of(20)}};
+    EXPECT_EQ(ops_per_second(result.median()), 20);
+    EXPECT_EQ(result.violations(), 3);
+}
+
+TEST(bench, fairness_is_the_slowest_over_the_fastest)
+{
+    EXPECT_EQ(fairness({.threads = {{.operations = 8}, {.operations = 2}, {.operations = 5}}}),
+              0.25);
+    EXPECT_EQ(fairness({.threads = {{}, {}}}), 0);
+}
+
+// Tags 0 to 2 are sent, and these come back.
+request_tally audited(const std::vector<locklab_request> &returned)
+{
+    order_audit audit;
+    for (std::uint64_t tag = 0; tag < 3; ++tag)
+        audit.sent(tag);
+    for (const locklab_request &each : returned)
+        audit.received(each);
+    return audit.counts();
+}
+
+locklab_request in_place(std::uint64_t tag)
+{
+    return {.tag = tag, .sequence = tag, .completion = tag};
+}
+
+TEST(order_audit, catches_lost_doubled_and_reordered_requests)
+{
+    EXPECT_THAT(audited({in_place(0), in_place(1), in_place(2)}), FieldsAre(3, 3, 0, 0, 0));
+    EXPECT_THAT(audited({in_place(0), in_place(2)}), FieldsAre(3, 2, 1, 0, 0));
+    EXPECT_THAT(audited({in_place(0), in_place(1), in_place(1), in_place(2)}),
+                FieldsAre(3, 3, 0, 1, 0));
+    EXPECT_THAT(audited({in_place(1), in_place(0), in_place(2)}), FieldsAre(3, 3, 0, 0, 1));
+    EXPECT_THAT(audited({in_place(0), in_place(1), {.tag = 2, .sequence = 2, .completion = 3}}),
+                FieldsAre(3, 3, 0, 0, 1));
+}
+
+TEST(crew, stops_the_others_and_rethrows_when_one_fails)
+{
+    std::atomic<bool> stopped = false;
+    const auto work = [&](std::uint32_t thread) {
+        if (thread == 0)
+            throw input_error("thread zero");
+        stopped.wait(false);
+    };
+    const auto stop = [&] {
+        stopped = true;
+        stopped.notify_all();
+    };
+    EXPECT_THAT(
+        [&] {
+            run_crew(place_threads(allowed_cpus(), 3), {.work = work, .stop = stop},
+                     [] { return true; });
+        },
+        testing::ThrowsMessage<error>("thread zero"));
+}
+
+TEST(crew, does_no_work_if_a_thread_cannot_be_pinned)
+{
+    const cpu_list cpus{allowed_cpus().front(), 8191};
+    EXPECT_THROW(
+        run_crew(cpus, {.work = [](std::uint32_t) { ADD_FAILURE(); }}, [] { return true; }), error);
+}
+
+} // namespace
+} // namespace locklab
