@@ -30,9 +30,11 @@ clang-format:
 	$(Q)clang-format --dry-run --Werror $(cxx_files)
 	$(Q)clang-format --dry-run --Werror $(c_style) $(c_files)
 
+# yield() is wrong in most drivers, but here it is one of the things that are studied.
 checkpatch:
 	$(call say,CHECK,checkpatch)
-	$(Q)$(kernel_tools)/scripts/checkpatch.pl --no-tree --quiet --terse --show-types --file $(c_files)
+	$(Q)$(kernel_tools)/scripts/checkpatch.pl --no-tree --quiet --terse --no-summary --show-types \
+		--ignore YIELD --file $(c_files)
 
 # Kbuild ignores a checker's exit code, so anything that it prints is a failure.
 sparse: module-6.12
@@ -58,7 +60,8 @@ clang-tidy: $(tidy_sources:%=build/lint/%.ok)
 glue_includes = -Iuapi -Imodule/bridge -Imodule/glue
 common_headers = $(wildcard $(lint_headers)/../linux-headers-*-common)
 kernel_includes = $(foreach dir,arch/x86/include include,$(foreach sub,. uapi, \
-	-isystem $(common_headers)/$(dir)/$(sub) -isystem $(lint_headers)/$(dir)/generated/$(sub)))
+	-isystem $(common_headers)/$(dir)/$(sub) -isystem $(lint_headers)/$(dir)/generated/$(sub))) \
+	-isystem $(lint_headers)/include
 
 build/lint/%.ok: tidy_flags = $(cxx_flags)
 build/lint/selftests/%.c.ok: tidy_flags = -D_GNU_SOURCE -Iuapi \

@@ -11,7 +11,7 @@ struct locklab_core_run;
 struct locklab_handler {
 	struct hrtimer timer;
 	enum hrtimer_mode mode;
-	unsigned int cpu;
+	int cpu;
 	u32 contender;
 	u64 period_ns;
 	struct locklab_core_run *core;

@@ -98,13 +98,13 @@ static int place_threads(struct locklab_run *run, struct locklab_run_config *con
 
 	for (i = 0; i < run->nr_threads; i++) {
 		if (!wanted) {
-			cpu = cpumask_next(cpu, allowed);
+			cpu = cpumask_next((int)cpu, allowed);
 			if (cpu >= nr_cpu_ids)
 				cpu = cpumask_first(allowed);
 		} else if (get_user(cpu, wanted + i)) {
 			return locklab_fail(config->error, -EFAULT, "cpus is a bad pointer");
 		}
-		if (cpu >= nr_cpu_ids || !cpumask_test_cpu(cpu, allowed))
+		if (cpu >= nr_cpu_ids || !cpumask_test_cpu((int)cpu, allowed))
 			return locklab_fail(config->error, -EINVAL,
 					    "CPU %u is offline or not among the caller's: %*pbl",
 					    cpu, cpumask_pr_args(allowed));
@@ -119,8 +119,8 @@ static int place_threads(struct locklab_run *run, struct locklab_run_config *con
 static int place_handlers(struct locklab_run *run, const struct locklab_run_config *config,
 			  const struct cpumask *used)
 {
-	u32 each = hweight32(config->irq);
-	unsigned int cpu;
+	size_t each = hweight32(config->irq);
+	int cpu;
 	u32 i;
 
 	run->handlers =

@@ -50,7 +50,8 @@ def test_bench_json_has_the_promised_fields():
 
 
 def test_lists_sweep():
-    swept = results(locklab(f"bench xchg cas {QUICK} --threads 1,2 --hold 0,1us --think 5ns --json"))
+    swept = results(
+        locklab(f"bench xchg cas {QUICK} --threads 1,2 --hold 0,1us --think 5ns --json"))
     assert {(r["subject"], r["threads"], r["hold_ns"], r["think_ns"]) for r in swept} == {
         (s, t, h, 5) for s in ("xchg", "cas") for t in (1, 2) for h in (0, 1000)}
 

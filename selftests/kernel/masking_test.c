@@ -4,7 +4,7 @@
 
 #include "helpers.h"
 
-#define EACH_CONTEXT(context) for (__u32 context = 0; context < LOCKLAB_CONTEXTS; context++)
+#define EACH_CONTEXT(each) for (__u32(each) = 0; (each) < LOCKLAB_CONTEXTS; (each)++)
 
 /* In @script, a to d take a lock, A to D release it, + pushes and - pops. */
 static struct locklab_probe play(struct __test_metadata *_metadata, int fd, __u32 context,

@@ -140,7 +140,7 @@ template <class T, class U>
 constexpr T exchange(T &object, U replacement)
 {
     T old = object;
-    object = replacement;
+    object = static_cast<T>(replacement);
     return old;
 }
 

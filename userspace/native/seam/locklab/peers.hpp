@@ -4,6 +4,8 @@
 // into the measuring loop, just as ours are.
 #pragma once
 
+// Under a static analyser the Kit would drop its assembly, and with it the MPMC stack.
+#define CK_USE_CC_BUILTINS 0
 #include <ck_pr.h>
 #include <pthread.h>
 
