@@ -14,7 +14,8 @@
  *   E2BIG   non-zero bytes beyond the fields that this kernel knows
  *   EINVAL  unknown flag, non-zero reserved field, or a value out of range
  *   ENOMEM  out of memory
- * A struct that has an @error field gets the cause there, in words.
+ * A struct that has an @error field gets the cause there, in words, unless the
+ * errno says it all.
  */
 #ifndef _UAPI_LOCKLAB_H
 #define _UAPI_LOCKLAB_H
@@ -139,7 +140,8 @@ struct locklab_parameter {
  * @duration_ns: how long the run lasts, unless it is stopped
  * @hold_ns: time inside the critical section
  * @think_ns: time between a thread's operations
- * @watchdog_ns: a wait this long with no progress is a violation. Default: 2 s.
+ * @watchdog_ns: a wait this long, with no progress by anyone in its second half,
+ *	is a violation. At least four times @hold_ns. Default: 2 s.
  * @irq_period_ns: the least gap between two calls of a handler. Default: 200 us.
  * @settings: "name=value,name=value", from the subject's parameters
  * @error: out: why the call failed

@@ -42,6 +42,8 @@ int locklab_core_run_check(locklab_run_config *config)
                      {LOCKLAB_MAX_WATCHDOG_NS});
     check.within<ns>("irq period", {config->irq_period_ns}, {LOCKLAB_MIN_IRQ_PERIOD_NS},
                      {LOCKLAB_MAX_IRQ_PERIOD_NS});
+    check.require(config->watchdog_ns / 4 >= config->hold_ns, "watchdog ", ns{config->watchdog_ns},
+                  ": must be at least four times the hold time");
     if (!check.ok())
         return -EINVAL;
 

@@ -61,14 +61,14 @@ int locklab_experiment_claim(struct file *file, char error[LOCKLAB_TEXT_SIZE])
 
 static void end_work(struct work_struct *work)
 {
-	locklab_experiment_end(container_of(work, struct locklab_experiment, end_work.work));
+	locklab_experiment_end(container_of(work, struct locklab_experiment, end_work));
 }
 
 void locklab_experiment_init(struct locklab_experiment *experiment,
 			     const struct locklab_experiment_ops *ops)
 {
 	experiment->ops = ops;
-	INIT_DELAYED_WORK(&experiment->end_work, end_work);
+	INIT_WORK(&experiment->end_work, end_work);
 	init_waitqueue_head(&experiment->wait);
 	mutex_init(&experiment->end_lock);
 }
@@ -86,11 +86,9 @@ struct locklab_experiment *locklab_experiment_of(struct file *file)
 }
 
 /* For any context, including those that locklab_experiment_end() waits for. */
-void locklab_experiment_end_in(struct locklab_experiment *experiment, u64 delay_ns)
+void locklab_experiment_end_soon(struct locklab_experiment *experiment)
 {
-	unsigned long delay = delay_ns ? nsecs_to_jiffies(delay_ns) + 2 : 0;
-
-	mod_delayed_work(system_unbound_wq, &experiment->end_work, delay);
+	queue_work(system_unbound_wq, &experiment->end_work);
 }
 
 void locklab_experiment_end(struct locklab_experiment *experiment)
@@ -109,6 +107,6 @@ void locklab_experiment_end(struct locklab_experiment *experiment)
 void locklab_experiment_destroy(struct locklab_experiment *experiment)
 {
 	locklab_experiment_end(experiment);
-	cancel_delayed_work_sync(&experiment->end_work);
+	cancel_work_sync(&experiment->end_work);
 	experiment->ops->free(experiment);
 }

@@ -30,7 +30,7 @@ struct locklab_experiment_ops {
  */
 struct locklab_experiment {
 	const struct locklab_experiment_ops *ops;
-	struct delayed_work end_work;
+	struct work_struct end_work;
 	wait_queue_head_t wait; /* woken at the end, and as @ops->poll changes */
 
 	struct mutex end_lock; /* one caller ends it, and the others wait */
@@ -45,7 +45,7 @@ void locklab_experiment_init(struct locklab_experiment *experiment,
 			     const struct locklab_experiment_ops *ops);
 void locklab_experiment_attach(struct file *file, struct locklab_experiment *experiment);
 struct locklab_experiment *locklab_experiment_of(struct file *file);
-void locklab_experiment_end_in(struct locklab_experiment *experiment, u64 delay_ns);
+void locklab_experiment_end_soon(struct locklab_experiment *experiment);
 void locklab_experiment_end(struct locklab_experiment *experiment);
 void locklab_experiment_destroy(struct locklab_experiment *experiment);
 

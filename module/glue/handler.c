@@ -7,6 +7,7 @@
 
 #include "bridge.h"
 #include "compat.h"
+#include "experiment.h"
 #include "handler.h"
 #include "trace.h"
 
@@ -28,8 +29,10 @@ static enum hrtimer_restart handle(struct hrtimer *timer)
 
 	locklab_trace_refresh();
 	if (locklab_core_run_operate(handler->core, handler->contender, LOCKLAB_OP_STEP, &value) ==
-	    -ESHUTDOWN)
+	    -ESHUTDOWN) {
+		locklab_experiment_end_soon(handler->experiment);
 		return HRTIMER_NORESTART;
+	}
 
 	now = ktime_get_ns();
 	hrtimer_set_expires(timer, ns_to_ktime(now + max(handler->period_ns,

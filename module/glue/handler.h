@@ -6,6 +6,7 @@
 #include <linux/hrtimer.h>
 
 struct locklab_core_run;
+struct locklab_experiment;
 
 /* A timer on one CPU, whose callback does one operation each time. */
 struct locklab_handler {
@@ -15,12 +16,13 @@ struct locklab_handler {
 	u32 contender;
 	u64 period_ns;
 	struct locklab_core_run *core;
+	struct locklab_experiment *experiment;
 };
 
 /* The mode of a relative timer whose callback runs in @context, on the CPU that starts it. */
 enum hrtimer_mode locklab_timer_mode(unsigned int context);
 
-/* The caller has set @cpu, @contender, @period_ns and @core. */
+/* The caller has set @cpu, @contender, @period_ns, @core and @experiment. */
 void locklab_handler_start(struct locklab_handler *handler, unsigned int context);
 void locklab_handler_cancel(struct locklab_handler *handler);
 

@@ -22,9 +22,8 @@ struct locklab_queue {
 	struct tasklet_struct softirq;
 	bool closed; /* read under RCU, so that the end can wait for submitters */
 
-	/* Written by the timer's callback. */
-	u64 interrupts;
-	u64 quiet_until_ns;
+	u64 interrupts; /* written by the timer's callback */
+	u64 quiet_until_ns; /* under the queue's lock */
 };
 
 static struct locklab_queue *to_queue(struct locklab_experiment *experiment)
@@ -45,15 +44,15 @@ static void put_pending(struct locklab_pending *pending)
 
 void locklab_queue_interrupt_at(struct locklab_queue *queue, u64 when_ns)
 {
-	u64 earliest = in_hardirq() ? ktime_get_ns() + MIN_INTERRUPT_GAP_NS :
-				      READ_ONCE(queue->quiet_until_ns);
-
-	hrtimer_start(&queue->timer, ns_to_ktime(max(when_ns, earliest)), HRTIMER_MODE_ABS_HARD);
+	hrtimer_start(&queue->timer, ns_to_ktime(max(when_ns, queue->quiet_until_ns)),
+		      HRTIMER_MODE_ABS_HARD);
 }
 
+/* The interrupt's work is done. */
 void locklab_queue_raise_softirq(struct locklab_queue *queue)
 {
 	tasklet_schedule(&queue->softirq);
+	queue->quiet_until_ns = ktime_get_ns() + MIN_INTERRUPT_GAP_NS;
 }
 
 void locklab_queue_submitted(struct locklab_core_request *request, u64 sequence)
@@ -91,8 +90,7 @@ static enum hrtimer_restart queue_interrupt(struct hrtimer *timer)
 	WRITE_ONCE(queue->interrupts, queue->interrupts + 1);
 	locklab_trace_refresh();
 	if (locklab_core_queue_interrupt(queue->core))
-		locklab_experiment_end_in(&queue->experiment, 0);
-	WRITE_ONCE(queue->quiet_until_ns, ktime_get_ns() + MIN_INTERRUPT_GAP_NS);
+		locklab_experiment_end_soon(&queue->experiment);
 
 	/* If there is more to do, the core has started the timer under its lock. */
 	return HRTIMER_NORESTART;
@@ -193,7 +191,7 @@ static int try_submit(struct locklab_queue *queue, struct locklab_pending *pendi
 		refcount_set(&pending->refs, 1);
 	if (err != -EDEADLK)
 		return err;
-	locklab_experiment_end_in(&queue->experiment, 0);
+	locklab_experiment_end_soon(&queue->experiment);
 	return -ESHUTDOWN;
 }
 

@@ -9,6 +9,7 @@
 #include <linux/uaccess.h>
 
 #include "bridge.h"
+#include "compat.h"
 #include "experiment.h"
 #include "handler.h"
 #include "trace.h"
@@ -26,6 +27,7 @@ struct locklab_run {
 	struct locklab_experiment experiment;
 	struct locklab_core_run *core;
 	struct locklab_handler *handlers;
+	struct hrtimer deadline; /* for an external run, which may have no caller to see it pass */
 	u32 nr_handlers;
 	u32 nr_threads;
 	bool external;
@@ -46,6 +48,7 @@ static void run_quiesce(struct locklab_experiment *experiment)
 	WRITE_ONCE(run->ending, true);
 	locklab_core_run_stop(run->core);
 
+	hrtimer_cancel(&run->deadline);
 	for (i = 0; i < run->nr_handlers; i++)
 		locklab_handler_cancel(&run->handlers[i]);
 	for (i = 0; i < run->nr_threads; i++) {
@@ -155,7 +158,7 @@ static int worker(void *data)
 
 	locklab_core_run_work(run->core, thread - run->threads);
 	thread->cpu = raw_smp_processor_id();
-	locklab_experiment_end_in(&run->experiment, 0);
+	locklab_experiment_end_soon(&run->experiment);
 	return 0;
 }
 
@@ -192,11 +195,21 @@ static void start_handlers(struct locklab_run *run, const struct locklab_run_con
 			struct locklab_handler *handler = &run->handlers[i];
 
 			handler->core = run->core;
+			handler->experiment = &run->experiment;
 			handler->contender = run->nr_threads + i++;
 			handler->period_ns = config->irq_period_ns;
 			locklab_handler_start(handler, context);
 		}
 	}
+}
+
+static enum hrtimer_restart deadline_passed(struct hrtimer *timer)
+{
+	struct locklab_run *run = container_of(timer, struct locklab_run, deadline);
+
+	locklab_core_run_stop(run->core);
+	locklab_experiment_end_soon(&run->experiment);
+	return HRTIMER_NORESTART;
 }
 
 static int launch(struct locklab_run *run, struct locklab_run_config *config)
@@ -211,7 +224,7 @@ static int launch(struct locklab_run *run, struct locklab_run_config *config)
 	start_handlers(run, config);
 	if (run->external) {
 		locklab_core_run_start(run->core);
-		locklab_experiment_end_in(&run->experiment, config->duration_ns);
+		hrtimer_start(&run->deadline, ns_to_ktime(config->duration_ns), HRTIMER_MODE_REL);
 		return 0;
 	}
 	for (i = 0; i < run->nr_threads; i++)
@@ -235,6 +248,7 @@ int locklab_run_start(struct file *file, void *arg)
 	if (!run)
 		return -ENOMEM;
 	locklab_experiment_init(&run->experiment, &run_ops);
+	hrtimer_setup(&run->deadline, deadline_passed, CLOCK_MONOTONIC, HRTIMER_MODE_REL);
 	run->nr_threads = config->threads;
 	run->external = config->flags & LOCKLAB_RUN_EXTERNAL;
 
@@ -292,7 +306,7 @@ int locklab_run_operate(struct file *file, void *arg)
 	clear_bit_unlock(THREAD_IN_USE, &thread->flags);
 
 	if (err == -ESHUTDOWN)
-		locklab_experiment_end_in(&run->experiment, 0);
+		locklab_experiment_end_soon(&run->experiment);
 	return err;
 }
 

@@ -136,6 +136,7 @@ TEST_F(device, each_field_of_a_run_is_checked_and_named)
 	EXPECT_RUN_REFUSED(EINVAL, "think", c.think_ns = LOCKLAB_MAX_THINK_NS + 1);
 	EXPECT_RUN_REFUSED(EINVAL, "watchdog", c.watchdog_ns = LOCKLAB_MAX_WATCHDOG_NS + 1);
 	EXPECT_RUN_REFUSED(EINVAL, "irq period", c.irq_period_ns = 1);
+	EXPECT_RUN_REFUSED(EINVAL, "watchdog", c.watchdog_ns = c.hold_ns = MS);
 
 	/* None of that used the file up. */
 	EXPECT_EQ(0, start_run(self->fd, run_config("stack_locked", 1, MS)));

@@ -150,6 +150,17 @@ TEST_F(device, an_idle_run_ends_on_time)
 	EXPECT_EQ(ESHUTDOWN, operate(self->fd, 0, LOCKLAB_OP_STEP, &value));
 }
 
+TEST_F(device, an_idle_run_ends_when_a_handler_finds_it_stuck)
+{
+	struct locklab_run_config config = external("broken_stuck", 1);
+	struct locklab_run_result result;
+
+	config.irq = IN(HARDIRQ);
+	config.watchdog_ns = 20 * MS;
+	ASSERT_EQ(0, run(config, &result));
+	EXPECT_EQ(1, found(&result.verdict, "stuck"));
+}
+
 TEST_F(device, bad_operations_are_refused)
 {
 	__u64 value = 0;

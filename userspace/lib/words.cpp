@@ -2,8 +2,8 @@
 #include "lib/words.hpp"
 
 #include <algorithm>
-#include <cctype>
 #include <charconv>
+#include <cstring>
 #include <numeric>
 #include <utility>
 
@@ -15,9 +15,7 @@ namespace {
 // Edits that turn one into the other, ignoring case. Swapping two neighbours is one edit.
 std::size_t distance(std::string_view a, std::string_view b)
 {
-    const auto same = [](unsigned char x, unsigned char y) {
-        return std::tolower(x) == std::tolower(y);
-    };
+    const auto same = [](char x, char y) { return strncasecmp(&x, &y, 1) == 0; };
     std::vector<std::size_t> row(b.size() + 1);
     std::iota(row.begin(), row.end(), 0);
     std::vector<std::size_t> above = row;

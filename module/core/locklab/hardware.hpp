@@ -13,7 +13,7 @@ namespace locklab::inline LOCKLAB_PLATFORM {
 
 template <class T>
 class atomic : pinned {
-    static_assert(sizeof(T) <= sizeof(u64), "use atomic_tagged for two words");
+    static_assert(alignof(T) <= alignof(u64), "use atomic_tagged for two words");
 
 public:
     constexpr atomic() = default;
@@ -137,9 +137,10 @@ inline void back_off(u32 pauses)
 
 // One wait, as the watchdog sees it.
 struct wait_record {
-    nanoseconds began;
-    nanoseconds checked;
-    u64 progress = 0;
+    nanoseconds clock;   // as last read
+    nanoseconds length;  // so far
+    nanoseconds checked; // its length when `progress` was read
+    u64 progress = ~u64{0};
 };
 
 // Asks the watchdog: see monitor.hpp.

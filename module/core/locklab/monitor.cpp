@@ -48,21 +48,26 @@ bool monitor::keep_waiting(wait_record &wait)
     if (fired())
         return false;
 
+    // Some clocks stand still, or wrap, while no CPU takes a tick. The spins
+    // between two calls have taken time all the same.
+    constexpr nanoseconds unmeasured = microseconds(20);
     const nanoseconds time = now();
-    if (wait.began.count == 0)
-        wait = {.began = time, .checked = time, .progress = ~u64{0}};
-    if (time - wait.checked < nanoseconds{timeout_.count / 2})
+    const nanoseconds before = exchange(wait.clock, time);
+    wait.length = wait.length + (before.count != 0 && before < time ? time - before : unmeasured);
+
+    const bool too_long = wait.length >= longest_wait;
+    if (!too_long && wait.length - wait.checked < nanoseconds{timeout_.count / 2})
         return true;
-    wait.checked = time;
+    wait.checked = wait.length;
 
     const u64 progress = meter_.read != nullptr ? meter_.read(meter_.experiment) : 0;
     const bool stalled = exchange(wait.progress, progress) == progress;
-    if (!stalled && time - wait.began < longest_wait)
+    if (!stalled && !too_long)
         return true;
 
     if (!fired_.exchange(true, relaxed)) {
         report(violation::stuck, 1, "CPU ", cpu_id(), " gave up a wait after ",
-               (time - wait.began).count / 1'000'000, " ms, while the others ",
+               wait.length.count / 1'000'000, " ms, while the others ",
                stalled ? "made no progress" : "kept overtaking it");
     }
     return false;

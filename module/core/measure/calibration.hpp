@@ -19,8 +19,10 @@ public:
         // Interrupts only ever add time, so the fastest trial is the truest.
         while (min(time(), time()) < long_enough && turns_ < too_many)
             turns_ *= 2;
-        for (u32 trial = 0; trial < trials; ++trial)
-            took_ = min(took_, max(time(), nanoseconds{long_enough.count / 4}));
+        for (u32 trial = 0; trial < trials; ++trial) {
+            if (const nanoseconds took = time(); took.count != 0)
+                took_ = min(took_, took);
+        }
     }
 
     u64 turns_for(nanoseconds delay) const

@@ -125,9 +125,9 @@ public:
             device_.served(*head_);
             finish_head(time);
         }
+        device_.raise_softirq();
         if (head_ != nullptr)
             device_.interrupt_at(due(*head_));
-        device_.raise_softirq();
         return true;
     }
 

@@ -4,7 +4,7 @@
 // and its own state, as a `local`. Each has
 //
 //   bool push(local &, link &)       false only if a lock timed out
-//   link *pop(local &)               nullptr if empty
+//   link *pop(local &)               nullptr if empty, or if a lock timed out
 //
 // A popped node is the caller's, and may be pushed again at once unless the
 // stack has a retire(), which then says when.

@@ -109,7 +109,7 @@ private:
     {
         auto *top = static_cast<node *>(stack_.pop(own.stack));
         if (top == nullptr) [[unlikely]]
-            return outcome::empty;
+            return current_monitor().fired() ? outcome::over : outcome::empty;
         value = top->value.load();
         if (!top->stacked.load()) [[unlikely]] {
             report(violation::doubled_element, "value ", value, " was popped a second time");

@@ -94,10 +94,19 @@ TEST(watchdog, spares_a_long_wait_while_others_make_progress)
     EXPECT_FALSE(watch.fired());
 }
 
+TEST(watchdog, fires_though_the_clock_does_not_advance)
+{
+    watching watch(milliseconds(10));
+    wait_record wait;
+    for (u32 polls = 0; polls < 1000 && watch.keep_waiting(wait); ++polls)
+        wait.clock = {~u64{0}};
+    EXPECT_TRUE(watch.fired());
+}
+
 TEST(watchdog, ends_a_wait_that_is_overtaken_for_too_long)
 {
-    watching watch(milliseconds(1), {[](const void *) { return now().count; }, nullptr});
-    wait_record wait{.began = now() - monitor::longest_wait, .checked = {1}};
+    watching watch(milliseconds(7900), {[](const void *) { return now().count; }, nullptr});
+    wait_record wait{.length = monitor::longest_wait, .checked = milliseconds(7900)};
     EXPECT_FALSE(watch.keep_waiting(wait));
     EXPECT_THAT(watch.story(violation::stuck), HasSubstr("overtaking"));
 }
