@@ -6,7 +6,8 @@ obj-m := locklab.o
 
 locklab-sources := $(wildcard $(addprefix $(src)/module/, \
 	glue/*.c glue/*.cpp bridge/*.cpp core/*/*.cpp))
-locklab-y := $(sort $(patsubst $(src)/%,%.o,$(basename $(locklab-sources))))
+locklab-y := $(filter-out $(if $(CONFIG_IO_URING),,%/uring.o), \
+	$(sort $(patsubst $(src)/%,%.o,$(basename $(locklab-sources)))))
 
 locklab-includes := $(addprefix -I$(src)/,uapi module/bridge module/glue)
 
@@ -16,6 +17,9 @@ locklab-compiles = $(shell $(CC) $(NOSTDINC_FLAGS) $(LINUXINCLUDE) $(KBUILD_CPPF
 	$(KBUILD_CFLAGS_MODULE) -DKBUILD_MODNAME='"probe"' -fsyntax-only $(1) 2>/dev/null && echo y)
 locklab-features := $(foreach probe,$(wildcard $(src)/module/glue/probes/*.c), \
 	$(if $(call locklab-compiles,$(probe)),-DLOCKLAB_HAVE_$(basename $(notdir $(probe)))))
+
+locklab-features += $(shell grep -qsw __tracepoint_contention_begin $(objtree)/Module.symvers && \
+	echo -DLOCKLAB_HAVE_contention_events)
 
 ccflags-y := $(locklab-includes) $(locklab-features)
 

@@ -70,6 +70,7 @@ build/lint/module/glue/%.cpp.ok: tidy_flags = -std=gnu++20 -ffreestanding -mcx16
 	-Imodule/core -Imodule/glue/seam -DLOCKLAB_SPINLOCK_SLEEPS=0
 build/lint/module/%.c.ok: tidy_flags = -std=gnu11 -nostdinc -w -fshort-wchar $(glue_includes) \
 	$(kernel_includes) -include linux/kconfig.h -include linux/compiler_types.h \
+	-DLOCKLAB_HAVE_uring_cancel -DLOCKLAB_HAVE_contention_events \
 	-D__KERNEL__ -DMODULE -DCC_USING_FENTRY -DKBUILD_MODNAME='"locklab"' -D__KBUILD_MODNAME=locklab
 
 build/lint/%.ok: % .clang-tidy $(filter %.h %.hpp,$(all_files))

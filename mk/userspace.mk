@@ -5,10 +5,11 @@
 
 CXXFLAGS ?= -O2 -g1
 warnings := -Wall -Wextra -Wconversion -Wshadow=local -Wno-missing-field-initializers
-includes := -Iuapi -Imodule/core -Imodule/bridge -Iuserspace -Iuserspace/native/seam
+includes := -Iuapi -Imodule/core -Imodule/bridge -Iuserspace -Iuserspace/native/seam \
+	$(patsubst -I%,-isystem %,$(shell pkg-config --cflags-only-I libtracefs 2>/dev/null))
 arch_flags := $(if $(filter x86_64-%,$(shell $(CXX) -dumpmachine 2>/dev/null)),-mcx16)
 cxx_flags = -std=gnu++20 -pthread $(arch_flags) $(includes) $(warnings) $(CPPFLAGS) $(CXXFLAGS)
-libraries := -lfmt
+libraries := -lfmt -luring -ltracefs -ltraceevent
 
 flavour_flags_plain :=
 flavour_flags_tsan := -O1 -fsanitize=thread

@@ -53,11 +53,14 @@
 #define LOCKLAB_HARDIRQ 2
 #define LOCKLAB_CONTEXTS 3
 
+#define LOCKLAB_FEATURE_URING (1U << 0) /* see the end of this file */
+#define LOCKLAB_FEATURE_URING_CANCEL (1U << 1) /* a ring's or task's exit cancels requests */
+
 /**
  * struct locklab_version - LOCKLAB_IOC_VERSION; all output
  * @abi: LOCKLAB_ABI_VERSION, which additions do not change
  * @subjects: entries in the catalog
- * @features: none yet
+ * @features: LOCKLAB_FEATURE_*
  * @release: the module's LOCKLAB_RELEASE
  * @reserved: zero
  */
@@ -412,5 +415,20 @@ struct locklab_probe {
  * until the file is closed, which also stops it. ENXIO if there is none.
  */
 #define LOCKLAB_IOC_STOP _IO(LOCKLAB_IOC_TYPE, 10)
+
+/*
+ * LOCKLAB_IOC_SUBMIT and LOCKLAB_IOC_OPERATE are also io_uring commands:
+ *
+ *   sqe->opcode     IORING_OP_URING_CMD
+ *   sqe->cmd_op     the ioctl number
+ *   sqe->user_data  the address of the struct, which must stay until the CQE
+ *   cqe->res        0, or minus the ioctl's errno
+ *
+ * The SQE's payload is not used, and the SQE may be reused once it is submitted.
+ * A submission never waits for room: a full queue gives EAGAIN, and queues
+ * nothing. One task's requests on one ring get their CQEs in queue order. Also:
+ *   ECANCELED   the submitter or the ring went first; the request may be served
+ *   EOPNOTSUPP  the ring is IORING_SETUP_IOPOLL
+ */
 
 #endif /* _UAPI_LOCKLAB_H */

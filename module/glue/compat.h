@@ -8,6 +8,12 @@
 #define LOCKLAB_COMPAT_H
 
 #include <linux/hrtimer.h>
+#include <linux/io_uring_types.h>
+#if __has_include(<linux/io_uring/cmd.h>)
+#include <linux/io_uring/cmd.h>
+#else
+#include <linux/io_uring.h>
+#endif
 
 #ifndef LOCKLAB_HAVE_hrtimer_setup
 static inline void hrtimer_setup(struct hrtimer *timer,
@@ -17,6 +23,29 @@ static inline void hrtimer_setup(struct hrtimer *timer,
 	hrtimer_init(timer, clock, mode);
 	timer->function = function;
 }
+#endif
+
+#ifdef LOCKLAB_HAVE_uring_cancel
+#define LOCKLAB_URING_CANCEL IO_URING_F_CANCEL
+#else
+/* A ring then waits for its requests, which LOCKLAB_MAX_BACKLOG_NS bounds. */
+#define LOCKLAB_URING_CANCEL 0
+
+static inline void io_uring_cmd_mark_cancelable(struct io_uring_cmd *cmd, unsigned int issue_flags)
+{
+}
+
+static inline struct task_struct *io_uring_cmd_get_task(struct io_uring_cmd *cmd)
+{
+	return cmd_to_io_kiocb(cmd)->task;
+}
+#endif
+
+/* Every kernel declares these two tracepoints, but not all export them. */
+#ifdef LOCKLAB_HAVE_contention_events
+#define LOCKLAB_CONTENTION_EVENTS 1
+#else
+#define LOCKLAB_CONTENTION_EVENTS 0
 #endif
 
 #endif /* LOCKLAB_COMPAT_H */

@@ -8,11 +8,17 @@
 #include <linux/uaccess.h>
 
 #include "bridge.h"
+#include "compat.h"
 #include "experiment.h"
 
 static int read_version(struct file *file, void *arg)
 {
-	locklab_core_version(arg);
+	struct locklab_version *version = arg;
+
+	locklab_core_version(version);
+	if (IS_ENABLED(CONFIG_IO_URING))
+		version->features = LOCKLAB_FEATURE_URING |
+				    (LOCKLAB_URING_CANCEL ? LOCKLAB_FEATURE_URING_CANCEL : 0);
 	return 0;
 }
 
@@ -79,37 +85,45 @@ static const struct command *find_command(unsigned int number)
 	if (_IOC_NR(number) >= ARRAY_SIZE(commands))
 		return NULL;
 	command = &commands[array_index_nospec(_IOC_NR(number), ARRAY_SIZE(commands))];
-	return (command->number ^ number) & ~IOCSIZE_MASK ? NULL : command;
+	return locklab_same_command(number, command->number) ? command : NULL;
+}
+
+/* @number is that of a command with an input, and @arg has room for its struct. */
+int locklab_copy_argument(unsigned int number, void *arg, const void __user *user)
+{
+	const struct command *command = find_command(number);
+	size_t size = _IOC_SIZE(command->number);
+	int err = copy_struct_from_user(arg, size, user, _IOC_SIZE(number));
+
+	if (err || !memchr_inv(arg + command->reserved, 0, size - command->reserved))
+		return err;
+	if (command->error)
+		return locklab_fail(arg + command->error, -EINVAL, "a reserved field is not zero");
+	return -EINVAL;
 }
 
 /* @arg is zeroed, and as large as the command's struct. */
-static int dispatch(struct file *file, const struct command *command, void *arg, void __user *user,
-		    size_t user_size)
+static int dispatch(struct file *file, const struct command *command, unsigned int number,
+		    void *arg, void __user *user)
 {
-	size_t size = _IOC_SIZE(command->number);
-	size_t shared = min(size, user_size);
+	size_t size = min(_IOC_SIZE(command->number), _IOC_SIZE(number));
 	int err = 0;
 
-	if (command->number & IOC_IN)
-		err = copy_struct_from_user(arg, size, user, user_size);
-	else if (user_size > size && clear_user(user + size, user_size - size))
+	if (number & IOC_IN)
+		err = locklab_copy_argument(number, arg, user);
+	else if (clear_user(user + size, _IOC_SIZE(number) - size))
 		err = -EFAULT;
-	if (err)
+	if (err && err != -EINVAL)
 		return err;
 
-	if (!memchr_inv(arg + command->reserved, 0, size - command->reserved))
+	if (!err)
 		err = command->handle(file, arg);
-	else if (command->error)
-		err = locklab_fail(arg + command->error, -EINVAL, "a reserved field is not zero");
-	else
-		err = -EINVAL;
-
 	if (err && !command->error)
 		return err;
-	return copy_to_user(user, arg, shared) ? -EFAULT : err;
+	return copy_to_user(user, arg, size) ? -EFAULT : err;
 }
 
-static long locklab_ioctl(struct file *file, unsigned int number, unsigned long user)
+long locklab_ioctl(struct file *file, unsigned int number, unsigned long user)
 {
 	/* Enough for the ioctls that are measured, which must not allocate. */
 	u64 small[sizeof(struct locklab_request) / sizeof(u64)] = {};
@@ -124,7 +138,7 @@ static long locklab_ioctl(struct file *file, unsigned int number, unsigned long 
 		if (!arg)
 			return -ENOMEM;
 	}
-	err = dispatch(file, command, arg, (void __user *)user, _IOC_SIZE(number));
+	err = dispatch(file, command, number, arg, (void __user *)user);
 	if (arg != small)
 		kfree(arg);
 	return err;
@@ -166,6 +180,9 @@ static const struct file_operations locklab_fops = {
 	.unlocked_ioctl = locklab_ioctl,
 	.compat_ioctl = compat_ptr_ioctl,
 	.poll = locklab_poll,
+#ifdef CONFIG_IO_URING
+	.uring_cmd = locklab_uring_cmd,
+#endif
 };
 
 static struct miscdevice locklab_device = {

@@ -58,6 +58,16 @@ static inline bool locklab_experiment_ended(const struct locklab_experiment *exp
 /* Write the cause into a struct's error field, and give @err. */
 #define locklab_fail(error, err, ...) (scnprintf(error, LOCKLAB_TEXT_SIZE, __VA_ARGS__), (err))
 
+/* Whether two ioctl numbers differ at most in the size of their struct. */
+static inline bool locklab_same_command(unsigned int a, unsigned int b)
+{
+	return !((a ^ b) & ~IOCSIZE_MASK);
+}
+
+long locklab_ioctl(struct file *file, unsigned int number, unsigned long user);
+int locklab_copy_argument(unsigned int number, void *arg, const void __user *user);
+int locklab_uring_cmd(struct io_uring_cmd *cmd, unsigned int issue_flags);
+
 /* The ioctls. Each gets a kernel copy of its argument: see device.c. */
 int locklab_run_start(struct file *file, void *arg);
 int locklab_run_collect(struct file *file, void *arg);

@@ -3,6 +3,7 @@
  * The request queue's device: a hard hrtimer is its interrupt, and a tasklet its
  * softirq. The queue itself is structures/request_queue.hpp.
  */
+#include <linux/completion.h>
 #include <linux/interrupt.h>
 #include <linux/rcupdate.h>
 #include <linux/slab.h>
@@ -36,10 +37,25 @@ static struct locklab_pending *to_pending(struct locklab_core_request *request)
 	return container_of(request, struct locklab_pending, core);
 }
 
-static void put_pending(struct locklab_pending *pending)
+int locklab_pending_init(struct locklab_pending *pending, const struct locklab_request *request,
+			 void (*notify)(struct locklab_pending *pending))
+{
+	refcount_set(&pending->refs, 2);
+	pending->result.tag = request->tag;
+	pending->notify = notify;
+	return request->flags ? -EINVAL : 0;
+}
+
+void locklab_pending_put(struct locklab_pending *pending)
 {
 	if (refcount_dec_and_test(&pending->refs))
 		kfree(pending);
+}
+
+void locklab_pending_deliver(struct locklab_pending *pending)
+{
+	pending->notify(pending);
+	locklab_pending_put(pending);
 }
 
 void locklab_queue_interrupt_at(struct locklab_queue *queue, u64 when_ns)
@@ -76,8 +92,7 @@ void locklab_queue_deliver(struct locklab_core_request *request)
 	pending->status = locklab_core_request_read(request, result) ? 0 : -ECANCELED;
 	result->contexts |= BIT(locklab_context());
 	trace_locklab_complete(result->sequence, result->tag);
-	pending->notify(pending);
-	put_pending(pending);
+	locklab_pending_deliver(pending);
 }
 
 static enum hrtimer_restart queue_interrupt(struct hrtimer *timer)
@@ -139,7 +154,7 @@ static const struct locklab_experiment_ops queue_ops = {
 	.free = queue_free,
 };
 
-static struct locklab_queue *queue_of(struct file *file)
+struct locklab_queue *locklab_queue_of(struct file *file)
 {
 	struct locklab_experiment *experiment = locklab_experiment_of(file);
 
@@ -174,12 +189,10 @@ int locklab_queue_start(struct file *file, void *arg)
 	return 0;
 }
 
-/* Never sleeps. On success the queue has taken its reference. */
-static int try_submit(struct locklab_queue *queue, struct locklab_pending *pending)
+int locklab_queue_try_submit(struct locklab_queue *queue, struct locklab_pending *pending)
 {
 	int err = -ESHUTDOWN;
 
-	refcount_set(&pending->refs, 2);
 	locklab_trace_refresh();
 
 	rcu_read_lock();
@@ -187,8 +200,6 @@ static int try_submit(struct locklab_queue *queue, struct locklab_pending *pendi
 		err = locklab_core_queue_submit(queue->core, &pending->core);
 	rcu_read_unlock();
 
-	if (err)
-		refcount_set(&pending->refs, 1);
 	if (err != -EDEADLK)
 		return err;
 	locklab_experiment_end_soon(&queue->experiment);
@@ -202,47 +213,54 @@ static int wait_for_room(struct locklab_queue *queue)
 						READ_ONCE(queue->closed));
 }
 
-static void wake_submitter(struct locklab_pending *pending)
+/* A request whose submitter sleeps in the ioctl. */
+struct sleeper {
+	struct locklab_pending pending;
+	struct completion done;
+};
+
+static void wake_sleeper(struct locklab_pending *pending)
 {
-	complete(&pending->done);
+	complete(&container_of(pending, struct sleeper, pending)->done);
 }
 
 int locklab_queue_submit(struct file *file, void *arg)
 {
-	struct locklab_queue *queue = queue_of(file);
+	struct locklab_queue *queue = locklab_queue_of(file);
 	struct locklab_request *request = arg;
-	struct locklab_pending *pending;
+	struct sleeper *sleeper;
 	int err;
 
 	if (!queue)
 		return -ENXIO;
-	if (request->flags)
-		return -EINVAL;
-
-	pending = kzalloc(sizeof(*pending), GFP_KERNEL_ACCOUNT);
-	if (!pending)
+	sleeper = kzalloc(sizeof(*sleeper), GFP_KERNEL_ACCOUNT);
+	if (!sleeper)
 		return -ENOMEM;
-	pending->result.tag = request->tag;
-	pending->notify = wake_submitter;
-	init_completion(&pending->done);
+	init_completion(&sleeper->done);
 
-	while ((err = try_submit(queue, pending)) == -EAGAIN && !(file->f_flags & O_NONBLOCK)) {
-		err = wait_for_room(queue);
-		if (err)
+	err = locklab_pending_init(&sleeper->pending, request, wake_sleeper);
+	while (!err) {
+		err = locklab_queue_try_submit(queue, &sleeper->pending);
+		if (err != -EAGAIN || file->f_flags & O_NONBLOCK)
 			break;
+		err = wait_for_room(queue);
 	}
+	if (err) {
+		kfree(sleeper);
+		return err;
+	}
+
 	/* A restarted call would submit twice, so only a fatal signal ends this wait. */
+	err = wait_for_completion_killable(&sleeper->done) ? -EINTR : sleeper->pending.status;
 	if (!err)
-		err = wait_for_completion_killable(&pending->done) ? -EINTR : pending->status;
-	if (!err)
-		*request = pending->result;
-	put_pending(pending);
+		*request = sleeper->pending.result;
+	locklab_pending_put(&sleeper->pending);
 	return err;
 }
 
 int locklab_queue_status(struct file *file, void *arg)
 {
-	struct locklab_queue *queue = queue_of(file);
+	struct locklab_queue *queue = locklab_queue_of(file);
 	struct locklab_queue_status *status = arg;
 
 	if (!queue)

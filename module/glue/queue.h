@@ -3,15 +3,14 @@
 #ifndef LOCKLAB_QUEUE_H
 #define LOCKLAB_QUEUE_H
 
-#include <linux/completion.h>
 #include <linux/fs.h>
 #include <linux/refcount.h>
 
 #include "queue_core.h"
 
 /*
- * A request. The queue holds one reference and the submitter another, since a
- * submitter that is killed leaves its request to be served.
+ * A request, at the start of a kmalloc() block. It has two references, one for
+ * its delivery and one for its submitter, who may be killed and leave first.
  */
 struct locklab_pending {
 	struct locklab_core_request core;
@@ -19,9 +18,19 @@ struct locklab_pending {
 	struct locklab_request result;
 	int status;
 
-	/* Called once, in softirq context, with @result and @status final. */
+	/* Called once, with @result and @status final. It must not sleep. */
 	void (*notify)(struct locklab_pending *pending);
-	struct completion done;
 };
+
+/* @pending is zeroed. Fails if @request is invalid. */
+int locklab_pending_init(struct locklab_pending *pending, const struct locklab_request *request,
+			 void (*notify)(struct locklab_pending *pending));
+void locklab_pending_deliver(struct locklab_pending *pending);
+void locklab_pending_put(struct locklab_pending *pending);
+
+struct locklab_queue *locklab_queue_of(struct file *file);
+
+/* Never sleeps. On success the queue will deliver @pending. */
+int locklab_queue_try_submit(struct locklab_queue *queue, struct locklab_pending *pending);
 
 #endif /* LOCKLAB_QUEUE_H */

@@ -35,8 +35,10 @@ void locklab_deallocate(void *block);
 extern bool locklab_tracing;
 
 void locklab_trace_contend(const char *name, __u32 index);
-void locklab_trace_acquire(const char *name, __u32 index, bool contended);
+void locklab_trace_acquire(const char *name, __u32 index);
 void locklab_trace_release(const char *name, __u32 index);
+void locklab_contention_begin(void *lock);
+void locklab_contention_end(void *lock, bool acquired);
 
 /* Room for any of the kernel's locks, with every debugging option on. */
 struct locklab_peer {

@@ -2,6 +2,9 @@
 #ifndef LOCKLAB_TRACE_H
 #define LOCKLAB_TRACE_H
 
+#include <trace/events/lock.h>
+
+#include "compat.h"
 #include "events.h"
 #include "seam.h"
 
@@ -13,7 +16,8 @@
 static inline void locklab_trace_refresh(void)
 {
 	bool wanted = trace_locklab_contend_enabled() || trace_locklab_acquire_enabled() ||
-		      trace_locklab_release_enabled();
+		      trace_locklab_release_enabled() ||
+		      (LOCKLAB_CONTENTION_EVENTS && trace_contention_begin_enabled());
 
 	if (READ_ONCE(locklab_tracing) != wanted)
 		WRITE_ONCE(locklab_tracing, wanted);

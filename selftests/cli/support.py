@@ -3,8 +3,8 @@
 
 import json
 import os
+import select
 import subprocess
-import time
 from pathlib import Path
 
 import pytest
@@ -35,8 +35,8 @@ def results(done, status=0):
     return document(done, status)["results"]
 
 
-def eventually(condition):
-    deadline = time.monotonic() + 20
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
+def read_until(screen, words):
+    seen = b""
+    while words not in seen:
+        assert select.select([screen], [], [], 120)[0], seen
+        seen += os.read(screen, 4096)

@@ -14,7 +14,7 @@ LONG_RUN = """
 """
 
 
-@pytest.mark.parametrize("via", ["kthread", "ioctl"])
+@pytest.mark.parametrize("via", ["kthread", "ioctl", "uring"])
 def test_bench_reports_each_context(guest, via):
     whole = document(guest.run(f"locklab bench adaptive stack_hazard linux_raw_spinlock --via {via}"
                                " --irq softirq,hardirq --repeat 1 --json"))
@@ -31,27 +31,6 @@ def test_bench_reports_each_context(guest, via):
 def test_a_broken_lock_is_caught_through_ioctls_too(guest):
     (result,) = results(guest.run("locklab bench none --via ioctl --hold 5us --json"), status=1)
     assert result["violations"] > 0
-
-
-def test_queue_accounts_for_every_request(guest):
-    (result,) = results(guest.run(
-        "locklab queue --via ioctl --threads 4 --requests 2001 --depth 2 --service 50us --json"))
-    assert (result["submitted"], result["completed"]) == (2001, 2001)
-    assert (result["lost"], result["duplicated"], result["out_of_order"]) == (0, 0, 0)
-    assert result["latency_ns"]["p50"] >= 48_000
-    assert 0 < result["requests_per_second"] <= 20_000
-
-
-def test_a_bad_queue_lock_is_named(guest):
-    done = guest.run("locklab queue --lock none")
-    assert done.returncode == 2
-    assert "none" in done.stderr and "ticket" in done.stderr
-
-
-def test_ctrl_c_stops_a_queue_and_loses_nothing(guest):
-    (result,) = results(guest.run("timeout --preserve-status -s INT 2 "
-                                  "locklab queue --threads 4 --service 300ms --json"), status=130)
-    assert result["lost"] == 0 and result["submitted"] == result["completed"] < 100
 
 
 @pytest.mark.parametrize("signal, status", [("INT", 130), ("KILL", 137)])

@@ -10,7 +10,7 @@ import subprocess
 
 import pytest
 
-from support import LOCKLAB, document, eventually, locklab, needs_two_cpus, results, run
+from support import LOCKLAB, document, locklab, needs_two_cpus, read_until, results, run
 
 QUICK = "--on native --duration 10ms --repeat 1"
 
@@ -100,6 +100,12 @@ def test_a_violation_exits_with_1_and_is_explained():
     ("bench xchg --frobnicate", "--frobnicate"),
     ("queue --depth 0", "--depth '0'"),
     ("queue --service 5", "--service '5'"),
+    ("queue --rate 0", "--rate '0'"),
+    ("queue --via pigeon", "--via 'pigeon'"),
+    ("trace", "needs a command"),
+    ("trace -- bnech", "Did you mean 'bench'?"),
+    ("trace -- bench xchg --on native", "runs in the kernel"),
+    ("trace -o /no/such/place -- queue", "/no/such/place"),
 ])
 def test_bad_input_exits_with_2_and_names_the_cause(line, words):
     done = locklab(line)
@@ -108,14 +114,14 @@ def test_bad_input_exits_with_2_and_names_the_cause(line, words):
 
 
 @pytest.mark.skipif(os.path.exists("/dev/locklab"), reason="the module is loaded here")
-@pytest.mark.parametrize("line", ["bench xchg", "queue"])
+@pytest.mark.parametrize("line", ["bench xchg", "queue", "trace -- queue"])
 def test_a_missing_device_exits_with_3_and_says_what_to_do(line):
     done = locklab(line)
     assert (done.returncode, done.stdout) == (3, "")
     assert "insmod" in done.stderr and "scripts/vm" in done.stderr
 
 
-@pytest.mark.parametrize("command", ["", "list", "bench", "queue"])
+@pytest.mark.parametrize("command", ["", "list", "bench", "queue", "trace"])
 def test_help_has_examples(command):
     done = locklab(f"{command} --help")
     assert done.returncode == 0
@@ -132,7 +138,7 @@ def test_a_terminal_sees_progress_and_ctrl_c_keeps_finished_points():
     bench = subprocess.Popen(
         [LOCKLAB, *"bench xchg cas --on native --duration 100ms --repeat 9999 --json".split()],
         stdout=subprocess.PIPE, stderr=terminal)
-    eventually(lambda: b"% cas" in os.read(screen, 4096))
+    read_until(screen, b"% cas")
     bench.send_signal(signal.SIGINT)
     kept = json.loads(bench.communicate(timeout=20)[0])["results"]
     assert bench.returncode == -signal.SIGINT

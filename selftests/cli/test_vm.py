@@ -10,7 +10,7 @@ import subprocess
 
 import pytest
 
-from support import ROOT, VM, eventually, needs_two_cpus, run
+from support import ROOT, VM, needs_two_cpus, read_until, run
 
 
 def test_streams_arguments_and_exit_code_pass_unaltered(tmp_path):
@@ -49,7 +49,7 @@ def test_trouble_fails_the_run_and_shows_the_log(tmp_path, options, script, word
 def test_without_a_command_a_shell_opens(tmp_path):
     screen, terminal = pty.openpty()
     shell = subprocess.Popen([VM], stdin=terminal, stdout=terminal, cwd=tmp_path)
-    eventually(lambda: b"# " in os.read(screen, 4096))
+    read_until(screen, b"# ")
     os.write(screen, b"test -t 0 && test -c /dev/locklab && exit 7\n")
     assert shell.wait(60) == 7
 

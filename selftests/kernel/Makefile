@@ -9,3 +9,5 @@ LOCAL_HDRS := $(wildcard *.h) ../../uapi/locklab.h
 CFLAGS += -O2 -g -Wall -Werror -pthread -I../../uapi -isystem $(KSELFTEST)
 
 include $(KSELFTEST)/lib.mk
+
+$(OUTPUT)/uring_%: LDLIBS += -luring

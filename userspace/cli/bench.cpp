@@ -79,9 +79,9 @@ std::pair<runner, std::string> chosen_runner(const arguments &given, std::uint32
         }
         return {native_runner(), "thread"};
     }
-    if (!given.has("--via") || parse_choice(given["--via"], {"kthread", "ioctl"}) == 0)
+    if (!given.has("--via") || parse_choice(given["--via"], {"kthread", "ioctl", "uring"}) == 0)
         return {kthread_runner(), "kthread"};
-    return {external_runner(open_ioctl_channel), "ioctl"};
+    return {external_runner(channel_called(given["--via"])), given["--via"].text};
 }
 
 exit_code bench(const arguments &given)
@@ -90,10 +90,15 @@ exit_code bench(const arguments &given)
     const auto [run, via] = chosen_runner(given, platform);
     const bench_plan plan = chosen_plan(given, platform);
 
-    const auto results = run_bench(plan, run, progress_line().part());
+    const runner run_and_pause = [&given, &once = run](const auto &...details) {
+        run_report report = once(details...);
+        given.between_runs();
+        return report;
+    };
+    const auto results = run_bench(plan, run_and_pause, progress_line().part());
     const environment machine = describe_environment(given["--on"].text);
-    emit(given.has("--json") ? as_json(machine, via, results)
-                             : as_text(machine) + as_text(results));
+    given.emit(given.has("--json") ? as_json(machine, via, results)
+                                   : as_text(machine) + as_text(results));
     return verdict_on(results);
 }
 
@@ -116,7 +121,7 @@ command bench_command()
                 {"--think", "LIST", "Times between a thread's operations", "0"},
                 {"--repeat", "N", "Runs of each point; the median is shown", "3"},
                 {"--irq", "LIST", "Handlers that contend too: softirq, hardirq"},
-                {"--via", "WAY", "Who issues the operations: kthread or ioctl [kthread]"},
+                {"--via", "WAY", "Who issues the operations: kthread, ioctl or uring [kthread]"},
                 {"--set", "NAME=LIST", "A subject's own parameter; see `locklab list SUBJECT`", "",
                  true},
                 {"--watchdog", "TIME", "A wait this long with no progress is a violation", "2s"},

@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-only
 //
-// What a command tells main.cpp about itself. Only that file knows the option parser.
+// The commands, and their arguments. Only command.cpp knows the option parser.
 #pragma once
 
 #include <map>
 #include <string>
 #include <vector>
 
+#include "cli/terminal.hpp"
 #include "experiments/parse.hpp"
 
 namespace locklab {
@@ -19,11 +20,15 @@ struct option {
     bool repeatable = false;
 };
 
-// What the user typed, with the defaults filled in.
+// What the user typed, with the defaults filled in, and where the results go.
 class arguments {
 public:
     std::vector<std::string> operands;
     std::map<std::string, std::vector<std::string>> values; // only of options that have any
+
+    // A command that runs another replaces these.
+    std::function<void(const std::string &)> emit = write_to_stdout;
+    std::function<void()> between_runs = [] {};
 
     bool has(const std::string &flag) const { return values.contains(flag); }
     flag_value operator[](const std::string &flag) const { return {flag, values.at(flag).back()}; }
@@ -34,6 +39,8 @@ public:
     }
 };
 
+using command_body = exit_code (*)(const arguments &);
+
 struct command {
     std::string name;
     std::string summary;
@@ -41,11 +48,15 @@ struct command {
     std::string operand_help;
     std::vector<option> options;
     std::string examples;
-    exit_code (*run)(const arguments &);
+    command_body run;
 };
 
 command list_command();
 command bench_command();
 command queue_command();
+command trace_command();
+
+// Returns null if the words asked for help, which has then been printed.
+command_body parse_command(const std::vector<std::string> &words, arguments &given);
 
 } // namespace locklab

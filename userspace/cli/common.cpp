@@ -2,7 +2,6 @@
 #include "cli/common.hpp"
 
 #include <algorithm>
-#include <cstdio>
 
 #include "native/runner.hpp"
 
@@ -33,10 +32,9 @@ catalog known_subjects()
     return subjects;
 }
 
-void emit(const std::string &text)
+channel_opener channel_called(const flag_value &via)
 {
-    if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0)
-        throw machine_error("cannot write the results: {}", describe_errno(errno));
+    return parse_choice(via, {"ioctl", "uring"}) == 0 ? open_ioctl_channel : open_uring_channel;
 }
 
 } // namespace locklab

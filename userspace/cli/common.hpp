@@ -4,7 +4,7 @@
 #pragma once
 
 #include "cli/command.hpp"
-#include "lib/catalog.hpp"
+#include "lib/channel.hpp"
 
 namespace locklab {
 
@@ -16,8 +16,8 @@ cpu_list chosen_cpus(const arguments &given);
 // The module's catalog if it can be read, with this program's other subjects after it.
 catalog known_subjects();
 
-// Writes to stdout, or throws.
-void emit(const std::string &text);
+// For "ioctl" or "uring".
+channel_opener channel_called(const flag_value &via);
 
 template <class Results>
 exit_code verdict_on(const Results &results)

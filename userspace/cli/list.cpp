@@ -15,12 +15,12 @@ exit_code list(const arguments &given)
     const catalog &shown = named.empty() ? known : named;
 
     if (given.has("--json")) {
-        emit(as_json(describe_environment(device::available() ? "kernel" : "native"), shown));
+        given.emit(as_json(describe_environment(device::available() ? "kernel" : "native"), shown));
         return exit_code::fine;
     }
-    emit(as_text(shown));
+    given.emit(as_text(shown));
     for (const subject_info &each : named)
-        emit(parameters_as_text(each));
+        given.emit(parameters_as_text(each));
     return exit_code::fine;
 }
 

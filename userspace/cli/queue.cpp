@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <utility>
+
 #include "cli/common.hpp"
 #include "cli/terminal.hpp"
 #include "report/json.hpp"
@@ -8,24 +10,70 @@ namespace locklab {
 namespace {
 
 constexpr std::uint64_t most_requests = 1'000'000'000'000;
+constexpr std::uint64_t highest_rate = 1'000'000'000;
+constexpr std::size_t most_points = 10'000;
+
+std::vector<queue_point> chosen_points(const arguments &given)
+{
+    const auto depths = parse_list(given["--depth"], parse_count, 1U, unsigned{LOCKLAB_MAX_DEPTH});
+    const auto threads =
+        parse_list(given["--threads"], parse_count, 1U, unsigned{LOCKLAB_MAX_THREADS});
+    const auto services = parse_list(given["--service"], parse_duration, duration(0),
+                                     duration(LOCKLAB_MAX_SERVICE_NS));
+    const auto locks =
+        parse_list(given["--lock"], [](const flag_value &item) { return item.text; });
+    const auto rates = given.has("--rate")
+                           ? parse_list(given["--rate"], parse_count, 1U, highest_rate)
+                           : std::vector<std::uint64_t>{0};
+
+    std::vector<queue_point> points{
+        {.requests = parse_count(given["--requests"], 1, most_requests)}};
+    const auto sweep = [&]<class Field>(Field queue_point::*field, const auto &values) {
+        if (points.size() * values.size() > most_points)
+            throw input_error("the lists make more than {} points", most_points);
+        for (const queue_point &coarser : std::exchange(points, {})) {
+            for (const auto &value : values)
+                points.emplace_back(coarser).*field = static_cast<Field>(value);
+        }
+    };
+    sweep(&queue_point::service, services);
+    sweep(&queue_point::rate, rates);
+    sweep(&queue_point::threads, threads);
+    sweep(&queue_point::depth, depths);
+    sweep(&queue_point::lock, locks);
+    return points;
+}
+
+std::vector<queue_result> run_points(const arguments &given)
+{
+    const channel_opener open = channel_called(given["--via"]);
+    const std::vector<queue_point> points = chosen_points(given);
+    const cpu_list cpus = chosen_cpus(given);
+    for (const std::string &lock : split(given["--lock"].text, ','))
+        check_queue_lock(lock);
+
+    const progress_line line;
+    std::vector<queue_result> results;
+    for (std::size_t i = 0; i < points.size() && !interrupted(); ++i) {
+        const queue_result &result =
+            results.emplace_back(run_queue(points[i], cpus, open, line.part(i, points.size())));
+        given.between_runs();
+        if (result.point.depth != points[i].depth) {
+            line.note(
+                fmt::format("depth {} was lowered to {}, so that no request waits more than {}",
+                            points[i].depth, result.point.depth,
+                            format_duration(duration(LOCKLAB_MAX_BACKLOG_NS))));
+        }
+    }
+    return results;
+}
 
 exit_code queue(const arguments &given)
 {
-    parse_choice(given["--via"], {"ioctl"});
-    const queue_point point{
-        .lock = given["--lock"].text,
-        .depth = static_cast<std::uint32_t>(parse_count(given["--depth"], 1, LOCKLAB_MAX_DEPTH)),
-        .threads =
-            static_cast<std::uint32_t>(parse_count(given["--threads"], 1, LOCKLAB_MAX_THREADS)),
-        .service =
-            parse_duration(given["--service"], duration(0), duration(LOCKLAB_MAX_SERVICE_NS)),
-        .requests = parse_count(given["--requests"], 1, most_requests)};
-
-    const std::vector results{
-        run_queue(point, chosen_cpus(given), open_ioctl_channel, progress_line().part())};
+    const std::vector<queue_result> results = run_points(given);
     const environment machine = describe_environment("kernel");
-    emit(given.has("--json") ? as_json(machine, given["--via"].text, results)
-                             : as_text(machine) + as_text(results));
+    given.emit(given.has("--json") ? as_json(machine, given["--via"].text, results)
+                                   : as_text(machine) + as_text(results));
     return verdict_on(results);
 }
 
@@ -33,22 +81,26 @@ exit_code queue(const arguments &given)
 
 command queue_command()
 {
-    return {.name = "queue",
-            .summary = "Drive the interrupt-driven request queue",
-            .options =
-                {
-                    {"--via", "WAY", "How requests are submitted: ioctl", "ioctl"},
-                    {"--threads", "N", "Submitting threads", "1"},
-                    cpus_option(),
-                    {"--requests", "N", "Requests, from all threads together", "10000"},
-                    {"--depth", "N", "The most requests in flight", "64"},
-                    {"--service", "TIME", "How long the device takes over each", "0"},
-                    {"--lock", "NAME", "The spinlock that guards the queue", "adaptive"},
-                    json_option(),
-                },
-            .examples = "  locklab queue --threads 4 --requests 100000\n"
-                        "  locklab queue --lock ticket --depth 2 --service 50us --json",
-            .run = queue};
+    return {
+        .name = "queue",
+        .summary = "Drive the interrupt-driven request queue",
+        .options =
+            {
+                {"--via", "WAY", "How requests are submitted: ioctl or uring", "ioctl"},
+                {"--threads", "LIST", "Numbers of submitting threads", "1"},
+                cpus_option(),
+                {"--requests", "N", "Requests at each point, from all threads together", "10000"},
+                {"--depth", "LIST", "The most requests in flight", "64"},
+                {"--service", "LIST", "Times that the device takes over each", "0"},
+                {"--lock", "LIST", "Spinlocks to guard the queue", "adaptive"},
+                {"--rate", "LIST",
+                 "Requests a second, sent on schedule [as fast as they complete]"},
+                json_option(),
+            },
+        .examples = "  locklab queue --threads 4 --requests 100000\n"
+                    "  locklab queue --via uring --depth 1,8,64 --lock ticket,adaptive\n"
+                    "  locklab queue --via uring --service 100us --rate 5000,9000 --json",
+        .run = queue};
 }
 
 } // namespace locklab

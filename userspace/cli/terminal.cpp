@@ -8,6 +8,8 @@
 #include <atomic>
 #include <csignal>
 
+#include "lib/error.hpp"
+
 namespace locklab {
 namespace {
 
@@ -22,7 +24,7 @@ void catch_interrupts()
     struct sigaction action {};
     action.sa_handler = [](int number) { caught = number; };
     action.sa_flags = SA_RESTART;
-    for (const int number : {SIGINT, SIGTERM})
+    for (const int number : {SIGINT, SIGQUIT, SIGTERM})
         sigaction(number, &action, nullptr);
 
     // Under nohup it is ignored, and must stay so.
@@ -42,12 +44,24 @@ void pass_on_interrupt()
         static_cast<void>(std::raise(caught));
 }
 
+void write_to_stdout(const std::string &text)
+{
+    if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0)
+        throw machine_error("cannot write the results: {}", describe_errno(errno));
+}
+
 progress_line::progress_line() : visible_(isatty(STDERR_FILENO) != 0) {}
 
 progress_line::~progress_line()
 {
     if (visible_)
         static_cast<void>(std::fputs(wipe, stderr));
+}
+
+void progress_line::note(const std::string &text) const
+{
+    static_cast<void>(
+        std::fputs(fmt::format("{}locklab: {}\n", visible_ ? wipe : "", text).c_str(), stderr));
 }
 
 progress progress_line::part(std::size_t index, std::size_t count) const

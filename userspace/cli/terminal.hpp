@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 //
-// The user at the terminal: Ctrl-C, and a line that shows progress.
+// The user at the terminal: Ctrl-C, results, and a line that shows progress.
 #pragma once
 
 #include "experiments/progress.hpp"
@@ -15,6 +15,9 @@ bool interrupted();
 // Dies of the signal that was caught, if any, so that the shell knows.
 void pass_on_interrupt();
 
+// Throws if it cannot.
+void write_to_stdout(const std::string &text);
+
 // Draws on stderr if that is a terminal, and wipes the line when it goes.
 class progress_line {
 public:
@@ -25,6 +28,9 @@ public:
 
     // For step `index` of `count`. It asks for a stop once interrupted().
     progress part(std::size_t index = 0, std::size_t count = 1) const;
+
+    // A line for the user that is not a result.
+    void note(const std::string &text) const;
 
 private:
     bool visible_;

@@ -3,11 +3,9 @@
 // Drives the module's request queue, and accounts for every request.
 #pragma once
 
-#include "experiments/order_audit.hpp"
 #include "experiments/parse.hpp"
 #include "experiments/progress.hpp"
-#include "lib/runner.hpp"
-#include "measure/histogram.hpp"
+#include "experiments/submitter.hpp"
 
 namespace locklab {
 
@@ -17,18 +15,22 @@ struct queue_point {
     std::uint32_t threads = 0;
     duration service{};
     std::uint64_t requests = 0; // by all threads together
+    std::uint64_t rate = 0;     // requests a second from them all; 0 is as fast as they complete
 };
 
 struct queue_result {
     queue_point point; // with the depth that was in effect
     request_tally tally;
+    request_times times;
     duration elapsed{};
     std::uint64_t interrupts = 0;
-    histogram latency;
     locklab_verdict verdict{}; // of the checks on the queue's lock
 
     std::uint64_t violations() const;
 };
+
+// Throws what run_queue() would, if the module does not know the lock.
+void check_queue_lock(const std::string &lock);
 
 queue_result run_queue(const queue_point &point, const cpu_list &cpus, const channel_opener &open,
                        const progress &tell);

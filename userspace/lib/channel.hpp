@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "lib/device.hpp"
+#include "lib/error.hpp"
 
 namespace locklab {
 
@@ -24,13 +25,31 @@ public:
     virtual void prepare(std::uint64_t tag) = 0;
 
     // Submits what is prepared, waits for a completion, and appends all that have come.
-    virtual void exchange(std::vector<completion> &completions) = 0;
+    // A channel that can stop waiting does so after `patience`.
+    virtual void exchange(std::vector<completion> &completions,
+                          std::chrono::nanoseconds patience) = 0;
 
     // Does one or more steps of an external run. False once the run is over.
     virtual bool step(std::uint32_t thread) = 0;
+
+protected:
+    // Given the errno of a step.
+    static bool run_goes_on(int number)
+    {
+        if (number != 0 && number != ESHUTDOWN)
+            throw machine_error("an operation failed: {}", describe_errno(number));
+        return number == 0;
+    }
 };
 
 // Blocking ioctls: one thing at a time.
-std::unique_ptr<channel> open_ioctl_channel(const device &target);
+std::unique_ptr<channel> open_ioctl_channel(const device &target, unsigned window);
+
+// A ring of its own, with up to `window` requests in flight. Throws a machine
+// error if io_uring is missing or disabled.
+std::unique_ptr<channel> open_uring_channel(const device &target, unsigned window);
+
+// Opens either kind, given the most requests that one thread should have in flight.
+using channel_opener = std::function<std::unique_ptr<channel>(const device &, unsigned window)>;
 
 } // namespace locklab

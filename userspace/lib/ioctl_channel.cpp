@@ -2,7 +2,6 @@
 #include <optional>
 
 #include "lib/channel.hpp"
-#include "lib/error.hpp"
 
 namespace locklab {
 namespace {
@@ -14,7 +13,8 @@ public:
     unsigned room() const override { return prepared_ ? 0 : 1; }
     void prepare(std::uint64_t tag) override { prepared_ = tag; }
 
-    void exchange(std::vector<completion> &completions) override
+    void exchange(std::vector<completion> &completions,
+                  std::chrono::nanoseconds /*patience*/) override
     {
         if (!prepared_)
             return;
@@ -27,10 +27,7 @@ public:
     bool step(std::uint32_t thread) override
     {
         locklab_operation operation{.thread = thread, .op = LOCKLAB_OP_STEP};
-        const int number = device_.operate(operation);
-        if (number != 0 && number != ESHUTDOWN)
-            throw machine_error("an operation failed: {}", describe_errno(number));
-        return number == 0;
+        return run_goes_on(device_.operate(operation));
     }
 
 private:
@@ -40,7 +37,7 @@ private:
 
 } // namespace
 
-std::unique_ptr<channel> open_ioctl_channel(const device &target)
+std::unique_ptr<channel> open_ioctl_channel(const device &target, unsigned /*window*/)
 {
     return std::make_unique<ioctl_channel>(target);
 }

@@ -6,6 +6,8 @@
 namespace locklab {
 namespace {
 
+constexpr unsigned steps_per_batch = 32;
+
 void set_threads(locklab_run_config &config, const cpu_list &cpus)
 {
     config.threads = static_cast<std::uint32_t>(cpus.size());
@@ -38,7 +40,7 @@ runner external_runner(channel_opener open)
 
         std::vector<std::unique_ptr<channel>> channels;
         for (std::size_t i = 0; i < cpus.size(); ++i)
-            channels.push_back(open(module));
+            channels.push_back(open(module, steps_per_batch));
         const auto work = [&](std::uint32_t thread) {
             while (channels[thread]->step(thread)) {
             }

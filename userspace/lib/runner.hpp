@@ -14,8 +14,6 @@ namespace locklab {
 using runner = std::function<run_report(locklab_run_config config, const cpu_list &cpus,
                                         const heartbeat &beat)>;
 
-using channel_opener = std::function<std::unique_ptr<channel>(const device &)>;
-
 // In the module, by its own kthreads.
 runner kthread_runner();
 

@@ -22,18 +22,20 @@ json array_of(const Items &items, Convert convert)
     return array;
 }
 
-std::string envelope(const char *command, const environment &machine, json results)
+std::string envelope(const char *command, const environment &machine, json results,
+                     const json &extra = json::object())
 {
-    const json document{{"format", format_version},
-                        {"command", command},
-                        {"environment",
-                         {{"platform", machine.platform},
-                          {"kernel", machine.kernel},
-                          {"cpu", machine.cpu},
-                          {"cpus", machine.cpus},
-                          {"emulated", machine.emulated},
-                          {"locklab", LOCKLAB_RELEASE}}},
-                        {"results", std::move(results)}};
+    json document{{"format", format_version},
+                  {"command", command},
+                  {"environment",
+                   {{"platform", machine.platform},
+                    {"kernel", machine.kernel},
+                    {"cpu", machine.cpu},
+                    {"cpus", machine.cpus},
+                    {"emulated", machine.emulated},
+                    {"locklab", LOCKLAB_RELEASE}}},
+                  {"results", std::move(results)}};
+    document.update(extra);
     return document.dump(2, ' ', false, json::error_handler_t::replace) + '\n';
 }
 
@@ -124,10 +126,14 @@ json bench_json(const bench_result &result, const std::string &via)
 
 json queue_json(const queue_result &result, const std::string &via)
 {
+    json stages;
+    for (std::size_t i = 0; i < stage_names.size(); ++i)
+        stages[stage_names[i]] = times_json(percentiles_of(result.times.stages[i]));
     return {{"lock", result.point.lock},
             {"depth", result.point.depth},
             {"threads", result.point.threads},
             {"service_ns", result.point.service.count()},
+            {"rate", result.point.rate},
             {"via", via},
             {"submitted", result.tally.submitted},
             {"completed", result.tally.completed},
@@ -137,9 +143,37 @@ json queue_json(const queue_result &result, const std::string &via)
             {"duration_ns", result.elapsed.count()},
             {"requests_per_second", per_second(result.tally.completed, result.elapsed)},
             {"interrupts", result.interrupts},
-            {"latency_ns", times_json(percentiles_of(result.latency))},
+            {"latency_ns", times_json(percentiles_of(result.times.latency))},
+            {"stages_ns", std::move(stages)},
             {"violations", result.violations()},
             {"findings", findings_json(result.verdict.findings)}};
+}
+
+json lock_json(const std::pair<const std::string, lock_summary> &entry)
+{
+    const auto pair_json = [](const waited_behind &pair) {
+        return json{{"waiter", pair.waiter},
+                    {"holder", pair.holder},
+                    {"count", pair.count},
+                    {"total_ns", pair.total.count}};
+    };
+    const lock_summary &lock = entry.second;
+    return {{"lock", entry.first},
+            {"acquires", lock.acquires},
+            {"releases", lock.releases},
+            {"contends", lock.contends},
+            {"wait_ns", times_json(percentiles_of(lock.waits))},
+            {"hold_ns", times_json(percentiles_of(lock.holds))},
+            {"behind", array_of(lock.behind(), pair_json)}};
+}
+
+json masked_json(const masked_span &span)
+{
+    return {{"duration_ns", span.length.count},
+            {"begin_ns", span.begin.count},
+            {"cpu", span.cpu},
+            {"in", span.who},
+            {"lock", span.lock}};
 }
 
 } // namespace
@@ -161,6 +195,20 @@ std::string as_json(const environment &machine, const std::string &via,
 {
     return envelope("queue", machine,
                     array_of(results, [&](const auto &each) { return queue_json(each, via); }));
+}
+
+std::string as_json(const environment &machine, const trace_summary &trace,
+                    const std::string &traced)
+{
+    return envelope("trace", machine, array_of(trace.locks, lock_json),
+                    {{"events", trace.events},
+                     {"lost_events", trace.lost},
+                     {"interrupts_off", array_of(trace.longest_masked, masked_json)},
+                     {"requests",
+                      {{"submitted", trace.submits},
+                       {"interrupted", trace.interrupts},
+                       {"completed", trace.completions}}},
+                     {"traced", json::parse(traced)}});
 }
 
 } // namespace locklab

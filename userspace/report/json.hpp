@@ -6,6 +6,7 @@
 #include "experiments/bench.hpp"
 #include "experiments/environment.hpp"
 #include "experiments/queue.hpp"
+#include "trace/summary.hpp"
 
 namespace locklab {
 
@@ -14,5 +15,9 @@ std::string as_json(const environment &machine, const std::string &via,
                     const std::vector<bench_result> &results);
 std::string as_json(const environment &machine, const std::string &via,
                     const std::vector<queue_result> &results);
+
+// `traced` is the JSON of the command that was traced.
+std::string as_json(const environment &machine, const trace_summary &trace,
+                    const std::string &traced);
 
 } // namespace locklab

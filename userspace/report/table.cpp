@@ -31,6 +31,8 @@ void table::add(std::vector<std::string> row)
 
 std::string table::render() const
 {
+    if (rows_.empty())
+        return "";
     std::vector<std::string> lines(rows_.size() + 1);
     for (std::size_t i = 0; i < columns_.size(); ++i) {
         std::size_t width = 0;

@@ -20,7 +20,8 @@ public:
 
     explicit table(std::vector<column> columns);
 
-    // A short row is padded. A column in which every cell is empty is not shown.
+    // A short row is padded. A column in which every cell is empty is not shown,
+    // and a table with no rows is no text.
     void add(std::vector<std::string> row);
     std::string render() const;
 

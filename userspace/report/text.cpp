@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "percentiles.hpp"
 #include "report/names.hpp"
@@ -159,12 +160,14 @@ std::string as_text(const std::vector<queue_result> &results)
                {"depth"},
                {"threads"},
                {"service"},
+               {"rate"},
                {"completed"},
                {"lost"},
                {"duplicated"},
-               {"out of order"},
+               {"reordered"},
                {"requests/s"},
-               {"latency p50"},
+               {"latency", left},
+               {"p50"},
                {"p99"},
                {"p99.9"},
                {"max"}});
@@ -172,18 +175,75 @@ std::string as_text(const std::vector<queue_result> &results)
     for (const queue_result &result : results) {
         const queue_point &point = result.point;
         row cells{point.lock, fmt::to_string(point.depth), fmt::to_string(point.threads),
-                  format_duration(point.service)};
+                  format_duration(point.service),
+                  point.rate != 0 ? fmt::to_string(point.rate) : ""};
         for (const std::uint64_t count : {result.tally.completed, result.tally.lost,
                                           result.tally.duplicated, result.tally.out_of_order})
             cells.push_back(fmt::to_string(count));
         cells.push_back(short_number(per_second(result.tally.completed, result.elapsed)));
-        append_times(cells, percentiles_of(result.latency));
-        out.add(std::move(cells));
+
+        const auto add_times = [&, lead = cells.size()](std::string name, const histogram &times) {
+            std::ranges::replace(name, '_', ' ');
+            cells.resize(lead);
+            cells.push_back(std::move(name));
+            append_times(cells, percentiles_of(times));
+            out.add(std::exchange(cells, {}));
+        };
+        add_times("total", result.times.latency);
+        for (std::size_t i = 0; i < stage_names.size(); ++i)
+            add_times(stage_names[i], result.times.stages[i]);
 
         for (const locklab_finding &found : result.verdict.findings)
             findings += describe(point.lock, found);
     }
     return out.render() + after_blank_line(findings);
+}
+
+std::string as_text(const trace_summary &trace)
+{
+    constexpr std::size_t pairs_shown = 4;
+
+    table locks({{"lock", left},
+                 {"acquires"},
+                 {"releases"},
+                 {"", left},
+                 {"count"},
+                 {"p50"},
+                 {"p99"},
+                 {"p99.9"},
+                 {"max"}});
+    table behind(
+        {{"lock", left}, {"waiter", left}, {"waited behind", left}, {"times"}, {"in all"}});
+    for (const auto &[name, lock] : trace.locks) {
+        row waits{name, fmt::to_string(lock.acquires), fmt::to_string(lock.releases), "waits",
+                  fmt::to_string(lock.waits.samples())};
+        row holds{"", "", "", "holds", fmt::to_string(lock.holds.samples())};
+        append_times(waits, percentiles_of(lock.waits));
+        append_times(holds, percentiles_of(lock.holds));
+        locks.add(std::move(waits));
+        locks.add(std::move(holds));
+
+        const std::vector<waited_behind> pairs = lock.behind();
+        for (const waited_behind &each :
+             std::span(pairs).first(std::min(pairs.size(), pairs_shown)))
+            behind.add({name, each.waiter, each.holder, fmt::to_string(each.count),
+                        short_time(each.total.count)});
+    }
+    table masked({{"interrupts off"}, {"CPU"}, {"in", left}, {"lock", left}});
+    for (const masked_span &each : trace.longest_masked)
+        masked.add({short_time(each.length.count), fmt::to_string(each.cpu), each.who, each.lock});
+
+    std::string text = after_blank_line(locks.render()) + after_blank_line(behind.render()) +
+                       after_blank_line(masked.render()) + '\n';
+    if (trace.submits != 0)
+        text += fmt::format("requests: {} submitted, {} finished by an interrupt, {} completed\n",
+                            trace.submits, trace.interrupts, trace.completions);
+    return text +
+           fmt::format(
+               "{} events, {} lost{}\n", trace.events, trace.lost,
+               trace.lost != 0
+                   ? ": the figures cover only the start of a run. Shorten it, or raise --buffer."
+                   : "");
 }
 
 } // namespace locklab

@@ -6,6 +6,7 @@
 #include "experiments/bench.hpp"
 #include "experiments/environment.hpp"
 #include "experiments/queue.hpp"
+#include "trace/summary.hpp"
 
 namespace locklab {
 
@@ -16,5 +17,6 @@ std::string as_text(const catalog &subjects);
 std::string parameters_as_text(const subject_info &subject);
 std::string as_text(const std::vector<bench_result> &results);
 std::string as_text(const std::vector<queue_result> &results);
+std::string as_text(const trace_summary &trace);
 
 } // namespace locklab

@@ -37,6 +37,7 @@ constexpr auto locks = [] {
     each_spinlock([&]<class Lock>(type<Lock>, const char *name, const char *summary) {
         all.add(lock<Lock>(name, summary));
     });
+    all.add(lock<untraced<xchg_lock>>("xchg_untraced", "xchg with its tracepoints compiled out"));
     all.add(
         broken(lock<no_lock>("none", "no lock: the harness's own cost; wrong with two threads")));
     all.add(broken(lock<naive_lock>("broken_naive", "tests, then sets")));

@@ -27,8 +27,9 @@
 //   deallocate(block)
 // Tracing
 //   has_tracer           false where the hooks are empty
-//   tracing()            whether anyone listens to the three hooks below
-//   trace_contend(lock), trace_acquire(lock, contended), trace_release(lock)
+//   tracing()            whether anyone listens to the hooks below
+//   trace_contend(label), trace_acquire(label), trace_release(label)
+//   contention_begin(lock), contention_end(lock, acquired)   for the host's own tools
 #pragma once
 
 #include "locklab/types.hpp"

@@ -40,13 +40,21 @@ private:
     [[gnu::noinline]] bool lock_and_tell(node &self)
     {
         const bool contended = interested_.fetch_add(1, relaxed) != 0;
-        if (contended)
-            trace_contend(label_);
-        if (!inner_.lock(self.inner))
-            return false;
-        self.traced = true;
-        trace_acquire(label_, contended);
-        return true;
+        self.traced = contended ? wait_and_tell(self) : inner_.lock(self.inner);
+        if (self.traced)
+            trace_acquire(label_);
+        return self.traced;
+    }
+
+    bool wait_and_tell(node &self)
+    {
+        trace_contend(label_);
+        if constexpr (requires { Lock::reports_contention; })
+            return inner_.lock(self.inner);
+        contention_begin(this);
+        const bool acquired = inner_.lock(self.inner);
+        contention_end(this, acquired);
+        return acquired;
     }
 
     [[gnu::noinline]] void tell_release(node &self)

@@ -16,7 +16,19 @@ concept needs_masking = has_interrupts && !requires
     requires Lock::manages_interrupts;
 };
 
+// The baseline for what the tracepoints cost.
 template <lockable Lock>
-using deployed = conditional<needs_masking<Lock>, irq_safe<traced<Lock>>, traced<Lock>>;
+struct untraced : Lock {
+    static constexpr bool without_tracepoints = true;
+};
+
+template <class Lock>
+concept is_untraced = Lock::without_tracepoints;
+
+template <lockable Lock>
+using observed = conditional<is_untraced<Lock>, with_node<Lock>, traced<Lock>>;
+
+template <lockable Lock>
+using deployed = conditional<needs_masking<Lock>, irq_safe<observed<Lock>>, observed<Lock>>;
 
 } // namespace locklab::inline LOCKLAB_PLATFORM

@@ -12,6 +12,7 @@ template <auto Init, auto Lock, auto Unlock>
 class irqsave_peer : pinned {
 public:
     static constexpr bool manages_interrupts = true;
+    static constexpr bool reports_contention = true;
 
     struct node {
         unsigned long flags = 0;

@@ -76,14 +76,24 @@ inline void trace_contend(const lock_label &lock)
     locklab_trace_contend(lock.name, lock.index);
 }
 
-inline void trace_acquire(const lock_label &lock, bool contended)
+inline void trace_acquire(const lock_label &lock)
 {
-    locklab_trace_acquire(lock.name, lock.index, contended);
+    locklab_trace_acquire(lock.name, lock.index);
 }
 
 inline void trace_release(const lock_label &lock)
 {
     locklab_trace_release(lock.name, lock.index);
+}
+
+inline void contention_begin(void *lock)
+{
+    locklab_contention_begin(lock);
+}
+
+inline void contention_end(void *lock, bool acquired)
+{
+    locklab_contention_end(lock, acquired);
 }
 
 } // namespace locklab::inline LOCKLAB_PLATFORM

@@ -54,7 +54,9 @@ inline bool tracing()
 }
 
 inline void trace_contend(const lock_label & /*lock*/) {}
-inline void trace_acquire(const lock_label & /*lock*/, bool /*contended*/) {}
+inline void trace_acquire(const lock_label & /*lock*/) {}
 inline void trace_release(const lock_label & /*lock*/) {}
+inline void contention_begin(void * /*lock*/) {}
+inline void contention_end(void * /*lock*/, bool /*acquired*/) {}
 
 } // namespace locklab::inline LOCKLAB_PLATFORM

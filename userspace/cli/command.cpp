@@ -1,0 +1,96 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "cli/command.hpp"
+
+#include <CLI/CLI.hpp>
+
+#include "locklab.h"
+
+namespace locklab {
+namespace {
+
+constexpr const char *about =
+    "Verify and measure locks and concurrent structures, in the kernel or natively.";
+
+constexpr const char *overview = R"(Examples:
+  locklab list
+  locklab bench adaptive linux_raw_spinlock --irq softirq,hardirq
+  locklab bench ticket ck_ticket --on native
+  locklab queue --threads 4
+  locklab trace -- bench mcs --duration 20ms
+
+Exit codes: 0 fine, 1 a violation, 2 bad usage or input, 3 the machine lacks something.
+`locklab COMMAND --help` has each command's flags.)";
+
+void declare(CLI::App &app, const command &what, std::vector<std::string> &operands)
+{
+    CLI::App *parser =
+        app.add_subcommand(what.name, what.summary)->footer("Examples:\n" + what.examples);
+    if (!what.operand.empty())
+        parser->add_option(what.operand, operands, what.operand_help)->type_name("");
+
+    for (const option &each : what.options) {
+        const std::string help =
+            each.fallback.empty() ? each.help : fmt::format("{} [{}]", each.help, each.fallback);
+        if (each.placeholder.empty())
+            parser->add_flag(each.flag, help);
+        else
+            parser->add_option(each.flag, help)->type_name(each.placeholder)->take_all();
+    }
+}
+
+void collect(const CLI::App &parser, const command &what, arguments &given)
+{
+    for (const option &each : what.options) {
+        const CLI::Option *parsed = parser.get_option(each.flag);
+        if (parsed->count() > 1 && !each.repeatable && !each.placeholder.empty())
+            throw input_error("{} is given twice; where it takes a list, use commas", each.flag);
+        if (parsed->count() != 0)
+            given.values[each.flag] = parsed->results();
+        else if (!each.fallback.empty())
+            given.values[each.flag] = {each.fallback};
+    }
+}
+
+} // namespace
+
+command_body parse_command(const std::vector<std::string> &words, arguments &given)
+{
+    CLI::App app(about, "locklab");
+    app.footer(overview)->require_subcommand(0, 1);
+    app.set_version_flag("--version", "locklab " LOCKLAB_RELEASE);
+
+    const std::vector commands{list_command(), bench_command(), queue_command(), trace_command()};
+    std::vector<std::string> names;
+    for (const command &each : commands) {
+        declare(app, each, given.operands);
+        names.push_back(each.name);
+    }
+    if (!words.empty() && !words[0].starts_with('-') && std::ranges::count(names, words[0]) == 0)
+        throw input_error("there is no command called '{}'.{} Try `locklab --help`.", words[0],
+                          suggestion(words[0], names));
+
+    // What follows "--" is an operand, whatever it looks like.
+    const auto dashes = std::ranges::find(words, "--");
+    try {
+        app.parse(std::vector(std::make_reverse_iterator(dashes), words.rend()));
+    } catch (const CLI::Success &request) {
+        app.exit(request);
+        return nullptr;
+    } catch (const CLI::ParseError &problem) {
+        throw input_error("{}. Try --help.", problem.what());
+    }
+
+    for (const command &each : commands) {
+        if (!app.got_subcommand(each.name))
+            continue;
+        if (dashes != words.end() && each.operand.empty())
+            throw input_error("{} takes nothing after --", each.name);
+        if (dashes != words.end())
+            given.operands.insert(given.operands.end(), dashes + 1, words.end());
+        collect(*app.get_subcommand(each.name), each, given);
+        return each.run;
+    }
+    throw input_error("a command is needed.\n\n{}", app.help());
+}
+
+} // namespace locklab
