@@ -34,7 +34,7 @@ locklab-cxx-flags = -Wp,-MMD,$(depfile) -nostdinc $(filter %/uapi,$(LINUXINCLUDE
 	-I$(src)/module/core -I$(src)/module/glue/seam \
 	-DLOCKLAB_SPINLOCK_SLEEPS=$(if $(CONFIG_PREEMPT_RT)$(CONFIG_PROVE_RAW_LOCK_NESTING),1,0) \
 	-std=gnu++20 -ffreestanding -fno-exceptions -fno-rtti -fno-threadsafe-statics \
-	$(if $(CONFIG_X86_64),-mcx16) $(if $(CONFIG_DEBUG_INFO),-g1) \
+	$(if $(CONFIG_CC_IS_GCC),-fno-gnu-unique) $(if $(CONFIG_X86_64),-mcx16) $(if $(CONFIG_DEBUG_INFO),-g1) \
 	-Wall -Wextra -Wframe-larger-than=1024
 
 # Each object keeps private copies of its inline functions, as in C. Were the

@@ -14,8 +14,8 @@ show() {
 
 show "Our spinlocks and the kernel's, with interrupt handlers contending" \
 	locklab bench xchg ttas cas ticket mcs clh adaptive linux_raw_spinlock linux_spinlock \
-	--irq softirq,hardirq
-show "Stacks" locklab bench stack_locked stack_tagged stack_hazard --irq softirq,hardirq
+	--irq softirq,hardirq --repeat 1
+show "Stacks" locklab bench stack_locked stack_tagged stack_hazard --irq softirq,hardirq --repeat 1
 show "The request queue" locklab queue --threads 4 --requests 20000
 
 status=0

@@ -54,7 +54,8 @@ mypy:
 	$(Q)mypy --no-error-summary $(filter-out selftests/cli/%,$(python_files))
 
 # clang-tidy sees each file as its own build does. A stamp spares those that have not changed.
-tidy_sources := $(filter %.c %.cpp,$(all_files))
+# A probe is meant not to compile on some kernels.
+tidy_sources := $(filter-out module/glue/probes/%,$(filter %.c %.cpp,$(all_files)))
 clang-tidy: $(tidy_sources:%=build/lint/%.ok)
 
 glue_includes = -Iuapi -Imodule/bridge -Imodule/glue

@@ -15,9 +15,14 @@ module:
 	$(Q)cp -rsf $(addprefix $(CURDIR)/,Kbuild module uapi) $(module_tree)
 	$(Q)$(MAKE) -C $(KDIR) M=$(module_tree) modules
 
-# For a kernel that scripts/vm boots.
+# For a kernel that scripts/vm boots. A warning from the compiler, objtool or modpost fails
+# it, and throws the objects away so that it is seen again. 6.1's headers have no BTF.
 module-%:
-	$(Q)headers=$$(scripts/fetch $*) && $(MAKE) module KDIR=$$headers KNAME=$*
+	$(Q)mkdir -p build/kernel
+	$(Q)headers=$$(scripts/fetch $*) && \
+	{ $(MAKE) module KDIR=$$headers KNAME=$* 2>build/kernel/$*.log || \
+		{ cat build/kernel/$*.log >&2; exit 1; }; }
+	$(Q)! grep -vE '^Skipping BTF|Clock skew|in the future' build/kernel/$*.log >&2 || { rm -r build/kernel/$*; exit 1; }
 
 all: own-module
 ifneq ($(wildcard $(KDIR)/Makefile)$(filter-out file,$(origin KDIR)),)

@@ -12,7 +12,7 @@ cxx_flags = -std=gnu++20 -pthread $(arch_flags) $(includes) $(warnings) $(CPPFLA
 libraries := -lfmt -luring -ltracefs -ltraceevent
 
 flavour_flags_plain :=
-flavour_flags_tsan := -O1 -fsanitize=thread
+flavour_flags_tsan := -O1 -fsanitize=thread -Wno-tsan
 flavour_flags_asan := -O1 -fsanitize=address,undefined -fno-sanitize-recover=all
 
 core_sources := $(wildcard module/core/*/*.cpp module/bridge/*.cpp \

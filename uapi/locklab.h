@@ -44,6 +44,7 @@
 #define LOCKLAB_MAX_SERVICE_NS 1000000000ULL /* 1 s */
 #define LOCKLAB_MAX_BACKLOG_NS 2000000000ULL /* depth times service time */
 #define LOCKLAB_MAX_FINDINGS 4
+#define LOCKLAB_MAX_METRICS 4
 #define LOCKLAB_PROBE_STEPS 32
 #define LOCKLAB_PROBE_LOCKS 4
 
@@ -85,7 +86,7 @@ struct locklab_version {
  * @platforms: LOCKLAB_ON_*
  * @contexts: the set of contexts that may use it
  * @parameters: how many it has
- * @pad: zero
+ * @threads: the fewest that exercise all of it
  * @name: what a run calls it
  * @kind: "lock", "stack" and so on
  * @summary: one line for people
@@ -97,7 +98,7 @@ struct locklab_subject {
 	__u32 platforms;
 	__u32 contexts;
 	__u32 parameters;
-	__u32 pad;
+	__u32 threads;
 	char name[LOCKLAB_NAME_SIZE];
 	char kind[LOCKLAB_NAME_SIZE];
 	char summary[LOCKLAB_TEXT_SIZE];
@@ -130,6 +131,8 @@ struct locklab_parameter {
 
 /* Start no kthreads: the caller's threads use LOCKLAB_IOC_OPERATE. */
 #define LOCKLAB_RUN_EXTERNAL (1U << 0)
+/* Only the first thread spends the hold time. */
+#define LOCKLAB_RUN_ONE_SLOW (1U << 1)
 
 /**
  * struct locklab_run_config - LOCKLAB_IOC_RUN_START: start a run, and return
@@ -144,7 +147,7 @@ struct locklab_parameter {
  * @hold_ns: time inside the critical section
  * @think_ns: time between a thread's operations
  * @watchdog_ns: a wait this long, with no progress by anyone in its second half,
- *	is a violation. At least four times @hold_ns. Default: 2 s.
+ *	is a violation. At least four times hold plus think. Default: 2 s.
  * @irq_period_ns: the least gap between two calls of a handler. Default: 200 us.
  * @settings: "name=value,name=value", from the subject's parameters
  * @error: out: why the call failed
@@ -185,7 +188,7 @@ struct locklab_run_config {
  * @value: in for a push, out for a pop
  * @reserved: zero
  *
- * No lock is held when the call returns. Errors:
+ * It sleeps if the subject does. No lock is held when it returns. Errors:
  *   ENXIO       this file has no external run
  *   ESHUTDOWN   the run is over
  *   EBUSY       another call is using @thread
@@ -221,7 +224,15 @@ struct locklab_thread_result {
 	__u32 cpu; /* where it last ran */
 	__u32 pad;
 	__u64 operations;
-	__u64 reserved[6];
+	__u64 cpu_ns; /* this and the next are zero in an external run */
+	__u64 context_switches;
+	__u64 reserved[4];
+};
+
+/* A figure that only some subjects have, such as "lag". Unused ones are zero. */
+struct locklab_metric {
+	char name[24];
+	__u64 value;
 };
 
 /* All violations of one kind, and the story of the first. */
@@ -247,6 +258,7 @@ struct locklab_verdict {
  * @wait: from asking for the lock to holding it; for a structure, one operation
  * @contexts: the same, by the context in which each was seen to run
  * @verdict: what the checks found
+ * @metrics: the subject's own
  * @reserved: zero
  *
  * It may be repeated. poll() says POLLIN once it would not wait. Errors:
@@ -263,6 +275,7 @@ struct locklab_run_result {
 	struct locklab_percentiles wait;
 	struct locklab_context_result contexts[LOCKLAB_CONTEXTS];
 	struct locklab_verdict verdict;
+	struct locklab_metric metrics[LOCKLAB_MAX_METRICS];
 	__u64 reserved[8];
 };
 
@@ -426,7 +439,8 @@ struct locklab_probe {
  *
  * The SQE's payload is not used, and the SQE may be reused once it is submitted.
  * A submission never waits for room: a full queue gives EAGAIN, and queues
- * nothing. One task's requests on one ring get their CQEs in queue order. Also:
+ * nothing. An operation on a subject that may sleep goes to an io_uring worker.
+ * One task's requests on one ring get their CQEs in queue order. Also:
  *   ECANCELED   the submitter or the ring went first; the request may be served
  *   EOPNOTSUPP  the ring is IORING_SETUP_IOPOLL
  */

@@ -23,6 +23,9 @@ struct locklab_core_run;
 /* Checks every field but the CPUs, and fills in the defaults. */
 int locklab_core_run_check(struct locklab_run_config *config);
 
+/* Whether an operation of a checked configuration may sleep. */
+bool locklab_core_run_sleeps(const struct locklab_run_config *config);
+
 /*
  * @config must have passed the check. Contenders are numbered from 0: first its
  * threads, then @handlers. See measure/run.hpp for the calls that follow. Only
@@ -34,6 +37,7 @@ void locklab_core_run_work(struct locklab_core_run *run, __u32 thread);
 void locklab_core_run_start(struct locklab_core_run *run);
 int locklab_core_run_operate(struct locklab_core_run *run, __u32 contender, __u32 op, __u64 *value);
 void locklab_core_run_stop(struct locklab_core_run *run);
+void locklab_core_run_cancel(struct locklab_core_run *run);
 void locklab_core_run_finish(struct locklab_core_run *run);
 void locklab_core_run_destroy(struct locklab_core_run *run);
 

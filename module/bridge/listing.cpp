@@ -25,6 +25,7 @@ int locklab_core_subject(locklab_subject *subject)
     subject->platforms = (found->platforms.kernel ? LOCKLAB_ON_KERNEL : 0) |
                          (found->platforms.native ? LOCKLAB_ON_NATIVE : 0);
     subject->contexts = contexts_down_to(found->deepest);
+    subject->threads = found->threads;
     subject->parameters = static_cast<u32>(found->parameters.size);
     text(subject->name).append(found->name);
     text(subject->kind).append(found->kind);

@@ -13,6 +13,7 @@ struct locklab_core_run {
     run *it = nullptr;
 };
 
+static_assert(monitor::most_metrics <= LOCKLAB_MAX_METRICS);
 static_assert(static_cast<int>(operation::step) == LOCKLAB_OP_STEP &&
               static_cast<int>(operation::push) == LOCKLAB_OP_PUSH &&
               static_cast<int>(operation::pop) == LOCKLAB_OP_POP);
@@ -30,7 +31,8 @@ int locklab_core_run_check(locklab_run_config *config)
     validator check(config->error);
     check.terminated("subject", config->subject);
     check.terminated("settings", config->settings);
-    check.require((config->flags & ~LOCKLAB_RUN_EXTERNAL) == 0, "unknown flags ", config->flags);
+    check.require((config->flags & ~(LOCKLAB_RUN_EXTERNAL | LOCKLAB_RUN_ONE_SLOW)) == 0,
+                  "unknown flags ", config->flags);
     check.require((config->irq & ~interrupts) == 0, "irq ", config->irq,
                   " is not a set of interrupt contexts");
     check.within<u32>("threads", config->threads, 1, LOCKLAB_MAX_THREADS);
@@ -42,8 +44,8 @@ int locklab_core_run_check(locklab_run_config *config)
                      {LOCKLAB_MAX_WATCHDOG_NS});
     check.within<ns>("irq period", {config->irq_period_ns}, {LOCKLAB_MIN_IRQ_PERIOD_NS},
                      {LOCKLAB_MAX_IRQ_PERIOD_NS});
-    check.require(config->watchdog_ns / 4 >= config->hold_ns, "watchdog ", ns{config->watchdog_ns},
-                  ": must be at least four times the hold time");
+    check.require(config->watchdog_ns / 4 >= config->hold_ns + config->think_ns, "watchdog ",
+                  ns{config->watchdog_ns}, ": must be at least four times hold plus think");
     if (!check.ok())
         return -EINVAL;
 
@@ -69,6 +71,7 @@ locklab_core_run *locklab_core_run_create(const locklab_run_config *config, __u3
                   .hold = {config->hold_ns},
                   .think = {config->think_ns},
                   .watchdog = {config->watchdog_ns},
+                  .one_slow = (config->flags & LOCKLAB_RUN_ONE_SLOW) != 0,
                   .chosen = {}};
     char unused[1];
     text error(unused);
@@ -125,6 +128,16 @@ void locklab_core_run_stop(locklab_core_run *run)
     run->it->stop();
 }
 
+void locklab_core_run_cancel(locklab_core_run *run)
+{
+    run->it->cancel();
+}
+
+bool locklab_core_run_sleeps(const locklab_run_config *config)
+{
+    return find_subject(config->subject)->deepest == context::task;
+}
+
 void locklab_core_run_finish(locklab_core_run *run)
 {
     run->it->finish();
@@ -144,6 +157,11 @@ void locklab_core_run_result(const locklab_core_run *run, locklab_run_result *re
     result->operations = finished.operations();
     result->wait = percentiles_of(finished.waits());
     describe(finished.watch(), result->verdict);
+    locklab_metric *out = result->metrics;
+    for (const metric &each : finished.watch().metrics()) {
+        text(out->name).append(each.name);
+        (out++)->value = each.value;
+    }
     for (const contender &each : finished.contenders())
         result->contexts[static_cast<u32>(each.seen_in)].operations +=
             each.operations.load(relaxed);

@@ -9,7 +9,7 @@
 
 #include <linux/hrtimer.h>
 #include <linux/io_uring_types.h>
-#if __has_include(<linux/io_uring/cmd.h>)
+#ifdef LOCKLAB_HAVE_uring_cancel
 #include <linux/io_uring/cmd.h>
 #else
 #include <linux/io_uring.h>
@@ -30,15 +30,8 @@ static inline void hrtimer_setup(struct hrtimer *timer,
 #else
 /* A ring then waits for its requests, which LOCKLAB_MAX_BACKLOG_NS bounds. */
 #define LOCKLAB_URING_CANCEL 0
-
-static inline void io_uring_cmd_mark_cancelable(struct io_uring_cmd *cmd, unsigned int issue_flags)
-{
-}
-
-static inline struct task_struct *io_uring_cmd_get_task(struct io_uring_cmd *cmd)
-{
-	return cmd_to_io_kiocb(cmd)->task;
-}
+#define io_uring_cmd_mark_cancelable(cmd, issue_flags) ((void)(issue_flags))
+#define io_uring_cmd_get_task(cmd) (cmd_to_io_kiocb(cmd)->task)
 #endif
 
 /* Every kernel declares these two tracepoints, but not all export them. */

@@ -24,9 +24,7 @@ static int read_version(struct file *file, void *arg)
 
 static int read_subject(struct file *file, void *arg)
 {
-	struct locklab_subject *subject = arg;
-
-	return subject->pad ? -EINVAL : locklab_core_subject(subject);
+	return locklab_core_subject(arg);
 }
 
 static int read_parameter(struct file *file, void *arg)
@@ -40,7 +38,7 @@ static int stop(struct file *file, void *arg)
 
 	if (!experiment)
 		return -ENXIO;
-	locklab_experiment_end(experiment);
+	locklab_experiment_stop(experiment);
 	return 0;
 }
 
@@ -200,6 +198,7 @@ static int __init locklab_init(void)
 		return -ENODEV;
 	}
 #endif
+	locklab_sleep_init();
 	return misc_register(&locklab_device);
 }
 module_init(locklab_init);

@@ -59,9 +59,22 @@ int locklab_experiment_claim(struct file *file, char error[LOCKLAB_TEXT_SIZE])
 	}
 }
 
+static void end(struct locklab_experiment *experiment)
+{
+	mutex_lock(&experiment->end_lock);
+	if (!experiment->ended) {
+		experiment->ops->quiesce(experiment);
+		locklab_release_machine();
+		/* Pairs with locklab_experiment_ended(). */
+		smp_store_release(&experiment->ended, true);
+		wake_up_all(&experiment->wait);
+	}
+	mutex_unlock(&experiment->end_lock);
+}
+
 static void end_work(struct work_struct *work)
 {
-	locklab_experiment_end(container_of(work, struct locklab_experiment, end_work));
+	end(container_of(work, struct locklab_experiment, end_work));
 }
 
 void locklab_experiment_init(struct locklab_experiment *experiment,
@@ -85,28 +98,22 @@ struct locklab_experiment *locklab_experiment_of(struct file *file)
 	return smp_load_acquire(&file->private_data);
 }
 
-/* For any context, including those that locklab_experiment_end() waits for. */
+/* For any context, including those that the end waits for. */
 void locklab_experiment_end_soon(struct locklab_experiment *experiment)
 {
 	queue_work(system_unbound_wq, &experiment->end_work);
 }
 
-void locklab_experiment_end(struct locklab_experiment *experiment)
+void locklab_experiment_stop(struct locklab_experiment *experiment)
 {
-	mutex_lock(&experiment->end_lock);
-	if (!experiment->ended) {
-		experiment->ops->quiesce(experiment);
-		locklab_release_machine();
-		/* Pairs with locklab_experiment_ended(). */
-		smp_store_release(&experiment->ended, true);
-		wake_up_all(&experiment->wait);
-	}
-	mutex_unlock(&experiment->end_lock);
+	if (experiment->ops->cancel)
+		experiment->ops->cancel(experiment);
+	end(experiment);
 }
 
 void locklab_experiment_destroy(struct locklab_experiment *experiment)
 {
-	locklab_experiment_end(experiment);
+	locklab_experiment_stop(experiment);
 	cancel_work_sync(&experiment->end_work);
 	experiment->ops->free(experiment);
 }

@@ -14,11 +14,13 @@ struct locklab_experiment;
 
 /**
  * struct locklab_experiment_ops - what makes an experiment a run or a queue
+ * @cancel: optional: the user will not wait for what is in hand; must not sleep
  * @quiesce: end all activity and wait for it to end; called once
  * @poll: the events that are ready before the end
  * @free: after @quiesce, when the file is gone
  */
 struct locklab_experiment_ops {
+	void (*cancel)(struct locklab_experiment *experiment);
 	void (*quiesce)(struct locklab_experiment *experiment);
 	__poll_t (*poll)(struct locklab_experiment *experiment);
 	void (*free)(struct locklab_experiment *experiment);
@@ -46,12 +48,12 @@ void locklab_experiment_init(struct locklab_experiment *experiment,
 void locklab_experiment_attach(struct file *file, struct locklab_experiment *experiment);
 struct locklab_experiment *locklab_experiment_of(struct file *file);
 void locklab_experiment_end_soon(struct locklab_experiment *experiment);
-void locklab_experiment_end(struct locklab_experiment *experiment);
+void locklab_experiment_stop(struct locklab_experiment *experiment);
 void locklab_experiment_destroy(struct locklab_experiment *experiment);
 
 static inline bool locklab_experiment_ended(const struct locklab_experiment *experiment)
 {
-	/* Pairs with locklab_experiment_end(): the results are then final. */
+	/* Pairs with end() in experiment.c: the results are then final. */
 	return smp_load_acquire(&experiment->ended);
 }
 
@@ -67,6 +69,9 @@ static inline bool locklab_same_command(unsigned int a, unsigned int b)
 long locklab_ioctl(struct file *file, unsigned int number, unsigned long user);
 int locklab_copy_argument(unsigned int number, void *arg, const void __user *user);
 int locklab_uring_cmd(struct io_uring_cmd *cmd, unsigned int issue_flags);
+
+bool locklab_run_sleeps(struct file *file);
+void locklab_sleep_init(void);
 
 /* The ioctls. Each gets a kernel copy of its argument: see device.c. */
 int locklab_run_start(struct file *file, void *arg);

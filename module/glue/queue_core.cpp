@@ -5,7 +5,7 @@
 
 #include <locklab/peers.hpp>
 
-#include "catalog/spinlocks.hpp"
+#include "catalog/lock_families.hpp"
 #include "convert.hpp"
 #include "locks/checked.hpp"
 #include "structures/request_queue.hpp"
@@ -92,20 +92,14 @@ private:
     span<per_cpu> cpus_;
 };
 
-template <class Add>
-constexpr void each_queue_lock(Add add)
-{
-    each_spinlock(add);
-    add(type<linux_raw_spinlock_peer>{}, "linux_raw_spinlock", "");
-}
-
-constexpr auto lock_names = [] {
-    short_list<const char *> names;
-    each_queue_lock([&](auto /*lock*/, const char *name, const char *) { names.add(name); });
-    return names;
-}();
-
-constexpr parameter lock_choice = choice_parameter("lock", "adaptive", lock_names.items(), "");
+struct queue_locks : spinlocks {
+    template <class Add>
+    static constexpr void each(Add add)
+    {
+        spinlocks::each(add);
+        add(type<linux_raw_spinlock_peer>{}, "linux_raw_spinlock", "");
+    }
+};
 
 } // namespace
 
@@ -117,7 +111,7 @@ struct locklab_core_queue {
 int locklab_core_queue_check(locklab_queue_config *config)
 {
     if (config->lock[0] == '\0')
-        text(config->lock).append(lock_choice.choices[lock_choice.fallback]);
+        text(config->lock).append(queue_locks::fallback);
 
     validator check(config->error);
     check.terminated("lock", config->lock);
@@ -125,7 +119,7 @@ int locklab_core_queue_check(locklab_queue_config *config)
     check.within<u32>("depth", config->depth, 1, LOCKLAB_MAX_DEPTH);
     check.within<nanoseconds>("service", {config->service_ns}, {0}, {LOCKLAB_MAX_SERVICE_NS});
     u64 unused = 0;
-    if (!check.ok() || !parse_value(lock_choice, config->lock, unused, check.error()))
+    if (!check.ok() || !parse_value(lock_choice<queue_locks>, config->lock, unused, check.error()))
         return -EINVAL;
 
     if (config->depth * config->service_ns > LOCKLAB_MAX_BACKLOG_NS)
@@ -140,7 +134,7 @@ locklab_core_queue *locklab_core_queue_create(const locklab_queue_config *config
     if (handle == nullptr)
         return nullptr;
 
-    each_queue_lock([&]<class Lock>(type<Lock>, word name, const char *) {
+    queue_locks::each([&]<class Lock>(type<Lock>, word name, const char *) {
         if (name != config->lock)
             return;
         auto *made = handle->memory.make<queue_over<Lock>>(*config, device);

@@ -21,6 +21,9 @@ struct run_thread {
 	struct task_struct *task; /* NULL in an external run */
 	unsigned long flags; /* THREAD_IN_USE gives an ioctl this contender */
 	unsigned int cpu; /* as asked for, then as last seen */
+	bool retired;
+	u64 cpu_ns;
+	u64 context_switches;
 } ____cacheline_aligned;
 
 struct locklab_run {
@@ -31,6 +34,7 @@ struct locklab_run {
 	u32 nr_handlers;
 	u32 nr_threads;
 	bool external;
+	bool sleeps;
 	bool ending;
 	struct run_thread threads[];
 };
@@ -38,6 +42,33 @@ struct locklab_run {
 static struct locklab_run *to_run(struct locklab_experiment *experiment)
 {
 	return container_of(experiment, struct locklab_run, experiment);
+}
+
+static void run_cancel(struct locklab_experiment *experiment)
+{
+	locklab_core_run_cancel(to_run(experiment)->core);
+}
+
+/*
+ * Take each idle contender of an external run for good, and have it leave, which
+ * wakes any that wait for it. Returns whether all have been taken.
+ */
+static bool retire_contenders(struct locklab_run *run)
+{
+	bool all = true;
+	u64 value = 0;
+	u32 i;
+
+	for (i = 0; i < run->nr_threads; i++) {
+		struct run_thread *thread = &run->threads[i];
+
+		if (!thread->retired && !test_and_set_bit(THREAD_IN_USE, &thread->flags)) {
+			thread->retired = true;
+			locklab_core_run_operate(run->core, i, LOCKLAB_OP_STEP, &value);
+		}
+		all &= thread->retired;
+	}
+	return all;
 }
 
 static void run_quiesce(struct locklab_experiment *experiment)
@@ -51,17 +82,13 @@ static void run_quiesce(struct locklab_experiment *experiment)
 	hrtimer_cancel(&run->deadline);
 	for (i = 0; i < run->nr_handlers; i++)
 		locklab_handler_cancel(&run->handlers[i]);
-	for (i = 0; i < run->nr_threads; i++) {
-		struct run_thread *thread = &run->threads[i];
-
-		if (thread->task) {
-			kthread_stop(thread->task);
-			put_task_struct(thread->task);
-		}
-		/* Keep it for good. An operation is short, and wakes nobody when it ends. */
-		while (test_and_set_bit(THREAD_IN_USE, &thread->flags))
-			schedule_timeout_uninterruptible(1);
+	for (i = 0; i < run->nr_threads && run->threads[i].task; i++) {
+		kthread_stop(run->threads[i].task);
+		put_task_struct(run->threads[i].task);
 	}
+	/* An operation wakes nobody when it ends. */
+	while (run->external && !retire_contenders(run))
+		schedule_timeout_uninterruptible(1);
 	locklab_core_run_finish(run->core);
 }
 
@@ -76,6 +103,7 @@ static void run_free(struct locklab_experiment *experiment)
 }
 
 static const struct locklab_experiment_ops run_ops = {
+	.cancel = run_cancel,
 	.quiesce = run_quiesce,
 	.free = run_free,
 };
@@ -157,6 +185,11 @@ static int worker(void *data)
 	struct locklab_run *run = thread->run;
 
 	locklab_core_run_work(run->core, thread - run->threads);
+
+	/* The thread has done nothing else. A yield brings its run time up to date. */
+	thread->context_switches = current->nvcsw + current->nivcsw;
+	yield();
+	thread->cpu_ns = current->se.sum_exec_runtime;
 	thread->cpu = raw_smp_processor_id();
 	locklab_experiment_end_soon(&run->experiment);
 	return 0;
@@ -171,7 +204,7 @@ static int create_workers(struct locklab_run *run, char *error)
 		struct run_thread *thread = &run->threads[i];
 		struct task_struct *task;
 
-		task = kthread_create_on_node(worker, thread, cpu_to_node(thread->cpu),
+		task = kthread_create_on_node(worker, thread, cpu_to_node((int)thread->cpu),
 					      "locklab/%u", i);
 		if (IS_ERR(task))
 			return locklab_fail(error, PTR_ERR(task), "cannot create thread %u", i);
@@ -251,6 +284,7 @@ int locklab_run_start(struct file *file, void *arg)
 	hrtimer_setup(&run->deadline, deadline_passed, CLOCK_MONOTONIC, HRTIMER_MODE_REL);
 	run->nr_threads = config->threads;
 	run->external = config->flags & LOCKLAB_RUN_EXTERNAL;
+	run->sleeps = locklab_core_run_sleeps(config);
 
 	err = place(run, config);
 	if (!err)
@@ -280,6 +314,13 @@ free:
 	return err;
 }
 
+bool locklab_run_sleeps(struct file *file)
+{
+	struct locklab_run *run = run_of(file);
+
+	return run && run->sleeps;
+}
+
 int locklab_run_operate(struct file *file, void *arg)
 {
 	struct locklab_operation *operation = arg;
@@ -296,7 +337,7 @@ int locklab_run_operate(struct file *file, void *arg)
 	thread = &run->threads[index];
 
 	if (test_and_set_bit_lock(THREAD_IN_USE, &thread->flags)) {
-		/* Pairs with test_and_set_bit() in run_quiesce(). */
+		/* Pairs with test_and_set_bit() in retire_contenders(). */
 		smp_rmb();
 		return READ_ONCE(run->ending) ? -ESHUTDOWN : -EBUSY;
 	}
@@ -328,7 +369,11 @@ int locklab_run_collect(struct file *file, void *arg)
 		return -ERESTARTSYS;
 
 	for (i = 0; i < min(result->threads, run->nr_threads); i++) {
-		struct locklab_thread_result one = { .cpu = run->threads[i].cpu };
+		struct locklab_thread_result one = {
+			.cpu = run->threads[i].cpu,
+			.cpu_ns = run->threads[i].cpu_ns,
+			.context_switches = run->threads[i].context_switches,
+		};
 
 		locklab_core_thread_result(run->core, i, &one);
 		if (copy_to_user(per_thread + i, &one, sizeof(one)))

@@ -2,7 +2,7 @@
 /* The kernel's side of the core's seam. */
 #include <linux/irqflags.h>
 #include <linux/percpu.h>
-#include <linux/sched.h>
+#include <linux/sched/signal.h>
 #include <linux/slab.h>
 #include <linux/timekeeping.h>
 
@@ -58,6 +58,21 @@ void locklab_breathe(void)
 void locklab_yield(void)
 {
 	yield();
+}
+
+void locklab_disable_preemption(void)
+{
+	preempt_disable();
+}
+
+void locklab_enable_preemption(void)
+{
+	preempt_enable();
+}
+
+bool locklab_being_killed(void)
+{
+	return in_task() && fatal_signal_pending(current);
 }
 
 /* A request that is too large should fail, not wake the OOM killer. */

@@ -18,7 +18,7 @@ struct locklab_irq_saved {
 	void *cpu; /* LOCKLAB_CPU_WORDS of this CPU's own, zero at first */
 };
 
-#define LOCKLAB_CPU_WORDS 2
+#define LOCKLAB_CPU_WORDS 3
 
 struct locklab_irq_saved locklab_irq_save(void);
 void locklab_irq_restore(unsigned long flags);
@@ -28,6 +28,11 @@ unsigned int locklab_cpu(void);
 __u64 locklab_now(void);
 void locklab_breathe(void);
 void locklab_yield(void);
+void locklab_disable_preemption(void);
+void locklab_enable_preemption(void);
+bool locklab_being_killed(void);
+bool locklab_futex_wait(const __u32 *word, __u32 value, __u64 timeout_ns);
+void locklab_futex_wake(const __u32 *word, __u32 most);
 void *locklab_allocate(unsigned long bytes);
 void locklab_deallocate(void *block);
 
@@ -37,7 +42,7 @@ extern bool locklab_tracing;
 void locklab_trace_contend(const char *name, __u32 index);
 void locklab_trace_acquire(const char *name, __u32 index);
 void locklab_trace_release(const char *name, __u32 index);
-void locklab_contention_begin(void *lock);
+void locklab_contention_begin(void *lock, bool sleeps);
 void locklab_contention_end(void *lock, bool acquired);
 
 /* Room for any of the kernel's locks, with every debugging option on. */
@@ -51,6 +56,17 @@ void locklab_raw_spinlock_unlock(struct locklab_peer *peer, unsigned long flags)
 void locklab_spinlock_init(struct locklab_peer *peer);
 unsigned long locklab_spinlock_lock(struct locklab_peer *peer);
 void locklab_spinlock_unlock(struct locklab_peer *peer, unsigned long flags);
+void locklab_mutex_init(struct locklab_peer *peer);
+void locklab_mutex_lock(struct locklab_peer *peer);
+void locklab_mutex_unlock(struct locklab_peer *peer);
+void locklab_rt_mutex_init(struct locklab_peer *peer);
+void locklab_rt_mutex_lock(struct locklab_peer *peer);
+void locklab_rt_mutex_unlock(struct locklab_peer *peer);
+bool locklab_percpu_counter_init(struct locklab_peer *peer);
+void locklab_percpu_counter_destroy(void *peer);
+void locklab_percpu_counter_add(struct locklab_peer *peer, __s32 batch);
+__s64 locklab_percpu_counter_read(struct locklab_peer *peer);
+__s64 locklab_percpu_counter_sum(struct locklab_peer *peer);
 
 #ifdef __cplusplus
 }

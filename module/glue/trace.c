@@ -25,10 +25,10 @@ void locklab_trace_release(const char *name, u32 index)
 }
 
 /* The kernel's own pair, which `perf lock contention` reads. */
-void locklab_contention_begin(void *lock)
+void locklab_contention_begin(void *lock, bool sleeps)
 {
 	if (LOCKLAB_CONTENTION_EVENTS)
-		trace_contention_begin(lock, LCB_F_SPIN);
+		trace_contention_begin(lock, sleeps ? LCB_F_MUTEX : LCB_F_SPIN);
 }
 
 void locklab_contention_end(void *lock, bool acquired)

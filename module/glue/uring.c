@@ -226,7 +226,9 @@ int locklab_uring_cmd(struct io_uring_cmd *cmd, unsigned int issue_flags)
 		return -EOPNOTSUPP;
 	if (locklab_same_command(cmd->cmd_op, LOCKLAB_IOC_SUBMIT))
 		return submit(cmd, issue_flags);
-	if (locklab_same_command(cmd->cmd_op, LOCKLAB_IOC_OPERATE))
-		return (int)locklab_ioctl(cmd->file, cmd->cmd_op, (unsigned long)argument_of(cmd));
-	return -ENOTTY;
+	if (!locklab_same_command(cmd->cmd_op, LOCKLAB_IOC_OPERATE))
+		return -ENOTTY;
+	if (issue_flags & IO_URING_F_NONBLOCK && locklab_run_sleeps(cmd->file))
+		return -EAGAIN;
+	return (int)locklab_ioctl(cmd->file, cmd->cmd_op, (unsigned long)argument_of(cmd));
 }

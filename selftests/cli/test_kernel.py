@@ -5,7 +5,7 @@ import os
 
 import pytest
 
-from support import document, needs_two_cpus, results
+from support import ROOT, document, needs_two_cpus, results, run
 
 # Starts a long run in the background, and waits for its threads.
 LONG_RUN = """
@@ -25,6 +25,14 @@ def test_bench_reports_each_context(guest, via):
         assert [thread["cpu"] for thread in result["per_thread"]] == [0, 1]
         assert list(result["contexts"]) == ["task", "softirq", "hardirq"]
         assert all(part["wait_ns"]["max"] > 0 for part in result["contexts"].values())
+
+
+@pytest.mark.parametrize("via", ["kthread", "ioctl", "uring"])
+def test_subjects_that_sleep_report_their_switches(guest, via):
+    for result in results(guest.run(f"locklab bench park_mutex bounded_buffer --via {via} "
+                                    "--threads 4 --hold 20us --duration 100ms --repeat 1 --json")):
+        assert result["violations"] == 0 and result["operations"] > 0
+        assert result["context_switches_per_operation"] > 0 < result["cpu_ns_per_operation"]
 
 
 @needs_two_cpus
@@ -64,3 +72,11 @@ def test_the_callers_cpuset_is_respected(guest):
         echo 1 >one/cpuset.cpus; echo $$ >one/cgroup.procs
         locklab bench mcs --threads 2 --repeat 1 --json"""))
     assert [thread["cpu"] for thread in result["per_thread"]] == [1, 1]
+
+
+@needs_two_cpus
+def test_make_demo_shows_the_main_job():
+    done = run("make", "-s", "demo", cwd=ROOT)
+    assert done.returncode == 0, done.stderr
+    for words in ("linux_raw_spinlock", "hardirq", "stack_hazard", "requests/s", "was caught"):
+        assert words in done.stdout

@@ -20,7 +20,11 @@ def test_list_describes_every_subject():
     assert subjects.keys() >= set("""
         xchg ttas cas ticket mcs clh adaptive none broken_naive stack_locked stack_tagged
         stack_hazard broken_aba linux_raw_spinlock linux_spinlock ck_fas ck_fas_backoff ck_ticket
-        ck_mcs ck_clh ck_stack pthread_spin""".split())
+        ck_mcs ck_clh ck_stack pthread_spin peterson irq_only yield queue_mutex park_mutex
+        futex_mutex two_phase counter_locked counter_atomic counter_cas counter_sloppy list_locked
+        list_coupled list_lockfree queue_locked queue_two_lock queue_lockfree hash_giant hash_bucket
+        bounded_buffer join pipe_giant pipe_locked pipe_split bank_giant bank_ordered linux_mutex
+        linux_rt_mutex linux_percpu_counter pthread_mutex ck_fifo""".split())
     for name, subject in subjects.items():
         assert subject["peer"] == name.startswith(("ck_", "linux_", "pthread_"))
         assert subject["broken"] or not name.startswith("broken_")
@@ -54,6 +58,13 @@ def test_lists_sweep():
         locklab(f"bench xchg cas {QUICK} --threads 1,2 --hold 0,1us --think 5ns --json"))
     assert {(r["subject"], r["threads"], r["hold_ns"], r["think_ns"]) for r in swept} == {
         (s, t, h, 5) for s in ("xchg", "cas") for t in (1, 2) for h in (0, 1000)}
+
+
+def test_a_threshold_sweep_reports_the_lag():
+    exact, sloppy = results(
+        locklab(f"bench counter_sloppy {QUICK} --threads 1 --set threshold=1,1000 --json"))
+    assert exact["metrics"] == {"lag": 0}
+    assert sloppy["metrics"] == {"lag": sloppy["operations"] % 1000}
 
 
 def test_the_table_is_aligned_and_stderr_is_quiet():
@@ -103,6 +114,9 @@ def test_a_violation_exits_with_1_and_is_explained():
     ("queue --rate 0", "--rate '0'"),
     ("queue --via pigeon", "--via 'pigeon'"),
     ("trace", "needs a command"),
+    ("explain dedlock", "Did you mean 'deadlock'?"),
+    ("explain irq-deadlock --on native", "only with --on kernel"),
+    ("bench park_mutex --irq hardirq", "only in task context"),
     ("trace -- bnech", "Did you mean 'bench'?"),
     ("trace -- bench xchg --on native", "runs in the kernel"),
     ("trace -o /no/such/place -- queue", "/no/such/place"),
@@ -121,7 +135,7 @@ def test_a_missing_device_exits_with_3_and_says_what_to_do(line):
     assert "insmod" in done.stderr and "scripts/vm" in done.stderr
 
 
-@pytest.mark.parametrize("command", ["", "list", "bench", "queue", "trace"])
+@pytest.mark.parametrize("command", ["", "list", "bench", "queue", "trace", "explain"])
 def test_help_has_examples(command):
     done = locklab(f"{command} --help")
     assert done.returncode == 0

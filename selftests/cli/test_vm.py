@@ -1,16 +1,14 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""scripts/vm, and the builds that a user starts."""
+"""scripts/vm."""
 
 import os
 import pty
 import random
-import re
-import shutil
 import subprocess
 
 import pytest
 
-from support import ROOT, VM, needs_two_cpus, read_until, run
+from support import ROOT, VM, read_until, run
 
 
 def test_streams_arguments_and_exit_code_pass_unaltered(tmp_path):
@@ -59,23 +57,3 @@ def test_bad_flags_are_named(flag, value):
     done = run(VM, flag, value, "--", "true")
     assert done.returncode == 2
     assert f"{flag} {value}" in done.stderr
-
-
-@needs_two_cpus
-def test_make_demo_shows_the_main_job():
-    done = run("make", "-s", "demo", cwd=ROOT)
-    assert done.returncode == 0, done.stderr
-    for words in ("linux_raw_spinlock", "hardirq", "stack_hazard", "requests/s", "was caught"):
-        assert words in done.stdout
-
-
-@pytest.mark.parametrize("kernel", ["6.1", "6.12"])
-def test_plain_kbuild_gives_no_warning(tmp_path, kernel):
-    shutil.copy(ROOT / "Kbuild", tmp_path)
-    for directory in ("module", "uapi"):
-        shutil.copytree(ROOT / directory, tmp_path / directory)
-    headers = run(ROOT / "scripts/fetch", kernel).stdout.strip()
-    done = run("make", f"-j{os.cpu_count()}", "-C", headers, f"M={tmp_path}", "modules")
-    assert done.returncode == 0 and (tmp_path / "locklab.ko").exists(), done.stderr
-    # 6.1's headers come without the vmlinux that BTF needs.
-    assert re.sub("Skipping BTF generation.*\n", "", done.stderr) == ""

@@ -42,6 +42,28 @@ TEST_F(device, stacks_are_last_in_first_out)
 	}
 }
 
+TEST_F(device, queues_are_first_in_first_out)
+{
+	static const char *const queues[] = { "queue_locked", "queue_two_lock", "queue_lockfree" };
+
+	for (int i = 0; i < ARRAY_SIZE(queues); i++) {
+		int fd = open_device();
+		__u64 value = 0, pushed;
+
+		ASSERT_EQ(0, start_run(fd, external(queues[i], 2)));
+		while (!operate(fd, 0, LOCKLAB_OP_PUSH, &value))
+			value++;
+		pushed = value;
+		EXPECT_GE(pushed, 1024);
+		for (__u64 expected = 0; expected < pushed; expected++) {
+			ASSERT_EQ(0, operate(fd, 1, LOCKLAB_OP_POP, &value));
+			ASSERT_EQ(expected, value);
+		}
+		EXPECT_EQ(ENODATA, operate(fd, 0, LOCKLAB_OP_POP, &value));
+		close(fd);
+	}
+}
+
 TEST_F(device, a_full_stack_refuses_and_loses_nothing)
 {
 	struct locklab_run_result result;

@@ -163,6 +163,51 @@ TEST_F(device, a_fatal_signal_ends_a_run)
 	}
 }
 
+/* The consumer has no producer, and the watchdog is far off. */
+TEST_F(device, the_end_of_a_run_wakes_a_sleeper_and_blames_none)
+{
+	struct locklab_run_config config = run_config("bounded_buffer", 2, FOREVER);
+	struct locklab_operation take = { .thread = 1 };
+	struct locklab_run_result result;
+	char path[64];
+	pid_t child;
+	int status;
+
+	config.flags = LOCKLAB_RUN_EXTERNAL;
+	config.watchdog_ns = LOCKLAB_MAX_WATCHDOG_NS;
+	ASSERT_EQ(0, start_run(self->fd, config));
+	child = fork();
+	if (!child)
+		_exit(call(self->fd, LOCKLAB_IOC_OPERATE, &take));
+	snprintf(path, sizeof(path), "/proc/%d/stat", child);
+	ASSERT_TRUE(eventually(strstr(read_line(path), ") I ")));
+
+	ASSERT_EQ(0, stop(self->fd));
+	ASSERT_EQ(child, waitpid(child, &status, 0));
+	EXPECT_EQ(ESHUTDOWN, WEXITSTATUS(status));
+	ASSERT_EQ(0, collect(self->fd, &result));
+	EXPECT_EQ(0, result.verdict.violations);
+
+	/* The same at a deadline, which dismisses nobody. */
+	close(self->fd);
+	self->fd = open_device();
+	config.duration_ns = 50 * MS;
+	ASSERT_EQ(0, start_run(self->fd, config));
+	EXPECT_EQ(ESHUTDOWN, call(self->fd, LOCKLAB_IOC_OPERATE, &take));
+	ASSERT_EQ(0, collect(self->fd, &result));
+	EXPECT_EQ(0, result.verdict.violations);
+}
+
+TEST_F(device, the_longest_list_starts_and_ends_promptly)
+{
+	struct locklab_run_config config = run_config("list_coupled", 1, MS);
+	struct locklab_run_result result;
+
+	snprintf(config.settings, sizeof(config.settings), "keys=100000,stride=1");
+	ASSERT_EQ(0, run(config, &result));
+	EXPECT_EQ(0, result.verdict.violations);
+}
+
 TEST_F(device, a_second_experiment_is_told_busy_until_the_first_ends)
 {
 	struct locklab_run_config config = run_config("xchg", 1, MS);

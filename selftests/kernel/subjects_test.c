@@ -43,7 +43,7 @@ static void check_correct_subjects(struct __test_metadata *_metadata, int fd, __
 		check_subject(_metadata, subject.name, "", irq & subject.contexts);
 		checked++;
 	}
-	EXPECT_GE(checked, 12);
+	EXPECT_GE(checked, 25);
 }
 
 TEST_F_TIMEOUT(device, correct_subjects_have_no_violations, 120)
@@ -65,6 +65,70 @@ TEST_F(device, each_handler_runs_in_its_own_context_alone)
 TEST_F(device, a_structure_takes_its_lock_from_the_settings)
 {
 	check_subject(_metadata, "stack_locked", "lock=clh,size=1", BOTH_IRQS);
+}
+
+TEST_F_TIMEOUT(device, subjects_that_sleep_run_with_more_threads_than_cpus, 120)
+{
+	struct locklab_subject subject = {};
+	struct locklab_run_result result;
+
+	for (; !call(self->fd, LOCKLAB_IOC_SUBJECT, &subject); subject.index++) {
+		if (subject.flags & LOCKLAB_SUBJECT_BROKEN ||
+		    !(subject.platforms & LOCKLAB_ON_KERNEL) || subject.contexts != IN(TASK))
+			continue;
+		ASSERT_EQ(0, run(run_config(subject.name, 7, 20 * MS), &result));
+		EXPECT_EQ(0, result.verdict.violations) TH_LOG("%s", subject.name);
+	}
+}
+
+TEST_F(device, a_subject_that_sleeps_is_refused_to_handlers)
+{
+	struct locklab_run_config config = run_config("park_mutex", 1, MS);
+
+	config.irq = IN(SOFTIRQ);
+	EXPECT_EQ(EOPNOTSUPP, start_run(self->fd, config));
+}
+
+TEST_F(device, masking_alone_is_a_lock_on_one_cpu)
+{
+	struct locklab_run_config config = run_config("irq_only", 2, 50 * MS);
+	__u32 cpus[] = { sched_getcpu(), 0 };
+	struct locklab_run_result result;
+
+	cpus[1] = cpus[0];
+	config.cpus = (uintptr_t)cpus;
+	config.irq = BOTH_IRQS;
+	config.hold_ns = 10 * US;
+	ASSERT_EQ(0, run(config, &result));
+	EXPECT_EQ(0, result.verdict.violations);
+}
+
+TEST_F(device, a_lock_that_handlers_take_is_reported_if_held_unmasked)
+{
+	struct locklab_run_config config = run_config("broken_irq_unsafe", 1, 50 * MS);
+	struct locklab_run_result result;
+
+	/* The thread is nearly always outside the lock, so nothing need go wrong. */
+	config.irq = IN(HARDIRQ);
+	config.irq_period_ns = 5 * MS;
+	config.think_ns = MS;
+	config.watchdog_ns = 50 * MS;
+	snprintf(config.settings, sizeof(config.settings), "lock=checked");
+	EXPECT_TRUE(eventually(!run(config, &result) &&
+			       found(&result.verdict, "irq_unsafe") == result.verdict.violations &&
+			       result.verdict.violations == 1));
+}
+
+TEST_F(device, one_thread_is_enough_to_show_a_wrong_lock_order)
+{
+	struct locklab_run_config config = run_config("broken_bank_order", 1, 50 * MS);
+	struct locklab_run_result result;
+
+	snprintf(config.settings, sizeof(config.settings), "lock=checked,accounts=2");
+	ASSERT_TRUE(eventually(!run(config, &result) && result.operations > 100));
+	EXPECT_EQ(1, result.verdict.violations);
+	EXPECT_EQ(1, found(&result.verdict, "lock_order"));
+	check_subject(_metadata, "bank_ordered", "lock=checked,audits=20", BOTH_IRQS);
 }
 
 static bool caught(const char *subject, const char *kind)
@@ -89,6 +153,7 @@ TEST_F(device, no_lock_is_caught)
 		SKIP(return, NEED_TWO_CPUS);
 	EXPECT_TRUE(caught("none", "lost_update"));
 	EXPECT_TRUE(caught("none", "two_holders"));
+	EXPECT_TRUE(caught("irq_only", "lost_update"));
 }
 
 TEST_F(device, test_then_set_is_caught)

@@ -7,13 +7,7 @@
 
 #include "helpers.h"
 
-#define NEED_RING(ring, entries, flags) \
-	do { \
-		int ring_err = -io_uring_queue_init(entries, ring, flags); \
-\
-		if (ring_err) \
-			SKIP(return, "cannot make the ring: %s", strerror(ring_err)); \
-	} while (0)
+#define NO_RING "io_uring is disabled, or lacks this kind of ring"
 
 static inline struct io_uring_sqe *prepare(struct io_uring *ring, int fd, __u32 command, void *arg)
 {

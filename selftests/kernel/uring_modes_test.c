@@ -51,7 +51,8 @@ TEST_F_TIMEOUT(device, a_million_requests_on_four_rings_complete_once_and_in_ord
 	struct io_uring ring;
 	__u8 *seen;
 
-	NEED_RING(&ring, 1, 0);
+	if (io_uring_queue_init(1, &ring, 0))
+		SKIP(return, NO_RING);
 	ASSERT_EQ(0, start_queue(self->fd, THREADS * WINDOW, 0));
 	seen = calloc(total, 1);
 	for (int i = 0; i < THREADS; i++) {
@@ -76,7 +77,8 @@ static void check_mode(struct __test_metadata *_metadata, int fd, __u32 setup, _
 	struct io_uring ring;
 	__u32 tags = 0;
 
-	NEED_RING(&ring, BATCH, setup);
+	if (io_uring_queue_init(BATCH, &ring, setup))
+		SKIP(return, NO_RING);
 	ASSERT_EQ(0, start_queue(fd, BATCH, 100 * US));
 	prepare_requests(&ring, fd, requests, BATCH, flags, link);
 	ASSERT_EQ(BATCH, io_uring_submit(&ring));
@@ -138,7 +140,8 @@ TEST_F(device, iopoll_is_refused)
 	struct io_uring_cqe *cqe;
 	struct io_uring ring;
 
-	NEED_RING(&ring, 1, IORING_SETUP_IOPOLL);
+	if (io_uring_queue_init(1, &ring, IORING_SETUP_IOPOLL))
+		SKIP(return, NO_RING);
 	ASSERT_EQ(0, start_queue(self->fd, 1, 0));
 	prepare_requests(&ring, self->fd, &request, 1, 0, 0);
 	ASSERT_EQ(1, io_uring_submit(&ring));
@@ -153,7 +156,8 @@ TEST_F(device, one_thread_can_share_a_queue_between_two_rings_and_ioctls)
 
 	ASSERT_EQ(0, start_queue(self->fd, 64, 100 * US));
 	for (int r = 0; r < 2; r++) {
-		NEED_RING(&rings[r], BATCH, 0);
+		if (io_uring_queue_init(BATCH, &rings[r], 0))
+			SKIP(return, NO_RING);
 		prepare_requests(&rings[r], self->fd, requests[r], BATCH, 0, 0);
 		ASSERT_EQ(BATCH, io_uring_submit(&rings[r]));
 	}
@@ -182,7 +186,8 @@ TEST_F(device, a_full_queue_pushes_back_with_no_worker_and_drops_nothing)
 	struct locklab_request requests[3], *request;
 	struct io_uring ring;
 
-	NEED_RING(&ring, 4, 0);
+	if (io_uring_queue_init(4, &ring, 0))
+		SKIP(return, NO_RING);
 	ASSERT_EQ(0, start_queue(self->fd, 2, 500 * MS));
 	prepare_requests(&ring, self->fd, requests, 3, 0, 0);
 	ASSERT_EQ(3, io_uring_submit(&ring));
@@ -209,7 +214,8 @@ TEST_F(device, operations_work_as_commands)
 	struct locklab_operation pop = { .op = LOCKLAB_OP_POP };
 	struct io_uring ring;
 
-	NEED_RING(&ring, 1, 0);
+	if (io_uring_queue_init(1, &ring, 0))
+		SKIP(return, NO_RING);
 	config.flags = LOCKLAB_RUN_EXTERNAL;
 	ASSERT_EQ(0, start_run(self->fd, config));
 	EXPECT_EQ(0, command(&ring, self->fd, LOCKLAB_IOC_OPERATE, &push));
@@ -225,7 +231,8 @@ TEST_F(device, bad_commands_get_the_ioctls_errors)
 	struct locklab_request flagged = { .flags = 1 }, reserved = { .reserved[0] = 1 }, good = {};
 	struct io_uring ring;
 
-	NEED_RING(&ring, 1, 0);
+	if (io_uring_queue_init(1, &ring, 0))
+		SKIP(return, NO_RING);
 	EXPECT_EQ(ENXIO, command(&ring, self->fd, LOCKLAB_IOC_SUBMIT, &good));
 	ASSERT_EQ(0, start_queue(self->fd, 1, 0));
 	EXPECT_EQ(ENOTTY, command(&ring, self->fd, LOCKLAB_IOC_STOP, NULL));

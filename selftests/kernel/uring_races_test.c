@@ -62,7 +62,8 @@ TEST_F(device, stop_completes_each_command_once)
 {
 	struct io_uring ring;
 
-	NEED_RING(&ring, BATCH, 0);
+	if (io_uring_queue_init(BATCH, &ring, 0))
+		SKIP(return, NO_RING);
 	for (int round = 0; round < ROUNDS; round++) {
 		int fd = open_device();
 
@@ -80,7 +81,8 @@ TEST_F(device, close_leaves_commands_to_be_served)
 	struct io_uring ring;
 	int fd;
 
-	NEED_RING(&ring, BATCH, 0);
+	if (io_uring_queue_init(BATCH, &ring, 0))
+		SKIP(return, NO_RING);
 	fd = open_device();
 	ASSERT_EQ(0, start_queue(fd, BATCH, 10 * MS));
 	ASSERT_EQ(BATCH, submit_batch(&ring, fd, BATCH, 0));
@@ -95,7 +97,8 @@ TEST_F(device, async_cancel_finds_nothing_and_the_request_is_served)
 	struct io_uring_sqe *sqe;
 	struct io_uring ring;
 
-	NEED_RING(&ring, 2, 0);
+	if (io_uring_queue_init(2, &ring, 0))
+		SKIP(return, NO_RING);
 	ASSERT_EQ(0, start_queue(self->fd, 1, 500 * MS));
 	ASSERT_EQ(1, submit_batch(&ring, self->fd, 1, 0));
 	sqe = io_uring_get_sqe(&ring);
@@ -134,7 +137,8 @@ TEST_F(device, the_submitters_exit_completes_each_command_once)
 {
 	struct short_life life = { .fd = self->fd, .count = BATCH };
 
-	NEED_RING(&life.ring, BATCH, 0);
+	if (io_uring_queue_init(BATCH, &life.ring, 0))
+		SKIP(return, NO_RING);
 	ASSERT_EQ(0, start_queue(self->fd, BATCH, 100 * US));
 	for (; life.round < ROUNDS; life.round++) {
 		struct locklab_request *request;
@@ -161,7 +165,8 @@ TEST_F(device, ring_exit_cancels_before_the_request_is_served)
 
 	if (!can_cancel(self->fd))
 		SKIP(return, "this kernel cannot cancel a uring_cmd");
-	NEED_RING(&ring, 2, 0);
+	if (io_uring_queue_init(2, &ring, 0))
+		SKIP(return, NO_RING);
 	ASSERT_EQ(0, start_queue(self->fd, 2, SECOND));
 	ASSERT_EQ(2, submit_batch(&ring, self->fd, 2, 0));
 
@@ -179,7 +184,8 @@ TEST_F(device, ring_exit_races_with_completion)
 	struct io_uring ring;
 	int fd;
 
-	NEED_RING(&ring, 1, 0);
+	if (io_uring_queue_init(1, &ring, 0))
+		SKIP(return, NO_RING);
 	fd = open_device();
 	ASSERT_EQ(0, start_queue(fd, LOCKLAB_MAX_DEPTH, 100 * US));
 	for (int round = 0; round < ROUNDS; round++) {
@@ -215,7 +221,8 @@ TEST_F(device, sigkill_races_with_completion)
 	struct io_uring ring;
 	int fd;
 
-	NEED_RING(&ring, 1, 0);
+	if (io_uring_queue_init(1, &ring, 0))
+		SKIP(return, NO_RING);
 	fd = open_device();
 	ASSERT_EQ(0, start_queue(fd, LOCKLAB_MAX_DEPTH, 200 * US));
 	for (int round = 0; round < ROUNDS; round++) {
@@ -244,7 +251,8 @@ TEST_F(device, rmmod_is_refused_in_flight_and_succeeds_soon_after_sigkill)
 
 	if (!path)
 		SKIP(return, "set LOCKLAB_MODULE to the module's file, to have it loaded again");
-	NEED_RING(&ring, 1, 0);
+	if (io_uring_queue_init(1, &ring, 0))
+		SKIP(return, NO_RING);
 	ASSERT_EQ(0, start_queue(self->fd, LOCKLAB_MAX_DEPTH, SECOND));
 	child = spawn_submitter(self->fd, BATCH, 0);
 	close(self->fd);

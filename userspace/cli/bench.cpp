@@ -57,6 +57,7 @@ bench_plan chosen_plan(const arguments &given, std::uint32_t platform)
                     .repeats = parse_count(given["--repeat"], 1, most_repeats)};
     sweep lists{.subjects = chosen_subjects(given, platform, plan.irq),
                 .threads = {std::min<std::uint64_t>(plan.cpus.size(), LOCKLAB_MAX_THREADS)},
+                .threads_are_default = !given.has("--threads"),
                 .holds = parse_list(given["--hold"], parse_duration, duration(0),
                                     duration(LOCKLAB_MAX_HOLD_NS)),
                 .thinks = parse_list(given["--think"], parse_duration, duration(0),
@@ -90,12 +91,7 @@ exit_code bench(const arguments &given)
     const auto [run, via] = chosen_runner(given, platform);
     const bench_plan plan = chosen_plan(given, platform);
 
-    const runner run_and_pause = [&given, &once = run](const auto &...details) {
-        run_report report = once(details...);
-        given.between_runs();
-        return report;
-    };
-    const auto results = run_bench(plan, run_and_pause, progress_line().part());
+    const auto results = run_bench(plan, with_pauses(run, given), progress_line().part());
     const environment machine = describe_environment(given["--on"].text);
     given.emit(given.has("--json") ? as_json(machine, via, results)
                                    : as_text(machine) + as_text(results));

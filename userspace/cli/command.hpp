@@ -55,6 +55,7 @@ command list_command();
 command bench_command();
 command queue_command();
 command trace_command();
+command explain_command();
 
 // Returns null if the words asked for help, which has then been printed.
 command_body parse_command(const std::vector<std::string> &words, arguments &given);

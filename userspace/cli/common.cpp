@@ -37,4 +37,13 @@ channel_opener channel_called(const flag_value &via)
     return parse_choice(via, {"ioctl", "uring"}) == 0 ? open_ioctl_channel : open_uring_channel;
 }
 
+runner with_pauses(runner run, const arguments &given)
+{
+    return [run = std::move(run), &given](const auto &...details) {
+        run_report report = run(details...);
+        given.between_runs();
+        return report;
+    };
+}
+
 } // namespace locklab

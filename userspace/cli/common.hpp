@@ -4,7 +4,7 @@
 #pragma once
 
 #include "cli/command.hpp"
-#include "lib/channel.hpp"
+#include "lib/runner.hpp"
 
 namespace locklab {
 
@@ -18,6 +18,9 @@ catalog known_subjects();
 
 // For "ioctl" or "uring".
 channel_opener channel_called(const flag_value &via);
+
+// The same runner, calling given.between_runs() after each run.
+runner with_pauses(runner run, const arguments &given);
 
 template <class Results>
 exit_code verdict_on(const Results &results)

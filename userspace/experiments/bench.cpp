@@ -9,7 +9,8 @@ namespace {
 
 locklab_run_config config_for(const bench_plan &plan, const bench_point &point)
 {
-    locklab_run_config config{.irq = plan.irq,
+    locklab_run_config config{.flags = plan.flags,
+                              .irq = plan.irq,
                               .duration_ns = plan.length.count(),
                               .hold_ns = point.hold.count(),
                               .think_ns = point.think.count(),
@@ -33,6 +34,17 @@ double fairness(const run_report &run)
     if (fastest.operations == 0)
         return 0;
     return static_cast<double>(slowest.operations) / static_cast<double>(fastest.operations);
+}
+
+double per_operation(const run_report &run, __u64 locklab_thread_result::*field)
+{
+    double total = 0;
+    double operations = 0;
+    for (const locklab_thread_result &each : run.threads) {
+        total += static_cast<double>(each.*field);
+        operations += static_cast<double>(each.operations);
+    }
+    return operations != 0 ? total / operations : 0;
 }
 
 const run_report &bench_result::median() const

@@ -15,6 +15,7 @@ struct bench_plan {
     duration length{};
     duration watchdog{}; // zero for the default
     std::uint32_t irq = 0;
+    std::uint32_t flags = 0; // LOCKLAB_RUN_*
     std::uint64_t repeats = 1;
 };
 
@@ -22,6 +23,9 @@ double ops_per_second(const run_report &run);
 
 // The slowest thread's operations over the fastest's.
 double fairness(const run_report &run);
+
+// A field of the threads' results, summed, for each operation that threads did.
+double per_operation(const run_report &run, __u64 locklab_thread_result::*field);
 
 struct bench_result {
     bench_point point;

@@ -41,7 +41,7 @@ void require_known(const swept_setting &swept, const std::vector<subject_info> &
 std::vector<bench_point> variants_of(const subject_info &subject,
                                      const std::vector<swept_setting> &settings)
 {
-    std::vector<bench_point> variants{{.subject = subject.name}};
+    std::vector<bench_point> variants{{.subject = subject.name, .threads = subject.threads}};
     for (const swept_setting &swept : settings) {
         const parameter_info *parameter = subject.find_parameter(swept.name);
         if (parameter == nullptr)
@@ -104,8 +104,10 @@ std::vector<bench_point> points_of(const sweep &lists)
             for (const duration think : lists.thinks) {
                 check_size(points.size() + variants.size());
                 for (const bench_point &variant : variants)
-                    points.push_back({variant.subject, static_cast<std::uint32_t>(threads), hold,
-                                      think, variant.settings});
+                    points.push_back({variant.subject,
+                                      std::max(static_cast<std::uint32_t>(threads),
+                                               lists.threads_are_default ? variant.threads : 0),
+                                      hold, think, variant.settings});
             }
         }
     }

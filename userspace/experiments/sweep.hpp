@@ -35,6 +35,7 @@ struct bench_point {
 struct sweep {
     std::vector<subject_info> subjects;
     std::vector<std::uint64_t> threads;
+    bool threads_are_default = false; // and so are raised for a subject that needs more
     std::vector<duration> holds;
     std::vector<duration> thinks;
     std::vector<swept_setting> settings;

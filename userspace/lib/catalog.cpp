@@ -24,6 +24,7 @@ catalog read_catalog(const std::function<bool(locklab_subject &)> &read_subject,
                              .summary = entry.summary,
                              .platforms = entry.platforms,
                              .contexts = entry.contexts,
+                             .threads = entry.threads,
                              .broken = (entry.flags & LOCKLAB_SUBJECT_BROKEN) != 0,
                              .peer = (entry.flags & LOCKLAB_SUBJECT_PEER) != 0};
         for (locklab_parameter one{.subject = entry.index}; read_parameter(one); ++one.index) {

@@ -27,6 +27,7 @@ struct subject_info {
     std::string summary;
     std::uint32_t platforms = 0; // LOCKLAB_ON_*
     std::uint32_t contexts = 0;
+    std::uint32_t threads = 1; // the fewest that exercise all of it
     bool broken = false;
     bool peer = false;
     std::vector<parameter_info> parameters;

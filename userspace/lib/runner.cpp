@@ -3,6 +3,8 @@
 
 #include <poll.h>
 
+#include "lib/usage.hpp"
+
 namespace locklab {
 namespace {
 
@@ -41,12 +43,21 @@ runner external_runner(channel_opener open)
         std::vector<std::unique_ptr<channel>> channels;
         for (std::size_t i = 0; i < cpus.size(); ++i)
             channels.push_back(open(module, steps_per_batch));
+        std::vector<locklab_thread_result> used(cpus.size());
         const auto work = [&](std::uint32_t thread) {
-            while (channels[thread]->step(thread)) {
-            }
+            measure_usage(used[thread], [&] {
+                while (channels[thread]->step(thread)) {
+                }
+            });
         };
         run_crew(cpus, {[&] { module.start(config); }, work, [&] { module.stop(); }}, beat);
-        return module.collect();
+
+        run_report report = module.collect();
+        for (std::size_t i = 0; i < used.size(); ++i) {
+            report.threads[i].cpu_ns = used[i].cpu_ns;
+            report.threads[i].context_switches = used[i].context_switches;
+        }
+        return report;
     };
 }
 

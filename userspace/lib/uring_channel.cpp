@@ -53,12 +53,13 @@ public:
         });
     }
 
-    // Operations complete as they are submitted, one after another.
+    // Linked, since a contender does one thing at a time, also in io_uring's workers.
     bool step(std::uint32_t thread) override
     {
         for (locklab_operation &each : operations_) {
             each = {.thread = thread, .op = LOCKLAB_OP_STEP};
-            enqueue(LOCKLAB_IOC_OPERATE, &each);
+            enqueue(LOCKLAB_IOC_OPERATE, &each)->flags =
+                &each != &operations_.back() ? IOSQE_IO_HARDLINK : 0;
         }
         bool going = true;
         for (std::size_t left = operations_.size(); left != 0;) {
@@ -70,12 +71,13 @@ public:
     }
 
 private:
-    void enqueue(unsigned command, void *argument)
+    io_uring_sqe *enqueue(unsigned command, void *argument)
     {
         io_uring_sqe *entry = io_uring_get_sqe(&ring_);
         io_uring_prep_rw(IORING_OP_URING_CMD, entry, descriptor_, nullptr, 0, 0);
         entry->cmd_op = command;
         io_uring_sqe_set_data(entry, argument);
+        return entry;
     }
 
     void submit_and_wait(std::chrono::nanoseconds patience)

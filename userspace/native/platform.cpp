@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include <sched.h>
+#include <linux/futex.h>
+#include <sys/syscall.h>
+#include <unistd.h>
 
+#include <cerrno>
+#include <climits>
 #include <cstdlib>
 #include <ctime>
 
@@ -23,9 +27,22 @@ nanoseconds now()
            nanoseconds{static_cast<u64>(time.tv_nsec)};
 }
 
-void yield()
+bool futex_wait(const atomic<u32> &word, u32 value, nanoseconds timeout)
 {
-    sched_yield();
+    constexpr u64 second = 1'000'000'000;
+    const timespec limit{static_cast<time_t>(timeout.count / second),
+                         static_cast<long>(timeout.count % second)};
+    return syscall(SYS_futex, &word, FUTEX_WAIT_PRIVATE, value, &limit) == 0 || errno != ETIMEDOUT;
+}
+
+void wake_one(const atomic<u32> &word)
+{
+    syscall(SYS_futex, &word, FUTEX_WAKE_PRIVATE, 1);
+}
+
+void wake_all(const atomic<u32> &word)
+{
+    syscall(SYS_futex, &word, FUTEX_WAKE_PRIVATE, INT_MAX);
 }
 
 void *allocate(usize bytes)

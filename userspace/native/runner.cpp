@@ -5,6 +5,7 @@
 
 #include "bridge.h"
 #include "lib/error.hpp"
+#include "lib/usage.hpp"
 
 namespace locklab {
 
@@ -29,10 +30,11 @@ runner native_runner()
 
         run_report report{.threads = std::vector<locklab_thread_result>(cpus.size())};
         const auto work = [&](std::uint32_t thread) {
-            locklab_core_run_work(run.get(), thread);
+            measure_usage(report.threads[thread],
+                          [&] { locklab_core_run_work(run.get(), thread); });
             report.threads[thread].cpu = static_cast<std::uint32_t>(sched_getcpu());
         };
-        run_crew(cpus, {.work = work, .stop = [&] { locklab_core_run_stop(run.get()); }}, beat);
+        run_crew(cpus, {.work = work, .stop = [&] { locklab_core_run_cancel(run.get()); }}, beat);
 
         locklab_core_run_finish(run.get());
         locklab_core_run_result(run.get(), &report.totals);

@@ -93,13 +93,25 @@ json run_json(const run_report &run)
             contexts[context_names()[where]] = {{"operations", part.operations},
                                                 {"wait_ns", times_json(part.wait)}};
     }
+    json metrics = json::object();
+    for (const locklab_metric &each : run.totals.metrics) {
+        if (each.name[0] != '\0')
+            metrics[each.name] = each.value;
+    }
     const auto thread_json = [](const locklab_thread_result &thread) {
-        return json{{"cpu", thread.cpu}, {"operations", thread.operations}};
+        return json{{"cpu", thread.cpu},
+                    {"operations", thread.operations},
+                    {"cpu_ns", thread.cpu_ns},
+                    {"context_switches", thread.context_switches}};
     };
     return {{"duration_ns", run.totals.duration_ns},
             {"operations", run.totals.operations},
             {"ops_per_second", ops_per_second(run)},
             {"fairness", fairness(run)},
+            {"cpu_ns_per_operation", per_operation(run, &locklab_thread_result::cpu_ns)},
+            {"context_switches_per_operation",
+             per_operation(run, &locklab_thread_result::context_switches)},
+            {"metrics", std::move(metrics)},
             {"violations", run.totals.verdict.violations},
             {"wait_ns", times_json(run.totals.wait)},
             {"contexts", std::move(contexts)},
@@ -167,6 +179,26 @@ json lock_json(const std::pair<const std::string, lock_summary> &entry)
             {"behind", array_of(lock.behind(), pair_json)}};
 }
 
+json hazard_json(const hazard &what)
+{
+    return {{"hazard", what.name},
+            {"summary", what.summary},
+            {"platforms", names_in(what.platforms, platform_names())},
+            {"files", json::array({what.fault_file, what.cure_file})}};
+}
+
+json explanation_json(const explanation &told)
+{
+    json entry = hazard_json(*told.what);
+    entry.update({{"platform", told.platform},
+                  {"observed", told.seen.observed},
+                  {"cured", told.seen.cured},
+                  {"fault", told.seen.fault},
+                  {"cure", told.seen.cure},
+                  {"widened", told.seen.widened}});
+    return entry;
+}
+
 json masked_json(const masked_span &span)
 {
     return {{"duration_ns", span.length.count},
@@ -209,6 +241,16 @@ std::string as_json(const environment &machine, const trace_summary &trace,
                        {"interrupted", trace.interrupts},
                        {"completed", trace.completions}}},
                      {"traced", json::parse(traced)}});
+}
+
+std::string as_json(const environment &machine, const std::vector<hazard> &hazards)
+{
+    return envelope("explain", machine, array_of(hazards, hazard_json));
+}
+
+std::string as_json(const environment &machine, const std::vector<explanation> &all)
+{
+    return envelope("explain", machine, array_of(all, explanation_json));
 }
 
 } // namespace locklab

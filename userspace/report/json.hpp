@@ -6,6 +6,7 @@
 #include "experiments/bench.hpp"
 #include "experiments/environment.hpp"
 #include "experiments/queue.hpp"
+#include "hazards/hazard.hpp"
 #include "trace/summary.hpp"
 
 namespace locklab {
@@ -15,6 +16,8 @@ std::string as_json(const environment &machine, const std::string &via,
                     const std::vector<bench_result> &results);
 std::string as_json(const environment &machine, const std::string &via,
                     const std::vector<queue_result> &results);
+std::string as_json(const environment &machine, const std::vector<hazard> &hazards);
+std::string as_json(const environment &machine, const std::vector<explanation> &all);
 
 // `traced` is the JSON of the command that was traced.
 std::string as_json(const environment &machine, const trace_summary &trace,

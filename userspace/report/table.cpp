@@ -59,9 +59,9 @@ std::string short_number(double value)
     return scaled(value, {"", "k", "M", "G"});
 }
 
-std::string short_time(std::uint64_t nanoseconds)
+std::string short_time(double nanoseconds)
 {
-    return scaled(static_cast<double>(nanoseconds), {"ns", "us", "ms", "s"});
+    return scaled(nanoseconds, {"ns", "us", "ms", "s"});
 }
 
 } // namespace locklab

@@ -3,7 +3,7 @@
 // Aligned text tables, and numbers short enough for them.
 #pragma once
 
-#include <cstdint>
+#include <concepts>
 #include <string>
 #include <vector>
 
@@ -34,6 +34,12 @@ private:
 std::string short_number(double value);
 
 // Three significant digits: "1.25us".
-std::string short_time(std::uint64_t nanoseconds);
+std::string short_time(double nanoseconds);
+
+template <std::integral Count>
+std::string short_time(Count nanoseconds)
+{
+    return short_time(static_cast<double>(nanoseconds));
+}
 
 } // namespace locklab

@@ -38,6 +38,16 @@ std::string per_thread(const run_report &run)
                        short_number(static_cast<double>(most.operations)));
 }
 
+std::string metrics(const run_report &run)
+{
+    row named;
+    for (const locklab_metric &each : run.totals.metrics) {
+        if (each.name[0] != '\0')
+            named.push_back(fmt::format("{}={}", each.name, each.value));
+    }
+    return fmt::format("{}", fmt::join(named, " "));
+}
+
 void add_contexts(table &out, const locklab_run_result &totals)
 {
     if (totals.contexts[LOCKLAB_TASK].operations == totals.operations)
@@ -128,8 +138,11 @@ std::string as_text(const std::vector<bench_result> &results)
                {"p99"},
                {"p99.9"},
                {"max"},
+               {"cpu/op"},
+               {"switches/op"},
                {"violations"},
-               {"per thread", left}});
+               {"per thread", left},
+               {"also", left}});
     std::string findings;
     for (const bench_result &result : results) {
         const bench_point &point = result.point;
@@ -142,8 +155,12 @@ std::string as_text(const std::vector<bench_result> &results)
                   short_number(ops_per_second(run)),
                   fmt::format("{:.2f}", fairness(run))};
         append_times(cells, run.totals.wait);
+        cells.push_back(short_time(per_operation(run, &locklab_thread_result::cpu_ns)));
+        cells.push_back(
+            fmt::format("{:.3f}", per_operation(run, &locklab_thread_result::context_switches)));
         cells.push_back(fmt::to_string(result.violations()));
         cells.push_back(per_thread(run));
+        cells.push_back(metrics(run));
         out.add(std::move(cells));
         add_contexts(out, run.totals);
 
@@ -244,6 +261,28 @@ std::string as_text(const trace_summary &trace)
                trace.lost != 0
                    ? ": the figures cover only the start of a run. Shorten it, or raise --buffer."
                    : "");
+}
+
+std::string as_text(const std::vector<hazard> &hazards)
+{
+    table out({{"hazard", left}, {"platforms", left}, {"what happens", left}});
+    for (const hazard &each : hazards)
+        out.add({each.name,
+                 fmt::format("{}", fmt::join(names_in(each.platforms, platform_names()), ",")),
+                 each.summary});
+    return out.render();
+}
+
+std::string as_text(const explanation &told)
+{
+    const evidence &seen = told.seen;
+    return fmt::format("{}: {}\n{}\n{}\n  {}\n\n{}\n  {}\n\nCompare {}\n   with {}\n",
+                       told.what->name, told.what->summary,
+                       seen.widened.empty() ? "" : "To widen the window: " + seen.widened + '\n',
+                       seen.observed ? "The fault was observed." : "The fault did NOT show.",
+                       fmt::join(seen.fault, "\n  "),
+                       seen.cured ? "The cure held." : "The cure did NOT hold.",
+                       fmt::join(seen.cure, "\n  "), told.what->fault_file, told.what->cure_file);
 }
 
 } // namespace locklab

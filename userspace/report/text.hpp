@@ -6,6 +6,7 @@
 #include "experiments/bench.hpp"
 #include "experiments/environment.hpp"
 #include "experiments/queue.hpp"
+#include "hazards/hazard.hpp"
 #include "trace/summary.hpp"
 
 namespace locklab {
@@ -18,5 +19,7 @@ std::string parameters_as_text(const subject_info &subject);
 std::string as_text(const std::vector<bench_result> &results);
 std::string as_text(const std::vector<queue_result> &results);
 std::string as_text(const trace_summary &trace);
+std::string as_text(const std::vector<hazard> &hazards);
+std::string as_text(const explanation &told);
 
 } // namespace locklab

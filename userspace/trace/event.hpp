@@ -3,7 +3,6 @@
 // The module's trace events, decoded.
 #pragma once
 
-#include <compare>
 #include <map>
 #include <string>
 #include <vector>
@@ -17,7 +16,11 @@ struct actor {
     context where = context::task;
     int id = 0; // a pid, or a CPU
 
-    auto operator<=>(const actor &) const = default;
+    bool operator==(const actor &) const = default;
+    bool operator<(const actor &other) const
+    {
+        return std::pair(where, id) < std::pair(other.where, other.id);
+    }
 };
 
 enum class event_kind : u8 { contend, acquire, release, submit, interrupt, complete };

@@ -4,7 +4,8 @@
 namespace locklab::inline LOCKLAB_PLATFORM {
 namespace {
 
-constexpr span<const subject> (*families[])() = {lock_subjects, stack_subjects};
+constexpr span<const subject> (*families[])() = {lock_subjects, container_subjects, set_subjects,
+                                                 total_subjects, channel_subjects};
 
 } // namespace
 

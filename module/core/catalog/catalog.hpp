@@ -14,11 +14,12 @@ struct platform_set {
 };
 
 struct subject {
-    const char *name = "";
     const char *kind = "";
+    const char *name = "";
     const char *summary = "";
-    span<const parameter> parameters;
-    platform_set platforms;
+    span<const parameter> parameters = {};
+    platform_set platforms = {};
+    u32 threads = 1;                    // the fewest that exercise all of it
     context deepest = context::hardirq; // the most constrained context that may use it
     bool broken = false;                // for people: no detector reads this
     bool peer = false;                  // someone else's code
@@ -33,6 +34,9 @@ const subject *find_subject(word name);
 usize subject_count();
 
 span<const subject> lock_subjects();
-span<const subject> stack_subjects();
+span<const subject> container_subjects();
+span<const subject> set_subjects();
+span<const subject> total_subjects();
+span<const subject> channel_subjects();
 
 } // namespace locklab::inline LOCKLAB_PLATFORM

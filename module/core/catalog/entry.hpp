@@ -4,37 +4,32 @@
 #pragma once
 
 #include "catalog/catalog.hpp"
-#include "catalog/spinlocks.hpp"
+#include "catalog/lock_families.hpp"
 #include "measure/measured.hpp"
 #include "workloads/deployed.hpp"
 
 namespace locklab::inline LOCKLAB_PLATFORM {
 
+// A subject with a fixed workload.
 template <class Workload>
-constexpr subject entry(const char *kind, const char *name, const char *summary,
-                        span<const parameter> parameters = {})
+constexpr subject with(subject described)
 {
-    subject made{
-        .name = name, .kind = kind, .summary = summary, .parameters = parameters, .platforms = {}};
-    made.create = measured<Workload>::create;
-    return made;
+    described.create = measured<Workload>::create;
+    return described;
 }
 
-// A structure that is a template over its lock: `parameters` has spinlock_choice.
-template <template <class Lock> class Workload>
-constexpr subject entry_over_spinlocks(const char *kind, const char *name, const char *summary,
-                                       span<const parameter> parameters)
+// A structure that is a template over its lock. Its parameters have lock_choice<Family>.
+template <class Family, template <class> class Workload, template <class> class Structure>
+constexpr subject over(subject described)
 {
-    subject made{
-        .name = name, .kind = kind, .summary = summary, .parameters = parameters, .platforms = {}};
-    made.create = [](arena &memory, const run_plan &plan) {
+    described.create = [](arena &memory, const run_plan &plan) {
         run *created = nullptr;
-        with_spinlock(plan.chosen[spinlock_choice], [&]<class Lock>(type<Lock>) {
-            created = measured<Workload<deployed<Lock>>>::create(memory, plan);
+        with_lock<Family>(plan.chosen[lock_choice<Family>], [&]<class Lock>(type<Lock>) {
+            created = measured<Workload<Structure<deployed<Lock>>>>::create(memory, plan);
         });
         return created;
     };
-    return made;
+    return described;
 }
 
 inline constexpr platform_set kernel_only{.native = false};
@@ -42,26 +37,34 @@ inline constexpr platform_set native_only{.kernel = false};
 
 // A peer is declared everywhere, and defined by its platform's <locklab/peers.hpp>.
 template <template <class> class Workload, class Peer>
-constexpr subject peer_entry(const char *kind, const char *name, const char *summary,
-                             platform_set platforms, span<const parameter> parameters = {})
+constexpr subject peer(platform_set platforms, subject described)
 {
-    subject made{.name = name,
-                 .kind = kind,
-                 .summary = summary,
-                 .parameters = parameters,
-                 .platforms = platforms};
-    made.peer = true;
-    if constexpr (requires { sizeof(Peer); })
-        made.create = measured<Workload<Peer>>::create;
-    if constexpr (requires { Peer::deepest; })
-        made.deepest = Peer::deepest;
-    return made;
+    described.platforms = platforms;
+    described.peer = true;
+    if constexpr (requires { sizeof(Peer); }) {
+        described.create = measured<Workload<Peer>>::create;
+        described.deepest = min(described.deepest, deepest_for<Peer>);
+    }
+    return described;
 }
 
 constexpr subject broken(subject faulty)
 {
     faulty.broken = true;
     return faulty;
+}
+
+constexpr subject in_tasks(subject described)
+{
+    described.deepest = context::task;
+    return described;
+}
+
+// Its default number of threads, where there are fewer CPUs.
+constexpr subject wanting(u32 threads, subject described)
+{
+    described.threads = threads;
+    return described;
 }
 
 } // namespace locklab::inline LOCKLAB_PLATFORM

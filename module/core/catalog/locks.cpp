@@ -1,59 +1,131 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include <locklab/peers.hpp>
 
+#include "broken/irq_nesting.hpp"
+#include "broken/irq_unsafe.hpp"
 #include "broken/naive.hpp"
+#include "broken/park.hpp"
+#include "broken/peterson.hpp"
+#include "broken/recursive.hpp"
 #include "broken/stuck.hpp"
 #include "catalog/entry.hpp"
+#include "locks/irq_only.hpp"
+#include "locks/nested.hpp"
+#include "locks/non_recursive.hpp"
 #include "locks/none.hpp"
+#include "locks/peterson.hpp"
+#include "locks/preemptible.hpp"
 #include "workloads/exclusion.hpp"
 
 namespace locklab::inline LOCKLAB_PLATFORM {
 
 class linux_raw_spinlock_peer;
 class linux_spinlock_peer;
+class linux_mutex_peer;
+class linux_rt_mutex_peer;
 class ck_fas_peer;
 class ck_fas_backoff_peer;
 class ck_ticket_peer;
 class ck_mcs_peer;
 class ck_clh_peer;
 class pthread_spin_peer;
+class pthread_mutex_peer;
 
 namespace {
 
+constexpr parameter no_window[] = {park_window(0)};
+constexpr parameter wide_window[] = {park_window(20'000)};
+
 template <class Lock>
-constexpr subject lock(const char *name, const char *summary)
+constexpr subject lock(const char *name, const char *summary, span<const parameter> parameters = {})
 {
-    return entry<exclusion_workload<Lock>>("lock", name, summary);
+    subject made = with<exclusion_workload<Lock>>({"lock", name, summary, parameters});
+    made.deepest = deepest_for<Lock>;
+    return made;
 }
 
 template <class Lock>
-constexpr subject peer(const char *name, platform_set platforms, const char *summary)
+constexpr subject peer_lock(platform_set platforms, const char *name, const char *summary)
 {
-    return peer_entry<exclusion_workload, Lock>("lock", name, summary, platforms);
+    return peer<exclusion_workload, Lock>(platforms, {"lock", name, summary});
+}
+
+// The fault itself, or the same under the checks, which report it before it happens.
+struct irq_unsafe_locks {
+    static constexpr const char *fallback = "plain";
+
+    template <class Add>
+    static constexpr void each(Add add)
+    {
+        add(type<irq_unsafe_lock>{}, "plain", "");
+        add(type<checked<irq_unsafe_lock>>{}, "checked", "");
+    }
+};
+
+constexpr parameter irq_unsafe_choice[] = {lock_choice<irq_unsafe_locks>};
+
+constexpr subject irq_unsafe_subject()
+{
+    subject made = lock<irq_unsafe_lock>(
+        "broken_irq_unsafe", "held with interrupts on; try --irq hardirq", irq_unsafe_choice);
+    made.create = [](arena &memory, const run_plan &plan) {
+        run *created = nullptr;
+        with_lock<irq_unsafe_locks>(plan.chosen[irq_unsafe_choice[0]], [&]<class Lock>(type<Lock>) {
+            created = measured<exclusion_workload<Lock>>::create(memory, plan);
+        });
+        return created;
+    };
+    return made;
 }
 
 constexpr auto locks = [] {
-    short_list<subject> all;
-    each_spinlock([&]<class Lock>(type<Lock>, const char *name, const char *summary) {
-        all.add(lock<Lock>(name, summary));
-    });
+    short_list<subject, 48> all;
+    const auto add = [&]<class Lock>(type<Lock>, const char *name, const char *summary) {
+        all.add(lock<Lock>(name, summary,
+                           same_as<Lock, park_mutex> ? no_window : span<const parameter>{}));
+    };
+    spinlocks::each(add);
+    all.add(lock<peterson_lock>("peterson", "loads, stores and fences only"));
+    mutexes::each(add);
     all.add(lock<untraced<xchg_lock>>("xchg_untraced", "xchg with its tracepoints compiled out"));
+    all.add(lock<nested_lock>("nested", "takes a second interrupt-safe lock inside the first"));
+    all.add(lock<non_recursive_lock>("non_recursive", "refuses a CPU that already holds it"));
+    all.add(lock<preemptible_lock>("preemptible", "a spinlock whose holder can lose its CPU"));
+    all.add(
+        lock<unpreemptible_lock>("preempt_off", "the same, with preemption off while it is held"));
+
     all.add(
         broken(lock<no_lock>("none", "no lock: the harness's own cost; wrong with two threads")));
+    all.add(broken(
+        lock<irq_only_lock>("irq_only", "masks interrupts: right on one CPU, wrong on two")));
     all.add(broken(lock<naive_lock>("broken_naive", "tests, then sets")));
     all.add(
         broken(lock<stuck_lock>("broken_stuck", "is never released; the watchdog ends its run")));
+    all.add(broken(lock<unfenced_peterson_lock>("broken_peterson",
+                                                "no fence between its store and its load")));
+    all.add(broken(lock<late_park_mutex>("broken_park", "the wake-up can come before the sleep",
+                                         wide_window)));
+    all.add(broken(irq_unsafe_subject()));
+    all.add(broken(lock<uncounted_nested_lock>(
+        "broken_irq_nesting", "the inner unlock turns interrupts on; try --irq hardirq")));
+    all.add(broken(lock<recursive_lock>("broken_recursive",
+                                        "lets a handler in on half an update; try --irq hardirq")));
 
-    all.add(peer<linux_raw_spinlock_peer>("linux_raw_spinlock", kernel_only,
-                                          "raw_spin_lock_irqsave()"));
-    all.add(peer<linux_spinlock_peer>("linux_spinlock", kernel_only, "spin_lock_irqsave()"));
-    all.add(peer<ck_fas_peer>("ck_fas", native_only, "Concurrency Kit's exchange lock"));
-    all.add(peer<ck_fas_backoff_peer>("ck_fas_backoff", native_only,
-                                      "ck_fas with exponential back-off"));
-    all.add(peer<ck_ticket_peer>("ck_ticket", native_only, "Concurrency Kit's ticket lock"));
-    all.add(peer<ck_mcs_peer>("ck_mcs", native_only, "Concurrency Kit's MCS lock"));
-    all.add(peer<ck_clh_peer>("ck_clh", native_only, "Concurrency Kit's CLH lock"));
-    all.add(peer<pthread_spin_peer>("pthread_spin", native_only, "pthread_spin_lock()"));
+    all.add(peer_lock<linux_raw_spinlock_peer>(kernel_only, "linux_raw_spinlock",
+                                               "raw_spin_lock_irqsave()"));
+    all.add(peer_lock<linux_spinlock_peer>(kernel_only, "linux_spinlock", "spin_lock_irqsave()"));
+    all.add(in_tasks(peer_lock<linux_mutex_peer>(kernel_only, "linux_mutex", "mutex_lock()")));
+    all.add(in_tasks(peer_lock<linux_rt_mutex_peer>(kernel_only, "linux_rt_mutex",
+                                                    "rt_mutex_lock(): inherits priority")));
+    all.add(peer_lock<ck_fas_peer>(native_only, "ck_fas", "Concurrency Kit's exchange lock"));
+    all.add(peer_lock<ck_fas_backoff_peer>(native_only, "ck_fas_backoff",
+                                           "ck_fas with exponential back-off"));
+    all.add(peer_lock<ck_ticket_peer>(native_only, "ck_ticket", "Concurrency Kit's ticket lock"));
+    all.add(peer_lock<ck_mcs_peer>(native_only, "ck_mcs", "Concurrency Kit's MCS lock"));
+    all.add(peer_lock<ck_clh_peer>(native_only, "ck_clh", "Concurrency Kit's CLH lock"));
+    all.add(peer_lock<pthread_spin_peer>(native_only, "pthread_spin", "pthread_spin_lock()"));
+    all.add(in_tasks(
+        peer_lock<pthread_mutex_peer>(native_only, "pthread_mutex", "pthread_mutex_lock()")));
     return all;
 }();
 

@@ -38,6 +38,8 @@ public:
     // Reads "name=value,name=value". On failure, says why in `error`.
     [[nodiscard]] bool parse(span<const parameter> known, word list, text &error);
 
+    bool has(const parameter &wanted) const { return index_of(wanted.name) < known_.size; }
+
     // A parameter that the subject does not offer has its default.
     u64 operator[](const parameter &wanted) const;
 

@@ -3,7 +3,7 @@
 // The memory of one experiment: taken before it starts, freed all at once.
 //
 // Nothing is freed while contenders run, so even a broken structure can reach
-// only its own nodes. Destructors are not run.
+// only its own nodes. Destructors are not run: see at_end().
 #pragma once
 
 #include "locklab/seam.hpp"
@@ -27,6 +27,8 @@ public:
     constexpr arena() = default;
     ~arena()
     {
+        if (clean_up_ != nullptr)
+            clean_up_(to_clean_);
         while (newest_ != nullptr)
             deallocate(exchange(newest_, newest_->older));
     }
@@ -52,6 +54,13 @@ public:
         return true;
     }
 
+    // For the one object, if any, that owns something outside the arena.
+    void at_end(void (*clean_up)(void *), void *object)
+    {
+        clean_up_ = clean_up;
+        to_clean_ = object;
+    }
+
 private:
     struct block {
         block *older;
@@ -72,6 +81,8 @@ private:
     }
 
     block *newest_ = nullptr;
+    void (*clean_up_)(void *) = nullptr;
+    void *to_clean_ = nullptr;
 };
 
 } // namespace locklab::inline LOCKLAB_PLATFORM

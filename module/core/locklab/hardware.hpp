@@ -141,6 +141,7 @@ struct wait_record {
     nanoseconds length;  // so far
     nanoseconds checked; // its length when `progress` was read
     u64 progress = ~u64{0};
+    bool preemptible = false;
 };
 
 // Asks the watchdog: see monitor.hpp.
@@ -163,6 +164,35 @@ template <class Ready>
     } while (keep_waiting(wait));
     return false;
 }
+
+inline void yield();
+inline void breathe();
+
+template <class Ready, class Pause>
+[[nodiscard]] bool poll_until(Ready ready, Pause pause)
+{
+    for (wait_record wait{.clock = {}, .length = {}, .checked = {}, .preemptible = true}; !ready();
+         pause()) {
+        if (!keep_waiting(wait))
+            return false;
+    }
+    return true;
+}
+
+template <class Ready>
+[[nodiscard]] bool yield_until(Ready ready)
+{
+    return poll_until(ready, yield);
+}
+
+template <class Ready>
+[[nodiscard]] bool spin_preemptibly_until(Ready ready)
+{
+    return poll_until(ready, breathe);
+}
+
+// Over the platform's futex_wait(word, value, timeout), which is false at the time-out.
+[[nodiscard]] bool sleep_while(const atomic<u32> &word, u32 value, nanoseconds deadline = never);
 
 #undef LOCKLAB_INLINE
 

@@ -45,6 +45,8 @@ public:
     irq_guard() : cpu_(irq_push()) {}
     ~irq_guard() { irq_pop(cpu_); }
 
+    irq_nesting &cpu() const { return cpu_; }
+
 private:
     irq_nesting &cpu_;
 };

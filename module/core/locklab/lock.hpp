@@ -32,6 +32,11 @@ concept queue_lock = requires(Lock lock, typename Lock::node &node)
 template <class Lock>
 concept lockable = simple_lock<Lock> || queue_lock<Lock>;
 
+// A lock says `static constexpr bool sleeps = true` if its waiters or its holder may give up the
+// CPU.
+template <class Lock>
+concept sleeping_lock = Lock::sleeps;
+
 // Gives a simple lock the interface of a queue lock.
 template <simple_lock Lock>
 class nodeless : public Lock {
@@ -76,10 +81,17 @@ public:
     guard(Lock &lock, typename Lock::node &self, call_site site = call_site::here())
         : lock_(lock), self_(self), held_(lock_at(lock, self, site))
     {}
-    ~guard()
+    ~guard() { unlock(); }
+
+    void unlock()
     {
-        if (held_)
+        if (exchange(held_, false))
             lock_.unlock(self_);
+    }
+
+    [[nodiscard]] bool relock(call_site site = call_site::here())
+    {
+        return held_ = lock_at(lock_, self_, site);
     }
 
     explicit operator bool() const { return held_; }

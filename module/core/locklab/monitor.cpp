@@ -28,11 +28,28 @@ void monitor::deactivate()
 const char *name_of(violation kind)
 {
     static constexpr const char *names[] = {
-        "two_holders", "lost_update",           "stuck",          "lost_element", "doubled_element",
-        "reentry",     "release_by_non_holder", "unbalanced_pop",
+        "two_holders",
+        "lost_update",
+        "stuck",
+        "lost_element",
+        "doubled_element",
+        "reentry",
+        "release_by_non_holder",
+        "unbalanced_pop",
+        "lock_order",
+        "irq_unsafe",
+        "out_of_order",
+        "wrong_answer",
+        "overdraft",
     };
     static_assert(sizeof(names) / sizeof(*names) == static_cast<usize>(violation::count));
     return names[static_cast<usize>(kind)];
+}
+
+void monitor::note(const char *name, u64 value)
+{
+    if (metric_count_ < most_metrics)
+        metrics_[metric_count_++] = {name, value};
 }
 
 u64 monitor::violations() const
@@ -55,7 +72,17 @@ bool monitor::keep_waiting(wait_record &wait)
     const nanoseconds before = exchange(wait.clock, time);
     wait.length = wait.length + (before.count != 0 && before < time ? time - before : unmeasured);
 
-    const bool too_long = wait.length >= longest_wait;
+    constexpr nanoseconds grace = milliseconds(100);
+    if (wait.length >= grace && (dismissed_.load(relaxed) || being_killed())) {
+        fired_.store(true, relaxed);
+        return false;
+    }
+
+    // Among hundreds of spinners, the thread that they wait for needs help to get a turn.
+    if (wait.length >= grace && wait.preemptible)
+        yield();
+
+    const bool too_long = !wait.preemptible && wait.length >= longest_wait;
     if (!too_long && wait.length - wait.checked < nanoseconds{timeout_.count / 2})
         return true;
     wait.checked = wait.length;
@@ -75,6 +102,7 @@ bool monitor::keep_waiting(wait_record &wait)
 
 bool keep_waiting(wait_record &wait)
 {
+    wait.preemptible = wait.preemptible || !has_interrupts;
     return current_monitor().keep_waiting(wait);
 }
 

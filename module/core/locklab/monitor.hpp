@@ -23,6 +23,11 @@ enum class violation : u8 {
     reentry,
     release_by_non_holder,
     unbalanced_pop,
+    lock_order,
+    irq_unsafe,
+    out_of_order,
+    wrong_answer,
+    overdraft,
     count,
 };
 
@@ -33,6 +38,12 @@ struct finding {
     char first[216] = {}; // the story of the first one
 };
 
+// A figure that only some subjects have.
+struct metric {
+    const char *name = nullptr;
+    u64 value = 0;
+};
+
 class monitor : pinned {
 public:
     // A count that grows while the experiment gets anywhere.
@@ -41,9 +52,10 @@ public:
         const void *experiment = nullptr;
     };
 
+    static constexpr usize most_metrics = 4;
     static constexpr nanoseconds default_timeout = milliseconds(2000);
 
-    // However well the others fare, no wait outlasts this: the kernel's hard
+    // However well the others fare, no masked spin outlasts this: the kernel's hard
     // lockup detector allows a CPU ten seconds with interrupts off.
     static constexpr nanoseconds longest_wait = milliseconds(8000);
 
@@ -63,6 +75,10 @@ public:
             text(entry.first).append(story...);
     }
 
+    // From an audit.
+    void note(const char *name, u64 value);
+    span<const metric> metrics() const { return {metrics_, metric_count_}; }
+
     const finding &found(violation kind) const { return findings_[static_cast<usize>(kind)]; }
     u64 violations() const;
 
@@ -71,10 +87,16 @@ public:
     bool keep_waiting(wait_record &wait);
     bool fired() const { return fired_.load(relaxed); }
 
+    // The user has had enough: a wait that does not end soon gives up, with no blame.
+    void dismiss() { dismissed_.store(true, relaxed); }
+
 private:
     nanoseconds timeout_ = default_timeout;
     progress_meter meter_;
     atomic<bool> fired_;
+    atomic<bool> dismissed_;
+    metric metrics_[most_metrics];
+    usize metric_count_ = 0;
     alignas(cache_line) finding findings_[static_cast<usize>(violation::count)];
 };
 

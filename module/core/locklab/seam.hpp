@@ -11,6 +11,13 @@
 //   fence(order)
 // Waiting
 //   spin_until(ready)    true once ready() is; false if the watchdog fires first
+//   yield_until(ready)   the same, offering the CPU to others between tries
+//   spin_preemptibly_until(ready)   the same, until the time slice is over
+//   sleep_while(word, value, deadline)
+//                        sleeps unless the word differs, until a wake or the
+//                        deadline; may return early; false if the watchdog fires
+//   wake_one(word), wake_all(word)
+//   being_killed()       whether this thread has a fatal signal
 //   back_off(pauses)     a short delay that touches no shared memory
 //   yield()              lets another thread have this CPU
 // Interrupts
@@ -18,6 +25,7 @@
 //   irq_save()           masks; returns the old flags and this CPU's irq_nesting
 //   irq_restore(flags)
 //   irq_enabled()
+//   disable_preemption(), enable_preemption()
 //   current_context()
 //   cpu_id()             stable while masked; a native thread counts as a CPU
 // Services
@@ -29,19 +37,9 @@
 //   has_tracer           false where the hooks are empty
 //   tracing()            whether anyone listens to the hooks below
 //   trace_contend(label), trace_acquire(label), trace_release(label)
-//   contention_begin(lock), contention_end(lock, acquired)   for the host's own tools
+//   contention_begin(lock, sleeps), contention_end(lock, acquired)   for the host's own tools
 #pragma once
 
 #include "locklab/types.hpp"
-
-namespace locklab {
-
-// What a trace calls a lock: its address is not for userspace to see.
-struct lock_label {
-    const char *name = "";
-    u32 index = 0;
-};
-
-} // namespace locklab
 
 #include <locklab/platform.hpp>

@@ -81,6 +81,13 @@ private:
         append(time.count, units[unit]);
     }
 
+    constexpr void put(lock_label lock)
+    {
+        append(lock.name);
+        if (lock.index != 0)
+            append("[", lock.index, "]");
+    }
+
     constexpr void put(call_site site)
     {
         word path = site.file;

@@ -58,6 +58,8 @@ constexpr nanoseconds milliseconds(u64 count)
     return microseconds(count * 1000);
 }
 
+inline constexpr nanoseconds never{~u64{0}};
+
 enum class context : u8 { task, softirq, hardirq };
 
 inline constexpr u32 context_count = 3;
@@ -74,6 +76,12 @@ struct call_site {
     }
 };
 
+// What a trace or a report calls a lock: its address is not for userspace to see.
+struct lock_label {
+    const char *name = "";
+    u32 index = 0; // from 1, among the locks of one structure
+};
+
 // A pointer and a count of its updates, which a double-width CAS swaps as one.
 template <class T>
 struct alignas(2 * sizeof(u64)) tagged {
@@ -85,6 +93,7 @@ struct alignas(2 * sizeof(u64)) tagged {
 struct irq_nesting {
     u32 depth = 0;
     unsigned long outermost_flags = 0;
+    void *last_checked_lock = nullptr; // see locks/lock_order.hpp
 };
 
 struct irq_saved {

@@ -1,16 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 //
 // Remembers who holds a lock and where they took it, and refuses misuse:
-// re-entry, which would deadlock, and release by anyone but the holder.
+// re-entry, which would deadlock, and release by anyone but the holder. It also
+// checks the order in which locks are taken: see lock_order.hpp.
 //
 // Invariant: `holder_` equals a CPU's id only while that CPU holds the lock.
 // Only that CPU writes its id there, so it can ask without further ordering.
 // Contexts: those of the lock inside, which must keep its holder on one CPU,
-// as irq_safe does.
+// as irq_safe and preempt_off do.
 #pragma once
 
-#include "locklab/irq.hpp"
 #include "locklab/lock.hpp"
+#include "locks/lock_order.hpp"
 
 namespace locklab::inline LOCKLAB_PLATFORM {
 
@@ -28,11 +29,11 @@ public:
                    taken_at());
             return false;
         }
+        order_.about_to_take(site);
         if (!inner_.lock(self))
             return false;
-        file_.store(site.file, relaxed);
-        line_.store(site.line, relaxed);
         holder_.store(cpu_id(), relaxed);
+        order_.taken(site);
         return true;
     }
 
@@ -42,6 +43,7 @@ public:
             refuse_release(site);
             return;
         }
+        order_.released();
         holder_.store(nobody, relaxed);
         inner_.unlock(self);
     }
@@ -55,9 +57,13 @@ public:
 
     // Exact for the holder; a snapshot for anyone else.
     u32 holder() const { return holder_.load(relaxed); }
-    call_site taken_at() const { return {file_.load(relaxed), line_.load(relaxed)}; }
+    call_site taken_at() const { return order_.taken_at(); }
 
-    void set_label(lock_label name) { label(inner_, name); }
+    void set_label(lock_label name)
+    {
+        order_.set_label(name);
+        label(inner_, name);
+    }
 
 private:
     void refuse_release(call_site site) const
@@ -73,8 +79,7 @@ private:
 
     with_node<Lock> inner_;
     atomic<u32> holder_{nobody};
-    atomic<u32> line_;
-    atomic<const char *> file_{""};
+    order_record order_;
 };
 
 } // namespace locklab::inline LOCKLAB_PLATFORM

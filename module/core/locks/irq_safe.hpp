@@ -41,6 +41,7 @@ public:
     }
 
     void set_label(lock_label name) { label(inner_, name); }
+    auto &inner() { return inner_; }
 
 private:
     with_node<Lock> inner_;

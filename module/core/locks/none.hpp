@@ -10,6 +10,8 @@ namespace locklab::inline LOCKLAB_PLATFORM {
 
 class no_lock {
 public:
+    static constexpr bool manages_interrupts = true;
+
     [[nodiscard]] static bool lock() { return true; }
     static void unlock() {}
 };

@@ -35,6 +35,7 @@ public:
     }
 
     void set_label(lock_label name) { label_ = name; }
+    auto &inner() { return inner_; }
 
 private:
     [[gnu::noinline]] bool lock_and_tell(node &self)
@@ -51,7 +52,7 @@ private:
         trace_contend(label_);
         if constexpr (requires { Lock::reports_contention; })
             return inner_.lock(self.inner);
-        contention_begin(this);
+        contention_begin(this, sleeping_lock<Lock>);
         const bool acquired = inner_.lock(self.inner);
         contention_end(this, acquired);
         return acquired;

@@ -8,6 +8,7 @@
 //   enrol(local &, id)            optional
 //   step(local &, turn &)         one operation; false if a wait was given up
 //   operate(local &, turn &, operation, value &)   optional: push and pop
+//   leave(local &)                optional: the run is over, so wake whoever waits for us
 //   audit(locals, operations)     the final count, when all is quiet
 #pragma once
 
@@ -63,7 +64,7 @@ private:
                                                                   u32 count) override
     {
         local &own = locals_[self.id];
-        turn<false> now{self, hold_turns()};
+        turn<false> now{self, hold_turns(self)};
         const u64 think = think_turns();
         for (; count != 0 && !over(); --count) {
             if (!workload_.step(own, now)) [[unlikely]]
@@ -76,7 +77,7 @@ private:
     outcome timed(contender &self, operation what, u64 &value, nanoseconds &served) override
     {
         local &own = locals_[self.id];
-        turn<true> now{self, hold_turns()};
+        turn<true> now{self, hold_turns(self)};
         outcome result = outcome::unsupported;
         if (what == operation::step)
             result = workload_.step(own, now) ? outcome::done : outcome::over;
@@ -94,6 +95,12 @@ private:
         self.operations.store(self.operations.load(relaxed) + 1, relaxed);
         if (think != 0)
             busy_loop(think);
+    }
+
+    void leave(contender &self) override
+    {
+        if constexpr (requires { workload_.leave(locals_[self.id]); })
+            workload_.leave(locals_[self.id]);
     }
 
     void audit() override { workload_.audit(locals_, operations()); }

@@ -11,15 +11,25 @@ u64 progress_of(const void *experiment)
     return static_cast<const run *>(experiment)->operations();
 }
 
-// The mean number of operations to a timed one. The clock is read rarely
-// beside short operations, and every time beside long ones.
-u32 sampling_interval(const run_plan &plan)
-{
-    constexpr u64 longest = 256;
-    constexpr nanoseconds between_samples = microseconds(16);
-    const u64 each = (plan.hold + plan.think).count + 1;
-    return static_cast<u32>(max(u64{1}, min(longest, between_samples.count / each)));
-}
+// The mean number of operations to a timed one. Only timed ones look at the
+// deadline and offer the CPU, so the slower they are, the more must be.
+class sampling_interval {
+public:
+    u32 next(nanoseconds time)
+    {
+        constexpr u32 longest = 256;
+        const nanoseconds batch = time - exchange(last_, time);
+        if (batch >= microseconds(400))
+            interval_ = max(interval_ / 2, 1U);
+        else if (batch < microseconds(20))
+            interval_ = min(interval_ * 2, longest);
+        return interval_;
+    }
+
+private:
+    u32 interval_ = 1;
+    nanoseconds last_;
+};
 
 } // namespace
 
@@ -55,6 +65,12 @@ void run::stop()
     stopped_at_.compare_exchange_strong(running, now().count, relaxed);
 }
 
+void run::cancel()
+{
+    stop();
+    monitor_.dismiss();
+}
+
 void run::work(u32 thread)
 {
     if (arrived_.fetch_add(1, relaxed) + 1 == plan_.threads)
@@ -63,28 +79,34 @@ void run::work(u32 thread)
         yield();
 
     contender &self = contenders_[thread];
-    const u32 interval = sampling_interval(plan_);
+    sampling_interval sampling;
     for (u64 unused = 0; !over(); breathe()) {
+        const u32 interval = sampling.next(self.asked_at);
         // A random gap cannot fall into step with a pattern in the subject.
         const u32 untimed = self.random.below(2 * interval - 1);
         if (sample(self, operation::step, unused, interval) == outcome::over ||
             !untimed_steps(self, untimed))
             stop();
     }
+    if (!monitor_.fired())
+        leave(self);
 }
 
 outcome run::operate(u32 id, operation what, u64 &value)
 {
-    if (over())
-        return outcome::over;
-    return started() ? sample(contenders_[id], what, value, 1) : outcome::early;
+    if (!started() && !over())
+        return outcome::early;
+    const outcome result = over() ? outcome::over : sample(contenders_[id], what, value, 1);
+    if (result == outcome::over && id < plan_.threads && !monitor_.fired())
+        leave(contenders_[id]);
+    return result;
 }
 
 // Whoever first sees the deadline pass stops everyone, so the end of a run does
 // not depend on a timer or on a thread that has to be scheduled.
 outcome run::sample(contender &self, operation what, u64 &value, u32 weight)
 {
-    const nanoseconds asked = now();
+    const nanoseconds asked = self.asked_at = now();
     nanoseconds served;
     const bool in_time = asked - nanoseconds{started_at_.load(relaxed)} < plan_.duration;
     const outcome result =

@@ -24,6 +24,7 @@ struct run_plan {
     nanoseconds hold;
     nanoseconds think;
     nanoseconds watchdog = monitor::default_timeout;
+    bool one_slow = false; // only the first thread spends the hold time
     settings chosen;
 
     u32 contenders() const { return threads + handlers; }
@@ -33,6 +34,7 @@ struct alignas(cache_line) contender {
     atomic<u64> operations; // the watchdog reads it
     u32 id = 0;
     context seen_in = context::task;
+    nanoseconds asked_at; // of the last timed operation
     random_source random;
     histogram waits;
 };
@@ -59,8 +61,10 @@ public:
     // One operation, timed. `value` goes into a push and comes out of a pop.
     outcome operate(u32 id, operation what, u64 &value);
 
-    // May be called at any time, any number of times.
+    // Both may be called at any time, any number of times. After stop() the
+    // operations in hand are finished; cancel() does not wait long for them.
     void stop();
+    void cancel();
 
     void finish();
 
@@ -84,9 +88,13 @@ protected:
     virtual bool prepare_subject(arena &memory) = 0;
     virtual bool untimed_steps(contender &self, u32 count) = 0;
     virtual outcome timed(contender &self, operation what, u64 &value, nanoseconds &served) = 0;
+    virtual void leave(contender &self) = 0;
     virtual void audit() = 0;
 
-    u64 hold_turns() const { return hold_turns_; }
+    u64 hold_turns(const contender &self) const
+    {
+        return plan_.one_slow && self.id != 0 ? 0 : hold_turns_;
+    }
     u64 think_turns() const { return think_turns_; }
 
 private:

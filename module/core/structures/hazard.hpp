@@ -33,6 +33,17 @@ public:
         // the scan that follows the removal sees this store.
         void announce(u32 slot, const retirable *node) { board_->slots[slot].store(node, seq_cst); }
 
+        // Announces the node that `source` points to, once that has held still.
+        template <class Node>
+        Node *protect(u32 slot, const atomic<Node *> &source)
+        {
+            for (Node *node = source.load(relaxed);;) {
+                announce(slot, node);
+                if (Node *current = source.load(seq_cst); exchange(node, current) == current)
+                    return node;
+            }
+        }
+
         // Releases our reads of the node to the scan that frees it.
         void withdraw(u32 slot) { board_->slots[slot].store(nullptr, release); }
 

@@ -9,6 +9,7 @@
 #pragma once
 
 #include "locklab/arena.hpp"
+#include "structures/answer.hpp"
 #include "structures/stack_tagged.hpp"
 
 namespace locklab::inline LOCKLAB_PLATFORM {
@@ -35,11 +36,23 @@ public:
         return true;
     }
 
+    // Room for the elements, and for what each contender caches or has retired.
+    [[nodiscard]] bool prepare(arena &memory, const shape &size)
+    {
+        return prepare(memory, size.capacity + usize{2} * cache_size * size.contenders);
+    }
+
     // Returns nullptr when the supply has run out.
     Node *take(cache &own)
     {
         if (own.head_ != own.tail_) [[likely]]
             return own.ring_[own.head_++ % cache_size];
+        return take();
+    }
+
+    // From the shared supply.
+    Node *take()
+    {
         window none;
         const stack_link *link = shared_.pop(none);
         return link != nullptr ? &nodes_[static_cast<usize>(link - links_.data)] : nullptr;

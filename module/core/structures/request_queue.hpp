@@ -19,7 +19,7 @@
 namespace locklab::inline LOCKLAB_PLATFORM {
 
 struct request : stack_link {
-    request *behind = nullptr;
+    plain<request *> behind;
     u64 sequence = 0;   // its place in the order of submission
     u64 completion = 0; // and of completion
     bool served = false;
@@ -51,6 +51,7 @@ public:
     u64 count_submission() { return advance(submitted_); }
     u64 count_completion() { return advance(completed_); }
 
+    u32 depth() const { return depth_; }
     u64 submitted() const { return submitted_.load(acquire); }
     u64 completed() const { return completed_.load(acquire); }
 
@@ -95,18 +96,8 @@ public:
         if (!counts_.has_room())
             return submission::full;
 
-        incoming.queued = now();
-        incoming.sequence = counts_.count_submission();
-        device_.submitted(incoming);
-
-        incoming.behind = nullptr;
-        if (request *last = exchange(tail_, &incoming)) {
-            last->behind = &incoming;
-        } else {
-            head_ = &incoming;
-            incoming.started = incoming.queued;
-            device_.interrupt_at(due(incoming));
-        }
+        if (append(incoming))
+            start(incoming);
         return submission::accepted;
     }
 
@@ -118,16 +109,16 @@ public:
             return false;
 
         const nanoseconds time = now();
-        for (u32 done = 0; head_ != nullptr && done < interrupt_budget; ++done) {
-            if (time < due(*head_))
-                break;
-            head_->served = true;
-            device_.served(*head_);
-            finish_head(time);
+        request *head = head_.load();
+        for (u32 done = 0; head != nullptr && done < interrupt_budget && time >= due(*head);
+             ++done) {
+            head->served = true;
+            device_.served(*head);
+            head = finish(*head, time);
         }
         device_.raise_softirq();
-        if (head_ != nullptr)
-            device_.interrupt_at(due(*head_));
+        if (head != nullptr)
+            device_.interrupt_at(due(*head));
         return true;
     }
 
@@ -136,7 +127,9 @@ public:
     template <class Deliver>
     void complete(Deliver deliver)
     {
-        for (stack_link *link = finished_.take_all(); link != nullptr;) {
+        // There cannot be more than the depth, unless a broken queue has made a ring.
+        stack_link *link = finished_.take_all();
+        for (u32 left = counts_.depth(); link != nullptr && left != 0; --left) {
             auto &done = static_cast<request &>(*exchange(link, link->next.load(relaxed)));
             done.completed = now();
             done.completion = counts_.count_completion();
@@ -148,8 +141,8 @@ public:
     // what failed: submit() and interrupt() must be over for good.
     void abandon()
     {
-        while (head_ != nullptr)
-            finish_head(now());
+        for (request *head = head_.load(); head != nullptr;)
+            head = finish(*head, now());
         device_.raise_softirq();
     }
 
@@ -157,30 +150,52 @@ public:
 
     void set_label(lock_label name) { label(lock_, name); }
 
+protected:
+    // Returns whether the device was idle.
+    bool append(request &incoming)
+    {
+        incoming.queued = now();
+        incoming.sequence = counts_.count_submission();
+        incoming.behind.store(nullptr);
+        request *last = tail_.load();
+        device_.submitted(incoming);
+        (last != nullptr ? last->behind : head_).store(&incoming);
+        tail_.store(&incoming);
+        return last == nullptr;
+    }
+
+    void start(request &first)
+    {
+        first.started = first.queued;
+        device_.interrupt_at(due(first));
+    }
+
+    alignas(cache_line) with_node<Lock> lock_;
+
 private:
     nanoseconds due(const request &head) const { return head.started + service_; }
 
     // The device does not wait for its interrupt to be handled: it starts the
     // next request when this one was due. So one interrupt may finish several.
-    void finish_head(nanoseconds time)
+    request *finish(request &head, nanoseconds time)
     {
-        request &done = *exchange(head_, head_->behind);
-        done.finished = time;
-        if (head_ != nullptr)
-            head_->started = max(due(done), head_->queued);
+        request *next = head.behind.load();
+        head_.store(next);
+        if (next != nullptr)
+            next->started = max(due(head), next->queued);
         else
-            tail_ = nullptr;
+            tail_.store(nullptr);
 
         window none;
-        finished_.push(none, done);
+        head.finished = time;
+        finished_.push(none, head);
+        return next;
     }
 
     Device device_;
     const nanoseconds service_;
-
-    alignas(cache_line) with_node<Lock> lock_;
-    request *head_ = nullptr;
-    request *tail_ = nullptr;
+    plain<request *> head_; // both under the lock
+    plain<request *> tail_;
 
     alignas(cache_line) tagged_stack finished_;
     request_counts counts_;

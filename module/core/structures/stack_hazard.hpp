@@ -45,12 +45,9 @@ public:
     // The node's contents are the caller's, but its link is not: retire() it.
     link *pop(local &self)
     {
-        link *top = top_.load(relaxed);
-        while (top != nullptr) {
-            self.announce(0, top);
-            // Also acquires the release in push().
-            if (link *current = top_.load(seq_cst); exchange(top, current) != current)
-                continue;
+        link *top = nullptr;
+        // Also acquires the release in push().
+        while ((top = self.protect(0, top_)) != nullptr) {
             link *next = top->next.load(relaxed);
             self.dwell();
             if (top_.compare_exchange_weak(top, next, seq_cst, relaxed))

@@ -6,44 +6,80 @@
 // and store. A second holder overwrites the signature or loses an increment.
 #pragma once
 
+#include "measure/calibration.hpp"
 #include "measure/measured.hpp"
 #include "workloads/deployed.hpp"
 
 namespace locklab::inline LOCKLAB_PLATFORM {
+
+constexpr parameter park_window(u64 fallback)
+{
+    return number_parameter("window", fallback, 0, 1'000'000,
+                            "nanoseconds between dropping the guard and parking");
+}
 
 template <class Lock>
 class exclusion_workload {
 public:
     struct alignas(cache_line) local {
         node_of<deployed<Lock>> node;
+        u64 refused = 0;
     };
 
-    bool prepare(arena & /*memory*/, const run_plan &plan)
+    bool prepare(arena &memory, const run_plan &plan)
     {
         label(lock_, {plan.name});
+        if (const u64 window = plan.chosen[park_window(0)])
+            window_turns_ = calibration().turns_for({window});
+        if constexpr (requires { innermost(lock_).prepare(memory, 0U); })
+            return innermost(lock_).prepare(memory, plan.contenders());
         return true;
+    }
+
+    void enrol(local &own, u32 id)
+    {
+        if constexpr (requires { innermost(lock_).enrol(innermost(own.node), id); })
+            innermost(lock_).enrol(innermost(own.node), id);
     }
 
     template <class Turn>
     bool step(local &own, Turn &turn)
     {
+        if constexpr (requires { innermost(own.node).arm(0); })
+            innermost(own.node).arm(window_turns_);
+
         const u32 me = turn.self.id;
         const guard held{lock_, own.node};
-        if (!held)
-            return false;
+        if (!held) [[unlikely]] {
+            ++own.refused;
+            return may_refuse && !current_monitor().fired();
+        }
         turn.served();
 
         signature_.store(me);
         const u64 count = count_.load();
         turn.hold();
+        // A holder that may sleep may be preempted, also in a kernel that must be asked.
+        if (sleeping_lock<Lock> && turn.hold_turns != 0)
+            breathe();
         count_.store(count + 1);
         if (const u32 other = signature_.load(); other != me) [[unlikely]]
             report(violation::two_holders, "contenders ", me, " and ", other, " were both inside");
         return true;
     }
 
-    void audit(span<local> /*locals*/, u64 operations)
+    void audit(span<local> locals, u64 operations)
     {
+        if constexpr (requires { innermost(lock_).tell(); })
+            innermost(lock_).tell();
+        if constexpr (may_refuse) {
+            u64 refused = 0;
+            for (const local &each : locals)
+                refused += each.refused;
+            current_monitor().note("refused", refused);
+            operations -= refused;
+        }
+
         const u64 count = count_.load();
         if (count != operations) {
             current_monitor().report(violation::lost_update, operations - count, operations,
@@ -52,7 +88,10 @@ public:
     }
 
 private:
-    deployed<Lock> lock_;
+    static constexpr bool may_refuse = requires { Lock::may_refuse; };
+
+    u64 window_turns_ = 0;
+    alignas(2 * cache_line) deployed<Lock> lock_;
 
     // Two lines on, since processors fetch lines in pairs.
     alignas(2 * cache_line) plain<u32> signature_;

@@ -85,6 +85,77 @@ TEST(checked, refuses_release_by_another_cpu)
     EXPECT_THAT(watch.story(violation::release_by_non_holder), HasSubstr("holder.cpp:3"));
 }
 
+class lock_order : public testing::Test {
+protected:
+    static constexpr u32 count = 40;
+
+    lock_order()
+    {
+        for (u32 i = 0; i < count; ++i)
+            locks[i].set_label({"lock", i + 1});
+    }
+
+    void nest(u32 outer, u32 inner, call_site site = call_site::here())
+    {
+        const guard first{locks[outer], nodes[0]};
+        const guard second{locks[inner], nodes[1], site};
+    }
+
+    const watching watch;
+    checked_lock locks[count];
+    checked_lock::node nodes[3];
+};
+
+TEST_F(lock_order, reports_a_cycle_once_with_its_locks_and_both_sites)
+{
+    nest(0, 1, {"one.cpp", 1});
+    nest(1, 0, {"two.cpp", 2});
+    nest(1, 0);
+    EXPECT_EQ(watch.violations(), 1);
+    EXPECT_THAT(watch.story(violation::lock_order),
+                testing::StartsWith(
+                    "two.cpp:2 takes lock[1] while holding lock[2], but one.cpp:1 took lock[2]"));
+}
+
+TEST_F(lock_order, sees_a_long_cycle_that_many_threads_made)
+{
+    for (u32 i = 1; i < count; ++i)
+        in_parallel(1, [&](u32) { nest(i - 1, i); });
+    nest(0, count - 1);
+    EXPECT_EQ(watch.violations(), 0);
+    nest(count - 1, 0);
+    EXPECT_EQ(watch.count(violation::lock_order), 1);
+}
+
+TEST_F(lock_order, follows_releases_in_any_order)
+{
+    ASSERT_TRUE(locks[0].lock(nodes[0]) && locks[1].lock(nodes[1]));
+    locks[0].unlock(nodes[0]);
+    ASSERT_TRUE((guard{locks[2], nodes[2]}));
+    locks[1].unlock(nodes[1]);
+    nest(3, 0);
+    EXPECT_EQ(watch.violations(), 0);
+    nest(2, 1);
+    EXPECT_EQ(watch.count(violation::lock_order), 1);
+}
+
+TEST_F(lock_order, reports_a_handlers_lock_that_is_held_unmasked)
+{
+    checked<xchg_lock> unmasked;
+    checked<xchg_lock>::node node;
+    const auto use_both = [&](call_site site) {
+        ASSERT_TRUE((guard{unmasked, node, site} && guard{locks[0], nodes[0]}));
+    };
+    use_both({"task.cpp", 1});
+    in_parallel(1, [&](u32) {
+        this_thread = {.irq_enabled = false, .where = context::hardirq};
+        use_both({"handler.cpp", 2});
+    });
+    EXPECT_EQ(watch.violations(), 1);
+    EXPECT_THAT(watch.story(violation::irq_unsafe),
+                AllOf(HasSubstr("handler.cpp:2"), HasSubstr("task.cpp:1")));
+}
+
 TEST(watchdog, spares_a_long_wait_while_others_make_progress)
 {
     static u64 readings;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "catalog/spinlocks.hpp"
+#include "catalog/lock_families.hpp"
 #include "locklab/lock.hpp"
 #include "support.hpp"
 
@@ -15,9 +15,9 @@ u32 first_word(const Lock &lock)
 
 template <class Lock>
 class any_spinlock : public testing::Test {};
-using spinlocks =
+using spinlock_types =
     testing::Types<xchg_lock, ttas_lock, cas_lock, ticket_lock, mcs_lock, clh_lock, adaptive_lock>;
-TYPED_TEST_SUITE(any_spinlock, spinlocks);
+TYPED_TEST_SUITE(any_spinlock, spinlock_types);
 
 TYPED_TEST(any_spinlock, gives_up_when_the_holder_never_leaves)
 {

@@ -1,8 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <set>
 
-#include "structures/hazard.hpp"
-#include "structures/node_pool.hpp"
+#include "locks/checked.hpp"
+#include "locks/xchg.hpp"
+#include "structures/counter_sloppy.hpp"
+#include "structures/hash.hpp"
+#include "structures/list_lockfree.hpp"
+#include "structures/queue_lockfree.hpp"
 #include "support.hpp"
 #include "workloads/ledger.hpp"
 
@@ -88,6 +92,64 @@ TEST(node_pool, gives_each_node_once_and_shares_the_overflow)
         pool.give(caches[0], *node);
     EXPECT_EQ(drain(caches[1]).size(), size - node_pool<int>::cache_size);
     EXPECT_EQ(drain(caches[0]).size(), node_pool<int>::cache_size);
+}
+
+TEST(sloppy_counter, follows_the_known_trace)
+{
+    const std::vector<std::vector<u32>> steps{{3, 4},    {1, 3}, {1, 3},   {1, 4},
+                                              {1, 2, 4}, {1, 4}, {2, 3, 4}};
+    sloppy_counter counter;
+    sloppy_counter::local cpus[4];
+    counter.set_threshold(5);
+
+    std::vector<u64> global;
+    for (const auto &step : steps) {
+        for (const u32 cpu : step)
+            counter.increment(cpus[cpu - 1]);
+        global.push_back(counter.read());
+    }
+    EXPECT_THAT(global, testing::ElementsAre(0, 0, 0, 0, 0, 5, 10));
+    EXPECT_THAT((std::vector{cpus[0].count.load(), cpus[1].count.load(), cpus[2].count.load(),
+                             cpus[3].count.load()}),
+                testing::ElementsAre(0, 2, 4, 0));
+}
+
+TEST(set, that_runs_out_of_nodes_says_so_and_holds_no_lock)
+{
+    const watching watch;
+    arena memory;
+    bucket_hash<checked<xchg_lock>> set;
+    decltype(set)::local self;
+    ASSERT_TRUE(set.prepare(memory, {.grain = 3}));
+
+    s64 key = 0;
+    answer result = answer::yes;
+    while (result == answer::yes)
+        result = set.insert(self, --key);
+    EXPECT_EQ(result, answer::no_memory);
+    EXPECT_EQ(set.remove(self, -1), answer::yes);
+    EXPECT_EQ(set.insert(self, key), answer::yes);
+    EXPECT_EQ(watch.violations(), 0);
+}
+
+// Each pool has about a hundred nodes.
+TEST(lock_free_structures, reclaim_their_nodes)
+{
+    arena memory;
+    lockfree_list list;
+    lockfree_queue queue;
+    lockfree_list::local in_list;
+    lockfree_queue::local in_queue;
+    ASSERT_TRUE(list.prepare(memory, {}) && queue.prepare(memory, {}));
+    list.enrol(in_list, 0);
+    queue.enrol(in_queue, 0);
+
+    for (u64 i = 0, value = 0; i < 10'000; ++i) {
+        ASSERT_TRUE(list.insert(in_list, 1) == answer::yes &&
+                    list.remove(in_list, 1) == answer::yes);
+        ASSERT_TRUE(queue.put(in_queue, i) == answer::yes &&
+                    queue.take(in_queue, value) == answer::yes);
+    }
 }
 
 // The counts of lost and doubled elements, when 1, 2 and 3 went in.

@@ -38,7 +38,8 @@ void expect_clean(const std::string &subject, u32 threads, const std::string &se
 {
     SCOPED_TRACE(std::to_string(threads) + " threads " + settings);
     EXPECT_TRUE(eventually([&] {
-        const run_report report = run_for(milliseconds(20), subject, threads, settings);
+        const run_report report =
+            run_for(milliseconds(settings.empty() ? 15 : 4), subject, threads, settings);
         EXPECT_EQ(report.totals.verdict.violations, 0) << report.totals.verdict.findings[0].first;
         return report.totals.operations != 0;
     }));
@@ -48,7 +49,7 @@ class correct_subject : public testing::TestWithParam<subject_info> {};
 
 TEST_P(correct_subject, has_no_violations)
 {
-    for (const u32 threads : {1U, 2U, 4U})
+    for (const u32 threads : {1U, 2U, 5U})
         expect_clean(GetParam().name, threads);
     for (const parameter_info &parameter : GetParam().parameters) {
         for (const std::string &choice : parameter.choices)
@@ -85,6 +86,22 @@ INSTANTIATE_TEST_SUITE_P(catalog, racy_subject,
                          testing::Values("none", "broken_naive", "broken_aba"),
                          [](const auto &test) { return test.param; });
 #endif
+
+TEST(structures, hold_at_the_ends_of_their_ranges)
+{
+    for (const char *set :
+         {"list_locked", "list_coupled", "list_lockfree", "hash_giant", "hash_bucket"}) {
+        expect_clean(set, 3, "keys=1,lookups=0");
+        expect_clean(set, 2, "keys=6,lookups=0");
+    }
+    expect_clean("list_coupled", 2, "stride=1,keys=64,lookups=0,lock=clh");
+    expect_clean("hash_bucket", 2, "buckets=1,keys=64");
+    expect_clean("bounded_buffer", 4, "slots=1");
+    expect_clean("pipe_split", 4, "pipes=1");
+    expect_clean("bank_ordered", 2, "accounts=2,audits=50,audit=snapshot");
+    expect_clean("bank_ordered", 2, "accounts=64,audits=50,lock=checked");
+    expect_clean("queue_lockfree", 2, "size=1,prefill=1000");
+}
 
 TEST(run, ends_when_the_watchdog_fires)
 {

@@ -4,7 +4,8 @@
 // to lock and one to unlock.
 #pragma once
 
-#include "locklab/seam.hpp"
+#include "locklab/arena.hpp"
+#include "locklab/window.hpp"
 
 namespace locklab::inline LOCKLAB_PLATFORM {
 
@@ -42,6 +43,65 @@ public:
     // On PREEMPT_RT it sleeps, and lockdep holds other kernels to the same rule.
     static constexpr context deepest =
         LOCKLAB_SPINLOCK_SLEEPS ? context::softirq : context::hardirq;
+};
+
+template <auto Init, auto Lock, auto Unlock>
+class mutex_peer : pinned {
+public:
+    static constexpr bool sleeps = true;
+    static constexpr bool reports_contention = true;
+
+    mutex_peer() { Init(&mutex_); }
+
+    [[nodiscard]] bool lock()
+    {
+        Lock(&mutex_);
+        return true;
+    }
+
+    void unlock() { Unlock(&mutex_); }
+
+private:
+    locklab_peer mutex_{};
+};
+
+class linux_mutex_peer
+    : public mutex_peer<locklab_mutex_init, locklab_mutex_lock, locklab_mutex_unlock> {};
+class linux_rt_mutex_peer
+    : public mutex_peer<locklab_rt_mutex_init, locklab_rt_mutex_lock, locklab_rt_mutex_unlock> {};
+
+class linux_percpu_counter_peer : pinned {
+public:
+    using local = window;
+
+    [[nodiscard]] bool prepare(arena &memory)
+    {
+        if (!locklab_percpu_counter_init(&counter_))
+            return false;
+        memory.at_end(locklab_percpu_counter_destroy, &counter_);
+        return true;
+    }
+
+    void set_threshold(u64 threshold) { batch_ = static_cast<int>(threshold); }
+
+    bool increment(local &self)
+    {
+        self.dwell();
+        locklab_percpu_counter_add(&counter_, batch_);
+        return true;
+    }
+
+    u64 read() { return static_cast<u64>(locklab_percpu_counter_read(&counter_)); }
+
+    template <class Local>
+    u64 unflushed(span<Local> /*contenders*/)
+    {
+        return static_cast<u64>(locklab_percpu_counter_sum(&counter_)) - read();
+    }
+
+private:
+    locklab_peer counter_{};
+    int batch_ = 1;
 };
 
 } // namespace locklab::inline LOCKLAB_PLATFORM

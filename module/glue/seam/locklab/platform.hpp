@@ -56,6 +56,36 @@ inline void yield()
     locklab_yield();
 }
 
+inline void disable_preemption()
+{
+    locklab_disable_preemption();
+}
+
+inline void enable_preemption()
+{
+    locklab_enable_preemption();
+}
+
+inline bool being_killed()
+{
+    return locklab_being_killed();
+}
+
+inline bool futex_wait(const atomic<u32> &word, u32 value, nanoseconds timeout)
+{
+    return locklab_futex_wait(reinterpret_cast<const u32 *>(&word), value, timeout.count);
+}
+
+inline void wake_one(const atomic<u32> &word)
+{
+    locklab_futex_wake(reinterpret_cast<const u32 *>(&word), 1);
+}
+
+inline void wake_all(const atomic<u32> &word)
+{
+    locklab_futex_wake(reinterpret_cast<const u32 *>(&word), ~u32{0});
+}
+
 inline void *allocate(usize bytes)
 {
     return locklab_allocate(bytes);
@@ -86,9 +116,9 @@ inline void trace_release(const lock_label &lock)
     locklab_trace_release(lock.name, lock.index);
 }
 
-inline void contention_begin(void *lock)
+inline void contention_begin(void *lock, bool sleeps)
 {
-    locklab_contention_begin(lock);
+    locklab_contention_begin(lock, sleeps);
 }
 
 inline void contention_end(void *lock, bool acquired)

@@ -11,11 +11,13 @@
 
 // The Kit is C, and relies on void * converting by itself.
 #define ck_pr_fas_ptr(target, value) static_cast<decltype(+*(target))>(ck_pr_fas_ptr(target, value))
+#include <ck_fifo.h>
 #include <ck_spinlock.h>
 #include <ck_stack.h>
 #undef ck_pr_fas_ptr
 
 #include "locklab/window.hpp"
+#include "structures/node_pool.hpp"
 
 namespace locklab::inline LOCKLAB_PLATFORM {
 
@@ -65,6 +67,17 @@ public:
 
 private:
     pthread_spinlock_t lock_{};
+};
+
+class pthread_mutex_peer : pinned {
+public:
+    static constexpr bool sleeps = true;
+
+    [[nodiscard]] bool lock() { return pthread_mutex_lock(&mutex_) == 0; }
+    void unlock() { pthread_mutex_unlock(&mutex_); }
+
+private:
+    pthread_mutex_t mutex_ = PTHREAD_MUTEX_INITIALIZER;
 };
 
 class ck_mcs_peer : pinned {
@@ -128,6 +141,52 @@ public:
 
 private:
     alignas(2 * sizeof(void *)) ck_stack stack_{};
+};
+
+// Its generation counts make it safe to reuse a node at once, as long as that stays mapped.
+class ck_fifo_peer : pinned {
+    struct alignas(cache_line) node : ck_fifo_mpmc_entry {};
+
+public:
+    static constexpr bool fifo = true;
+
+    struct local : window {
+        node_pool<node>::cache cache;
+    };
+
+    [[nodiscard]] bool prepare(arena &memory, const shape &size)
+    {
+        if (!pool_.prepare(memory, size))
+            return false;
+        ck_fifo_mpmc_init(&fifo_, pool_.take());
+        return true;
+    }
+
+    answer put(local &self, u64 value)
+    {
+        node *fresh = pool_.take(self.cache);
+        if (fresh == nullptr)
+            return answer::no_memory;
+        self.dwell();
+        ck_fifo_mpmc_enqueue(&fifo_, fresh, reinterpret_cast<void *>(value));
+        return answer::yes;
+    }
+
+    answer take(local &self, u64 &value)
+    {
+        ck_fifo_mpmc_entry *garbage = nullptr;
+        void *taken = nullptr;
+        self.dwell();
+        if (!ck_fifo_mpmc_dequeue(&fifo_, &taken, &garbage))
+            return answer::no;
+        value = reinterpret_cast<u64>(taken);
+        pool_.give(self.cache, *static_cast<node *>(garbage));
+        return answer::yes;
+    }
+
+private:
+    alignas(cache_line) ck_fifo_mpmc fifo_{};
+    node_pool<node> pool_;
 };
 
 } // namespace locklab::inline LOCKLAB_PLATFORM

@@ -6,6 +6,8 @@
 
 #define LOCKLAB_PLATFORM on_native
 
+#include <sched.h>
+
 #include "locklab/hardware.hpp"
 
 namespace locklab::inline LOCKLAB_PLATFORM {
@@ -16,6 +18,7 @@ inline constexpr bool has_tracer = false;
 struct thread_state {
     irq_nesting nesting;
     bool irq_enabled = true;
+    context where = context::task; // for a thread that plays a handler
 };
 
 inline constinit thread_local thread_state this_thread;
@@ -37,16 +40,31 @@ inline bool irq_enabled()
 
 inline context current_context()
 {
-    return context::task;
+    return this_thread.where;
 }
 
 u32 cpu_id();
 nanoseconds now();
-void yield();
+bool futex_wait(const atomic<u32> &word, u32 value, nanoseconds timeout);
+void wake_one(const atomic<u32> &word);
+void wake_all(const atomic<u32> &word);
 void *allocate(usize bytes);
 void deallocate(void *block);
 
+inline void yield()
+{
+    sched_yield();
+}
+
+// A process has no say in when it is preempted, and a fatal signal just ends it.
 inline void breathe() {}
+inline void disable_preemption() {}
+inline void enable_preemption() {}
+
+inline bool being_killed()
+{
+    return false;
+}
 
 inline bool tracing()
 {
@@ -56,7 +74,7 @@ inline bool tracing()
 inline void trace_contend(const lock_label & /*lock*/) {}
 inline void trace_acquire(const lock_label & /*lock*/) {}
 inline void trace_release(const lock_label & /*lock*/) {}
-inline void contention_begin(void * /*lock*/) {}
+inline void contention_begin(void * /*lock*/, bool /*sleeps*/) {}
 inline void contention_end(void * /*lock*/, bool /*acquired*/) {}
 
 } // namespace locklab::inline LOCKLAB_PLATFORM

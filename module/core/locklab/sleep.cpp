@@ -1,0 +1,23 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+//
+// Sleeping under the watchdog, over the platform's futex_wait().
+#include "locklab/monitor.hpp"
+
+namespace locklab::inline LOCKLAB_PLATFORM {
+
+bool sleep_while(const atomic<u32> &word, u32 value, nanoseconds deadline)
+{
+    // If everyone is asleep, nobody else will ask the watchdog.
+    constexpr nanoseconds longest_nap = milliseconds(25);
+
+    for (wait_record wait{.clock = {}, .length = {}, .checked = {}, .preemptible = true};;) {
+        const nanoseconds nap =
+            deadline == never ? longest_nap : min(deadline - now(), longest_nap);
+        if (futex_wait(word, value, nap) || nap < longest_nap)
+            return true;
+        if (!keep_waiting(wait))
+            return false;
+    }
+}
+
+} // namespace locklab::inline LOCKLAB_PLATFORM

@@ -1,0 +1,43 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+//
+// Keeps a spinlock's holder on its CPU, but leaves interrupts on, as the
+// kernel's plain spin_lock() does.
+//
+// Invariant: no other task runs on a CPU while it holds or wants the lock.
+// Contexts: task. A handler could find the lock held by the task beneath it.
+#pragma once
+
+#include "locklab/lock.hpp"
+
+namespace locklab::inline LOCKLAB_PLATFORM {
+
+template <lockable Lock>
+class preempt_off {
+public:
+    static constexpr bool manages_interrupts = true;
+    static constexpr context deepest = context::task;
+
+    using node = node_of<Lock>;
+
+    [[nodiscard]] bool lock(node &self)
+    {
+        disable_preemption();
+        if (inner_.lock(self))
+            return true;
+        enable_preemption();
+        return false;
+    }
+
+    void unlock(node &self)
+    {
+        inner_.unlock(self);
+        enable_preemption();
+    }
+
+    auto &inner() { return inner_; }
+
+private:
+    with_node<Lock> inner_;
+};
+
+} // namespace locklab::inline LOCKLAB_PLATFORM

@@ -1,0 +1,74 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+//
+// A FIFO list of sleepers, and the guard spinlock that protects it.
+//
+// The guard is held for a few instructions, and never while parking. In the
+// kernel it masks interrupts, so that its holder cannot lose the CPU.
+#pragma once
+
+#include "locklab/lock.hpp"
+#include "locklab/window.hpp"
+#include "locks/irq_safe.hpp"
+#include "locks/ttas.hpp"
+#include "sleeping/parker.hpp"
+
+namespace locklab::inline LOCKLAB_PLATFORM {
+
+class wait_list {
+public:
+    using guard_lock = conditional<has_interrupts, irq_safe<ttas_lock>, with_node<ttas_lock>>;
+
+    struct alignas(cache_line) waiter : parker, window {
+        guard_lock::node guard_node;
+        plain<waiter *> next;
+    };
+
+    guard<guard_lock> hold_guard(waiter &self) { return {guard_, self.guard_node}; }
+
+    // The rest need the guard.
+
+    void push(waiter &self)
+    {
+        self.next.store(nullptr);
+        waiter *last = last_.load();
+        (last != nullptr ? last->next : first_).store(&self);
+        last_.store(&self);
+    }
+
+    waiter *pop()
+    {
+        waiter *first = first_.load();
+        return first != nullptr && remove(*first) ? first : nullptr;
+    }
+
+    // Returns the first of them all, chained by `next`.
+    waiter *pop_all()
+    {
+        waiter *first = first_.load();
+        first_.store(nullptr);
+        last_.store(nullptr);
+        return first;
+    }
+
+    // False if it is not in the list.
+    bool remove(waiter &leaving)
+    {
+        waiter *ahead = nullptr;
+        for (waiter *each = first_.load(); each != &leaving; each = each->next.load()) {
+            if (each == nullptr)
+                return false;
+            ahead = each;
+        }
+        (ahead != nullptr ? ahead->next : first_).store(leaving.next.load());
+        if (last_.load() == &leaving)
+            last_.store(ahead);
+        return true;
+    }
+
+private:
+    guard_lock guard_;
+    plain<waiter *> first_;
+    plain<waiter *> last_;
+};
+
+} // namespace locklab::inline LOCKLAB_PLATFORM

@@ -1,0 +1,71 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+//
+// A sorted list with hand-over-hand locking (Bayer and Schkolnick, 1977): a walk
+// takes the next lock before it lets go of the last.
+//
+// Each lock covers a stretch of `stride` keys, and so at most that many nodes.
+// Invariant: locks are taken in the order of the list, so walks can follow each
+// other but neither pass nor deadlock.
+// Progress and contexts: those of the lock.
+#pragma once
+
+#include "structures/chain.hpp"
+
+namespace locklab::inline LOCKLAB_PLATFORM {
+
+template <lockable Lock>
+class coupled_chains {
+    struct alignas(cache_line) stretch {
+        with_node<Lock> lock;
+        chain keys;
+    };
+
+public:
+    struct local {
+        node_of<Lock> hands[2];
+        bool alone = false; // while filling or draining, which would otherwise be quadratic
+    };
+
+    [[nodiscard]] bool prepare(arena &memory, const shape &size)
+    {
+        lowest_ = size.lowest_key;
+        stride_ = static_cast<s64>(size.grain);
+        return memory.fill(stretches_, size.capacity / size.grain + 1);
+    }
+
+    template <class Action>
+    bool with_chain(local &self, s64 key, purpose /*why*/, Action action)
+    {
+        usize at = self.alone ? static_cast<usize>((key - lowest_) / stride_) : 0;
+        if (!stretches_[at].lock.lock(self.hands[at % 2]))
+            return false;
+        for (s64 end = lowest_ + static_cast<s64>(at + 1) * stride_;
+             key >= end && at + 1 < stretches_.size; end += stride_) {
+            stretches_[at].keys.seek(key); // it is a list: there is no way but through
+            const bool coupled = stretches_[at + 1].lock.lock(self.hands[(at + 1) % 2]);
+            stretches_[at].lock.unlock(self.hands[at % 2]);
+            if (!coupled)
+                return false;
+            ++at;
+        }
+        action(stretches_[at].keys);
+        stretches_[at].lock.unlock(self.hands[at % 2]);
+        return true;
+    }
+
+    void set_label(lock_label name)
+    {
+        for (stretch &each : stretches_)
+            label(each.lock, {name.name, ++name.index});
+    }
+
+private:
+    span<stretch> stretches_;
+    s64 lowest_ = 0;
+    s64 stride_ = 1;
+};
+
+template <class Lock>
+using coupled_list = chained_set<coupled_chains<Lock>>;
+
+} // namespace locklab::inline LOCKLAB_PLATFORM

@@ -1,0 +1,107 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+//
+// Michael and Scott's lock-free queue (1996), with hazard pointers (Michael, 2004).
+//
+// Invariant: `head_` points to a dummy node, and `tail_` to the last node or the
+// one before it. Whoever finds the tail lagging moves it on, so nobody waits for
+// a stalled thread. The head never passes the tail.
+// Reclamation: within hazard_domain's bound.
+// Progress: lock-free.
+// Contexts: any.
+#pragma once
+
+#include "structures/hazard.hpp"
+#include "structures/node_pool.hpp"
+
+namespace locklab::inline LOCKLAB_PLATFORM {
+
+template <u32 Batch>
+class basic_lockfree_queue {
+    struct alignas(cache_line) node : retirable {
+        plain<u64> value;
+        atomic<node *> next;
+    };
+    using domain = hazard_domain<2, Batch>;
+
+public:
+    static constexpr bool fifo = true;
+
+    struct local : window, domain::member {
+        typename node_pool<node>::cache cache;
+    };
+
+    [[nodiscard]] bool prepare(arena &memory, const shape &size)
+    {
+        if (!pool_.prepare(memory, size) || !hazards_.prepare(memory, size.contenders))
+            return false;
+        head_.store(pool_.take(), relaxed);
+        tail_.store(head_.load(relaxed), relaxed);
+        return true;
+    }
+
+    void enrol(local &self, u32 id) { hazards_.enrol(self, id); }
+
+    answer put(local &self, u64 value)
+    {
+        node *fresh = pool_.take(self.cache);
+        if (fresh == nullptr)
+            return answer::no_memory;
+        fresh->value.store(value);
+        fresh->next.store(nullptr, relaxed);
+
+        for (bool linked = false; !linked;) {
+            node *last = self.protect(0, tail_);
+            node *next = nullptr;
+            self.dwell();
+            // Releases the node's contents; on failure, acquires another's, to pass on.
+            linked = last->next.compare_exchange_strong(next, fresh, acq_rel);
+            tail_.compare_exchange_strong(last, linked ? fresh : next, seq_cst);
+        }
+        self.withdraw(0);
+        return answer::yes;
+    }
+
+    answer take(local &self, u64 &value)
+    {
+        node *dummy = unlink_dummy(self, value);
+        self.withdraw(0);
+        self.withdraw(1);
+        if (dummy == nullptr)
+            return answer::no;
+        hazards_.retire(self, *dummy, [&](retirable &unused) {
+            pool_.give(self.cache, static_cast<node &>(unused));
+        });
+        return answer::yes;
+    }
+
+private:
+    // The first node gives up its value, and becomes the dummy.
+    node *unlink_dummy(local &self, u64 &value)
+    {
+        for (;;) {
+            node *dummy = self.protect(0, head_);
+            node *first = dummy->next.load(acquire);
+            if (first == nullptr)
+                return nullptr;
+            // Not used until the head is swapped, which proves that it was still in the queue.
+            self.announce(1, first);
+            self.dwell();
+
+            if (node *last = tail_.load(seq_cst); last == dummy)
+                tail_.compare_exchange_strong(last, first, seq_cst);
+            if (head_.compare_exchange_strong(dummy, first, seq_cst)) {
+                value = first->value.load();
+                return dummy;
+            }
+        }
+    }
+
+    atomic<node *> head_;
+    alignas(2 * cache_line) atomic<node *> tail_;
+    alignas(2 * cache_line) domain hazards_;
+    node_pool<node> pool_;
+};
+
+using lockfree_queue = basic_lockfree_queue<32>;
+
+} // namespace locklab::inline LOCKLAB_PLATFORM

@@ -1,0 +1,85 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "cli/common.hpp"
+#include "native/runner.hpp"
+#include "report/json.hpp"
+#include "report/names.hpp"
+#include "report/text.hpp"
+
+namespace locklab {
+namespace {
+
+// Unless told, the kernel if it can be had and the hazard shows there. The output says which.
+std::uint32_t platform_for(const hazard &what, const arguments &given)
+{
+    if (!given.has("--on")) {
+        const bool in_kernel = what.platforms == LOCKLAB_ON_KERNEL ||
+                               ((what.platforms & LOCKLAB_ON_KERNEL) != 0 && device::available());
+        return in_kernel ? LOCKLAB_ON_KERNEL : LOCKLAB_ON_NATIVE;
+    }
+    const std::uint32_t chosen = 1U << parse_choice(given["--on"], platform_names());
+    if ((what.platforms & chosen) == 0)
+        throw input_error("{} runs only with --on {}", what.name,
+                          names_in(what.platforms, platform_names()).front());
+    return chosen;
+}
+
+explanation demonstrate(const hazard &what, const arguments &given, const progress &tell)
+{
+    const std::uint32_t platform = platform_for(what, given);
+    const runner run = platform == LOCKLAB_ON_KERNEL ? kthread_runner() : native_runner();
+    explanation told{&what, names_in(platform, platform_names()).front(),
+                     what.demonstrate({with_pauses(run, given), chosen_cpus(given), tell})};
+    if (!told.seen.observed && chosen_cpus(given).size() < what.cpus)
+        told.seen.fault.push_back(fmt::format("It needs {} CPUs.", what.cpus));
+    return told;
+}
+
+exit_code explain(const arguments &given)
+{
+    if (given.operands.empty()) {
+        given.emit(given.has("--json") ? as_json(describe_environment("native"), all_hazards())
+                                       : as_text(all_hazards()));
+        return exit_code::fine;
+    }
+    for (const std::string &name : given.operands)
+        platform_for(hazard_called(name), given);
+
+    std::vector<explanation> all;
+    exit_code code = exit_code::fine;
+    for (std::size_t i = 0; i < given.operands.size() && !interrupted(); ++i) {
+        const explanation &told = all.emplace_back(
+            demonstrate(hazard_called(given.operands[i]), given, progress_line().part()));
+        if (!told.seen.cured)
+            code = exit_code::violation;
+        else if (!told.seen.observed && code == exit_code::fine)
+            code = exit_code::machine;
+        if (!given.has("--json"))
+            given.emit((i != 0 ? "\n" : "") + as_text(describe_environment(told.platform)) +
+                       as_text(told));
+    }
+    if (given.has("--json") && !all.empty())
+        given.emit(as_json(describe_environment(all.front().platform), all));
+    return code;
+}
+
+} // namespace
+
+command explain_command()
+{
+    return {.name = "explain",
+            .summary = "Make a hazard happen, then run its cure",
+            .operand = "HAZARD",
+            .operand_help = "Without one, lists them",
+            .options =
+                {
+                    {"--on", "PLATFORM", "kernel or native [the kernel, if its module is loaded]"},
+                    cpus_option(),
+                    json_option(),
+                },
+            .examples = "  locklab explain\n"
+                        "  locklab explain deadlock\n"
+                        "  locklab explain aba reordering --on native --json",
+            .run = explain};
+}
+
+} // namespace locklab
