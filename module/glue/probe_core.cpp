@@ -50,7 +50,7 @@ public:
         describe(watch_, probe.verdict);
         for (const slot &each : slots_)
             probe.unmasked_touches += each.node.inner.unmasked_touches;
-        unmask();
+        undo();
         watch_.deactivate();
     }
 
@@ -81,9 +81,13 @@ private:
         return static_cast<u8>(set);
     }
 
-    // The locks go with the script, held or not. The mask is the CPU's.
-    static void unmask()
+    // The CPU must be left with no memory of these locks, and its mask as it was.
+    void undo()
     {
+        for (slot &each : slots_) {
+            if (each.lock.held())
+                each.lock.unlock(each.node);
+        }
         irq_nesting &cpu = irq_push();
         while (cpu.depth != 0)
             irq_pop(cpu);

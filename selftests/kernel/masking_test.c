@@ -114,7 +114,7 @@ TEST_F(device, release_by_a_non_holder_is_reported_and_refused)
 	}
 }
 
-TEST_F(device, nothing_stays_masked_across_the_return)
+TEST_F(device, nothing_stays_held_or_masked_across_the_return)
 {
 	play(_metadata, self->fd, LOCKLAB_TASK, 0, "abcd+++");
 	EXPECT_TRUE(play(_metadata, self->fd, LOCKLAB_TASK, 0, "aA").steps[1].irq_enabled);
