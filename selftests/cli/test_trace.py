@@ -66,6 +66,8 @@ def test_the_systems_tracing_is_left_as_it_was(guest, ending):
     guest.run(f"""locklab trace -- bench mcs --duration 1h --think 1ms &
         until pgrep '^locklab/1'; do :; done; {ending}; wait""")
     assert guest.run(STATE).stdout == before
+    # It reads "7 (expanded: 1408)" until it is first used.
+    assert int(re.findall(r"\d+", guest.run(f"cat {TRACING}/buffer_size_kb").stdout)[-1]) > 1000
 
 
 def test_function_graph_runs_over_the_module(guest):

@@ -168,8 +168,11 @@ recorder::recorder(u64 buffer_kib)
     }
     set("trace_clock", "mono"); // the default is not comparable between CPUs
     set("options/overwrite", "0");
-    set("buffer_size_kb", std::to_string(buffer_kib));
+
+    // In this order. Linux 6.1 has one flag for "the buffers have been expanded": a
+    // resize sets it, and would leave the system's own buffer at two pages for good.
     set("events/locklab/enable", "1");
+    set("buffer_size_kb", std::to_string(buffer_kib));
 }
 
 void recorder::set(const char *file, const std::string &value) const
