@@ -10,7 +10,7 @@
 //
 // Invariant: the word is `vacant` unless someone holds the lock or it is
 // reserved for the head.
-// Progress: FIFO among waiters, but newcomers may overtake the head for
+// Progress: FIFO among waiters, but newcomers may overtake the head for up to
 // `Patience` pauses. Then it asks for the lock, and the first unlock() that
 // sees the request reserves the lock for it.
 // Contexts: any, under irq_safe.
@@ -54,16 +54,33 @@ private:
     bool take_politely()
     {
         u32 seen = releases_.load(relaxed);
+        // Whoever ended a streak is owed one, though it has not got going yet.
+        if (in_streaks_.load())
+            return sit_out_streak(seen, Patience);
+
         for (u32 waited = 0; waited < Patience; waited += Glance) {
             back_off(Glance);
             const u32 releases = releases_.load(relaxed);
-            if (releases - exchange(seen, releases) > 1) {
-                back_off(Patience - waited); // the holder is on a streak
-                return false;
-            }
+            if (releases - exchange(seen, releases) > 1)
+                return sit_out_streak(releases, Patience - waited);
             if (word_.load(relaxed) == vacant && take(vacant))
                 return true;
         }
+        return false;
+    }
+
+    // Every streak gets the same number of acquisitions if patience allows, so
+    // that a faster CPU gets no more than a slower. One look tells the rate, and
+    // whether it is a streak at all. Always false: the lock is not taken.
+    bool sit_out_streak(u32 start, u32 patience)
+    {
+        constexpr u32 share = Patience + Patience / 2;
+        const u32 first = patience / 4;
+        back_off(first);
+        const u32 taken = releases_.load(relaxed) - start;
+        in_streaks_.store(taken > first / Glance);
+        if (in_streaks_.load() && taken < share)
+            back_off(min(first * (share - taken) / taken, patience - first));
         return false;
     }
 
@@ -83,6 +100,7 @@ private:
     atomic<u32> leave_as_; // what unlock() stores; written by the head
     atomic<u32> releases_; // written by the holder; a hint to the head
     alignas(cache_line) mcs_lock queue_;
+    plain<bool> in_streaks_; // passed from head to head
 };
 
 using adaptive_lock = basic_adaptive_lock<1024, 4>;
