@@ -13,8 +13,14 @@
 #include "queue.h"
 #include "trace.h"
 
-/* From the end of one interrupt to the next: what keeps a flood from owning the CPU. */
+/*
+ * From the end of one interrupt to the next: what keeps a flood from owning the
+ * CPU. While requests come faster than interrupts, the gap grows to REST_FACTOR
+ * times what the last interrupt and its softirq cost.
+ */
 #define MIN_INTERRUPT_GAP_NS (10 * NSEC_PER_USEC)
+#define MAX_INTERRUPT_GAP_NS (100 * NSEC_PER_USEC)
+#define REST_FACTOR 3
 
 struct locklab_queue {
 	struct locklab_experiment experiment;
@@ -23,7 +29,9 @@ struct locklab_queue {
 	struct tasklet_struct softirq;
 	bool closed; /* read under RCU, so that the end can wait for submitters */
 
-	u64 interrupts; /* written by the timer's callback */
+	u64 interrupts; /* this and the next are written by the timer's callback */
+	u64 interrupted_at_ns;
+	u64 rest_ns; /* written by the softirq */
 	u64 quiet_until_ns; /* under the queue's lock */
 };
 
@@ -68,7 +76,9 @@ void locklab_queue_interrupt_at(struct locklab_queue *queue, u64 when_ns)
 void locklab_queue_raise_softirq(struct locklab_queue *queue)
 {
 	tasklet_schedule(&queue->softirq);
-	queue->quiet_until_ns = ktime_get_ns() + MIN_INTERRUPT_GAP_NS;
+	queue->quiet_until_ns =
+		ktime_get_ns() +
+		clamp_t(u64, READ_ONCE(queue->rest_ns), MIN_INTERRUPT_GAP_NS, MAX_INTERRUPT_GAP_NS);
 }
 
 void locklab_queue_submitted(struct locklab_core_request *request, u64 sequence)
@@ -103,6 +113,7 @@ static enum hrtimer_restart queue_interrupt(struct hrtimer *timer)
 		return HRTIMER_NORESTART;
 
 	WRITE_ONCE(queue->interrupts, queue->interrupts + 1);
+	WRITE_ONCE(queue->interrupted_at_ns, ktime_get_ns());
 	locklab_trace_refresh();
 	if (locklab_core_queue_interrupt(queue->core))
 		locklab_experiment_end_soon(&queue->experiment);
@@ -114,8 +125,10 @@ static enum hrtimer_restart queue_interrupt(struct hrtimer *timer)
 static void queue_softirq(struct tasklet_struct *tasklet)
 {
 	struct locklab_queue *queue = from_tasklet(queue, tasklet, softirq);
+	u64 began = READ_ONCE(queue->interrupted_at_ns);
+	bool flooded = locklab_core_queue_complete(queue->core) > 1;
 
-	locklab_core_queue_complete(queue->core);
+	WRITE_ONCE(queue->rest_ns, flooded ? REST_FACTOR * (ktime_get_ns() - began) : 0);
 	if (wq_has_sleeper(&queue->experiment.wait))
 		wake_up_poll(&queue->experiment.wait, EPOLLOUT | EPOLLWRNORM);
 }

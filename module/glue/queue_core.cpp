@@ -172,9 +172,11 @@ int locklab_core_queue_interrupt(locklab_core_queue *queue)
     return queue->it->interrupt() ? 0 : -EDEADLK;
 }
 
-void locklab_core_queue_complete(locklab_core_queue *queue)
+__u64 locklab_core_queue_complete(locklab_core_queue *queue)
 {
+    const u64 before = queue->it->counts().completed();
     queue->it->complete();
+    return queue->it->counts().completed() - before;
 }
 
 void locklab_core_queue_abandon(locklab_core_queue *queue)

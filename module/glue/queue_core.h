@@ -27,7 +27,9 @@ void locklab_core_queue_destroy(struct locklab_core_queue *queue);
 int locklab_core_queue_submit(struct locklab_core_queue *queue,
 			      struct locklab_core_request *request);
 int locklab_core_queue_interrupt(struct locklab_core_queue *queue);
-void locklab_core_queue_complete(struct locklab_core_queue *queue);
+
+/* Returns how many it has delivered. */
+__u64 locklab_core_queue_complete(struct locklab_core_queue *queue);
 void locklab_core_queue_abandon(struct locklab_core_queue *queue);
 bool locklab_core_queue_has_room(const struct locklab_core_queue *queue);
 

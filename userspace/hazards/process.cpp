@@ -102,6 +102,8 @@ unsigned survive_signals()
     stop = true;
     victim.join();
     static_cast<void>(std::signal(SIGUSR1, earlier));
+    target = nullptr;
+    handlers_link = nullptr;
     return done;
 }
 
