@@ -30,7 +30,7 @@ static inline void hrtimer_setup(struct hrtimer *timer,
 #else
 /* A ring then waits for its requests, which LOCKLAB_MAX_BACKLOG_NS bounds. */
 #define LOCKLAB_URING_CANCEL 0
-#define io_uring_cmd_mark_cancelable(cmd, issue_flags) ((void)(issue_flags))
+#define io_uring_cmd_mark_cancelable(cmd, issue_flags) ((void)(cmd), (void)(issue_flags))
 #define io_uring_cmd_get_task(cmd) (cmd_to_io_kiocb(cmd)->task)
 #endif
 

@@ -25,6 +25,9 @@ BOOT_OPTIONS = [
     "oops=panic", "panic=-1",
     # A busy host makes a good clock look bad to these checks.
     "tsc=reliable", "no_timer_check",
+    # QEMU 7.2 can run a stale translation of code that another vCPU is patching, and
+    # a booting kernel patches much. So init starts the other CPUs once that is over.
+    "maxcpus=1",
     "cryptomgr.notests",
 ]
 

@@ -51,7 +51,7 @@ def test_each_requests_events_are_in_order_and_in_context_for_trace_cmd_too(gues
 
 
 def test_a_full_buffer_is_told(guest):
-    done = guest.run("locklab trace --buffer 1 -- bench xchg --duration 1s --repeat 1")
+    done = guest.run("locklab trace --buffer 1 -- bench xchg --duration 500ms --repeat 1")
     assert done.returncode == 0
     assert re.search(r"events, [1-9]\d* lost", done.stdout)
 
