@@ -9,7 +9,7 @@ locklab-sources := $(wildcard $(addprefix $(src)/module/, \
 locklab-y := $(filter-out $(if $(CONFIG_IO_URING),,%/uring.o), \
 	$(sort $(patsubst $(src)/%,%.o,$(basename $(locklab-sources)))))
 
-locklab-includes := $(addprefix -I$(src)/,uapi module/bridge module/glue)
+locklab-includes := $(addprefix -I$(src)/,uapi module/bridge module/glue module/include)
 
 # LOCKLAB_HAVE_x is defined if module/glue/probes/x.c compiles: see compat.h.
 locklab-compiles = $(shell $(CC) $(NOSTDINC_FLAGS) $(LINUXINCLUDE) $(KBUILD_CPPFLAGS) \
@@ -36,6 +36,11 @@ locklab-cxx-flags = -Wp,-MMD,$(depfile) -nostdinc $(filter %/uapi,$(LINUXINCLUDE
 	-std=gnu++20 -ffreestanding -fno-exceptions -fno-rtti -fno-threadsafe-statics \
 	$(if $(CONFIG_CC_IS_GCC),-fno-gnu-unique) $(if $(CONFIG_X86_64),-mcx16) $(if $(CONFIG_DEBUG_INFO),-g1) \
 	-Wall -Wextra -Wframe-larger-than=1024
+
+# Users' locks. Beside NAME.hpp, NAME/ may hold what it includes.
+locklab-locks := $(foreach lock,$(LOCKS),$(if $(filter /%,$(lock)),,$(src)/)$(lock))
+CFLAGS_module/glue/built_in_locks.o := \
+	$(foreach lock,$(locklab-locks),-iquote$(basename $(lock)) -include$(lock))
 
 # Each object keeps private copies of its inline functions, as in C. Were the
 # linker to drop duplicates, the ORC and ftrace tables would point into nothing.

@@ -4,6 +4,7 @@
 #   make test    set up what is missing, build, and run the tests
 #   make lint    set up what is missing, and run the linters
 #   make         build only: build/locklab, and build/locklab.ko for KDIR
+#                LOCKS=my_lock.hpp builds a lock of your own into the module
 #   make format  reformat the C and C++ sources
 #
 # No target loads the module into this machine's kernel.

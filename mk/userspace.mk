@@ -5,20 +5,30 @@
 
 CXXFLAGS ?= -O2 -g1
 warnings := -Wall -Wextra -Wconversion -Wshadow=local -Wno-missing-field-initializers
-includes := -Iuapi -Imodule/core -Imodule/bridge -Iuserspace -Iuserspace/native/seam \
-	$(patsubst -I%,-isystem %,$(shell pkg-config --cflags-only-I libtracefs 2>/dev/null))
+tracefs_includes := $(patsubst -I%,-isystem %, \
+	$(shell pkg-config --cflags-only-I libtracefs 2>/dev/null))
+seam := native
+includes = -Iuapi -Imodule/core -Imodule/bridge -Iuserspace -Iuserspace/$(seam)/seam \
+	$(tracefs_includes)
 arch_flags := $(if $(filter x86_64-%,$(shell $(CXX) -dumpmachine 2>/dev/null)),-mcx16)
 cxx_flags = -std=gnu++20 -pthread $(arch_flags) $(includes) $(warnings) $(CPPFLAGS) $(CXXFLAGS)
-libraries := -lfmt -luring -ltracefs -ltraceevent
+libraries := -lfmt -luring -ltracefs -ltraceevent -lboost_context
 
 flavour_flags_plain :=
+flavour_flags_model := -O1 -ftrivial-auto-var-init=pattern
+build/model/%: seam := checker
 flavour_flags_tsan := -O1 -fsanitize=thread -Wno-tsan
 flavour_flags_asan := -O1 -fsanitize=address,undefined -fno-sanitize-recover=all
 
 core_sources := $(wildcard module/core/*/*.cpp module/bridge/*.cpp \
 	userspace/native/*.cpp userspace/lib/*.cpp)
 cli_sources := $(wildcard userspace/cli/*.cpp)
-library_sources := $(filter-out $(core_sources) $(cli_sources),$(wildcard userspace/*/*.cpp))
+checker_sources := $(wildcard userspace/checker/*.cpp) userspace/experiments/check.cpp
+library_sources := $(filter-out $(core_sources) $(cli_sources) $(checker_sources), \
+	$(wildcard userspace/*/*.cpp))
+# The catalog once more, against the checker's seam.
+model_sources := $(filter-out %/settings.cpp,$(wildcard module/core/catalog/*.cpp)) \
+	$(wildcard userspace/checker/platform/*.cpp)
 
 # $(call objects,FLAVOUR,SOURCES)
 objects = $(patsubst %.cpp,build/$(1)/%.o,$(2))
@@ -29,7 +39,7 @@ build/$(1)/%.o: %.cpp mk/userspace.mk
 	$$(Q)mkdir -p $$(@D)
 	$$(Q)$$(CXX) $$(cxx_flags) $$(flavour_flags_$(1)) -MMD -MP -c -o $$@ $$<
 endef
-$(foreach flavour,plain tsan asan,$(eval $(call flavour_rules,$(flavour))))
+$(foreach flavour,plain model tsan asan,$(eval $(call flavour_rules,$(flavour))))
 
 # $(call link,FLAGS)
 define link
@@ -37,10 +47,14 @@ $(call say,LD,$@)
 $(Q)$(CXX) -pthread $(LDFLAGS) -o $@ $^ $(libraries) $(1)
 endef
 
+cli_objects := $(call objects,model,$(model_sources)) $(call objects,plain, \
+	$(cli_sources) $(library_sources) $(core_sources) $(checker_sources))
+
 .PHONY: cli
 cli: build/locklab
 
-build/locklab: $(call objects,plain,$(cli_sources) $(library_sources) $(core_sources))
-	$(call link)
+# A user's lock is a shared library that calls back into the program.
+build/locklab: $(cli_objects)
+	$(call link,-rdynamic)
 
--include $(shell find build/plain build/tsan build/asan -name '*.d' 2>/dev/null)
+-include $(shell find build/plain build/model build/tsan build/asan -name '*.d' 2>/dev/null)

@@ -78,6 +78,7 @@ struct locklab_version {
 
 #define LOCKLAB_ON_KERNEL (1U << 0)
 #define LOCKLAB_ON_NATIVE (1U << 1)
+#define LOCKLAB_ON_MODEL (1U << 2)
 
 /**
  * struct locklab_subject - LOCKLAB_IOC_SUBJECT: one entry of the catalog

@@ -23,7 +23,8 @@ int locklab_core_subject(locklab_subject *subject)
     subject->flags =
         (found->broken ? LOCKLAB_SUBJECT_BROKEN : 0) | (found->peer ? LOCKLAB_SUBJECT_PEER : 0);
     subject->platforms = (found->platforms.kernel ? LOCKLAB_ON_KERNEL : 0) |
-                         (found->platforms.native ? LOCKLAB_ON_NATIVE : 0);
+                         (found->platforms.native ? LOCKLAB_ON_NATIVE : 0) |
+                         (found->platforms.model ? LOCKLAB_ON_MODEL : 0);
     subject->contexts = contexts_down_to(found->deepest);
     subject->threads = found->threads;
     subject->parameters = static_cast<u32>(found->parameters.size);

@@ -72,7 +72,8 @@ locklab_core_run *locklab_core_run_create(const locklab_run_config *config, __u3
                   .think = {config->think_ns},
                   .watchdog = {config->watchdog_ns},
                   .one_slow = (config->flags & LOCKLAB_RUN_ONE_SLOW) != 0,
-                  .chosen = {}};
+                  .chosen = {},
+                  .implementation = found.implementation};
     char unused[1];
     text error(unused);
     if (!plan.chosen.parse(found.parameters, config->settings, error))

@@ -10,6 +10,7 @@
 #include "bridge.h"
 #include "compat.h"
 #include "experiment.h"
+#include "registry.h"
 
 static int read_version(struct file *file, void *arg)
 {
@@ -48,12 +49,14 @@ static int stop(struct file *file, void *arg)
  * @handle: does the work
  * @reserved: offset of the struct's reserved words, which are its last
  * @error: offset of its error field, or 0 if it has none
+ * @reads_catalog: whether it needs locklab_catalog_sem
  */
 struct command {
 	unsigned int number;
 	int (*handle)(struct file *file, void *arg);
 	unsigned int reserved;
 	unsigned int error;
+	bool reads_catalog;
 };
 
 #define COMMAND(name, handler, type, ...) \
@@ -61,11 +64,11 @@ struct command {
 					  offsetof(struct type, reserved), __VA_ARGS__ }
 
 static const struct command commands[] = {
-	COMMAND(VERSION, read_version, locklab_version),
-	COMMAND(SUBJECT, read_subject, locklab_subject),
-	COMMAND(PARAMETER, read_parameter, locklab_parameter),
+	COMMAND(VERSION, read_version, locklab_version, .reads_catalog = true),
+	COMMAND(SUBJECT, read_subject, locklab_subject, .reads_catalog = true),
+	COMMAND(PARAMETER, read_parameter, locklab_parameter, .reads_catalog = true),
 	COMMAND(RUN_START, locklab_run_start, locklab_run_config,
-		offsetof(struct locklab_run_config, error)),
+		offsetof(struct locklab_run_config, error), .reads_catalog = true),
 	COMMAND(RUN_COLLECT, locklab_run_collect, locklab_run_result),
 	COMMAND(OPERATE, locklab_run_operate, locklab_operation),
 	COMMAND(QUEUE_START, locklab_queue_start, locklab_queue_config,
@@ -100,6 +103,19 @@ int locklab_copy_argument(unsigned int number, void *arg, const void __user *use
 	return -EINVAL;
 }
 
+static int handle(struct file *file, const struct command *command, void *arg)
+{
+	int err;
+
+	if (!command->reads_catalog)
+		return command->handle(file, arg);
+	if (down_read_killable(&locklab_catalog_sem))
+		return -EINTR;
+	err = command->handle(file, arg);
+	up_read(&locklab_catalog_sem);
+	return err;
+}
+
 /* @arg is zeroed, and as large as the command's struct. */
 static int dispatch(struct file *file, const struct command *command, unsigned int number,
 		    void *arg, void __user *user)
@@ -115,7 +131,7 @@ static int dispatch(struct file *file, const struct command *command, unsigned i
 		return err;
 
 	if (!err)
-		err = command->handle(file, arg);
+		err = handle(file, command, arg);
 	if (err && !command->error)
 		return err;
 	return copy_to_user(user, arg, size) ? -EFAULT : err;
@@ -199,7 +215,7 @@ static int __init locklab_init(void)
 	}
 #endif
 	locklab_sleep_init();
-	return misc_register(&locklab_device);
+	return locklab_registry_init() ?: misc_register(&locklab_device);
 }
 module_init(locklab_init);
 

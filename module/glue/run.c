@@ -12,6 +12,7 @@
 #include "compat.h"
 #include "experiment.h"
 #include "handler.h"
+#include "registry.h"
 #include "trace.h"
 
 #define THREAD_IN_USE 0
@@ -30,6 +31,7 @@ struct locklab_run {
 	struct locklab_experiment experiment;
 	struct locklab_core_run *core;
 	struct locklab_handler *handlers;
+	struct locklab_registration *foreign; /* until the end, if the lock is another module's */
 	struct hrtimer deadline; /* for an external run, which may have no caller to see it pass */
 	u32 nr_handlers;
 	u32 nr_threads;
@@ -90,6 +92,8 @@ static void run_quiesce(struct locklab_experiment *experiment)
 	while (run->external && !retire_contenders(run))
 		schedule_timeout_uninterruptible(1);
 	locklab_core_run_finish(run->core);
+	locklab_registration_put(run->foreign);
+	run->foreign = NULL;
 }
 
 static void run_free(struct locklab_experiment *experiment)
@@ -98,6 +102,7 @@ static void run_free(struct locklab_experiment *experiment)
 
 	if (run->core)
 		locklab_core_run_destroy(run->core);
+	locklab_registration_put(run->foreign);
 	kvfree(run->handlers);
 	kvfree(run);
 }
@@ -265,6 +270,18 @@ static int launch(struct locklab_run *run, struct locklab_run_config *config)
 	return 0;
 }
 
+static int hold_subject(struct locklab_run *run, struct locklab_run_config *config)
+{
+	struct locklab_registration *foreign = locklab_registration_get(config->subject);
+
+	if (IS_ERR(foreign))
+		return locklab_fail(config->error, PTR_ERR(foreign),
+				    "the module of %s is being loaded or unloaded",
+				    config->subject);
+	run->foreign = foreign;
+	return 0;
+}
+
 int locklab_run_start(struct file *file, void *arg)
 {
 	struct locklab_run_config *config = arg;
@@ -286,7 +303,9 @@ int locklab_run_start(struct file *file, void *arg)
 	run->external = config->flags & LOCKLAB_RUN_EXTERNAL;
 	run->sleeps = locklab_core_run_sleeps(config);
 
-	err = place(run, config);
+	err = hold_subject(run, config);
+	if (!err)
+		err = place(run, config);
 	if (!err)
 		err = locklab_experiment_claim(file, config->error);
 	if (err)

@@ -28,7 +28,8 @@ BOOT_OPTIONS = [
     # QEMU 7.2 can run a stale translation of code that another vCPU is patching, and
     # a booting kernel patches much. So init starts the other CPUs once that is over.
     "maxcpus=1",
-    "cryptomgr.notests",
+    # These save seconds: no self-tests, no calibration of each CPU, no patching for one CPU.
+    "cryptomgr.notests", "lpj=8000000", "noreplace-smp",
 ]
 
 

@@ -80,3 +80,34 @@ def test_make_demo_shows_the_main_job():
     assert done.returncode == 0, done.stderr
     for words in ("linux_raw_spinlock", "hardirq", "stack_hazard", "requests/s", "was caught"):
         assert words in done.stdout
+
+
+def test_make_locks_builds_a_header_into_the_module(guest):
+    measured = results(guest.run(f"""
+        rmmod locklab && insmod {ROOT}/build/guests/{guest.kernel}/locklab.ko &&
+            locklab bench my_lock --irq hardirq --duration 50ms --repeat 1 --json
+        status=$?; rmmod locklab; insmod $LOCKLAB_MODULE; exit $status"""))
+    assert measured[0]["operations"] > 0 and "hardirq" in measured[0]["contexts"]
+
+
+def test_a_lock_in_another_module_is_a_subject_and_stays_for_its_run(guest):
+    assert guest.run(f"insmod {ROOT}/build/guests/{guest.kernel}/c_lock/c_lock.ko").returncode == 0
+    [measured] = results(guest.run("locklab bench c_lock --irq hardirq --duration 50ms --json"))
+    assert measured["operations"] > 0
+
+    done = guest.run("""
+        locklab bench c_lock --threads 1 --duration 1min >/dev/null &
+        until [ "$(cat /sys/module/c_lock/refcnt)" = 1 ]; do sleep 0.01; done
+        rmmod c_lock; rmmod locklab
+        kill $!; wait; rmmod c_lock && locklab list c_lock""")
+    assert done.stderr.count("is in use") == 2 and "no subject called 'c_lock'" in done.stderr
+
+
+def test_registered_locks_get_nodes_and_the_watchdog_and_may_sleep(guest):
+    measured = results(guest.run(f"""
+        insmod {ROOT}/build/guests/{guest.kernel}/modules/test_locks.ko &&
+            locklab bench c_numbered c_sleeping c_stuck --duration 20ms --watchdog 400ms \
+                --repeat 1 --json
+        status=$?; rmmod test_locks; exit $status"""), 1)
+    assert [[found["kind"] for found in each["findings"]] for each in measured] == [
+        [], [], ["stuck"]]

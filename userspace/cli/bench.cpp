@@ -1,9 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "cli/common.hpp"
 #include "cli/terminal.hpp"
 #include "native/runner.hpp"
+#include "plugins/compiler.hpp"
+#include "plugins/user_lock.hpp"
 #include "report/json.hpp"
 #include "report/names.hpp"
 #include "report/text.hpp"
@@ -24,15 +28,35 @@ std::uint32_t chosen_interrupts(const arguments &given)
     return set;
 }
 
-std::vector<subject_info> chosen_subjects(const arguments &given, std::uint32_t platform,
-                                          std::uint32_t irq)
+// Adds the header's locks to both lists, and to what is known.
+void add_header(const std::string &header, std::uint32_t platform, catalog &known, catalog &chosen,
+                std::vector<user_lock> &plugins)
+{
+    if (platform != LOCKLAB_ON_NATIVE)
+        throw input_error("{0} is a header, which needs --on native. For the kernel, build it in "
+                          "with `make LOCKS={0}`, and name its class.",
+                          header);
+    for (const user_lock &lock : locks_in(header, platform)) {
+        if (std::ranges::count(known, lock.subject.name, &subject_info::name) != 0)
+            throw input_error("{}: there is already a subject called {}", header,
+                              lock.subject.name);
+        known.push_back(chosen.emplace_back(plugins.emplace_back(lock).subject));
+    }
+}
+
+catalog chosen_subjects(const arguments &given, std::uint32_t platform, std::uint32_t irq,
+                        std::vector<user_lock> &plugins)
 {
     if (given.operands.empty())
         throw input_error("bench needs a SUBJECT. `locklab list` shows them all.");
 
-    const catalog known = known_subjects();
-    std::vector<subject_info> subjects;
+    catalog known = platform == LOCKLAB_ON_NATIVE ? built_in_catalog() : known_subjects();
+    catalog subjects;
     for (const std::string &name : given.operands) {
+        if (names_a_header(name)) {
+            add_header(name, platform, known, subjects, plugins);
+            continue;
+        }
         const subject_info &subject = subjects.emplace_back(subject_called(known, name));
         if ((subject.platforms & platform) == 0)
             throw input_error("{} runs only with --on {}", name,
@@ -45,7 +69,8 @@ std::vector<subject_info> chosen_subjects(const arguments &given, std::uint32_t 
     return subjects;
 }
 
-bench_plan chosen_plan(const arguments &given, std::uint32_t platform)
+bench_plan chosen_plan(const arguments &given, std::uint32_t platform,
+                       std::vector<user_lock> &plugins)
 {
     bench_plan plan{.cpus = chosen_cpus(given),
                     .length = parse_duration(given["--duration"], duration(LOCKLAB_MIN_DURATION_NS),
@@ -55,7 +80,7 @@ bench_plan chosen_plan(const arguments &given, std::uint32_t platform)
                                        duration(LOCKLAB_MAX_WATCHDOG_NS)),
                     .irq = chosen_interrupts(given),
                     .repeats = parse_count(given["--repeat"], 1, most_repeats)};
-    sweep lists{.subjects = chosen_subjects(given, platform, plan.irq),
+    sweep lists{.subjects = chosen_subjects(given, platform, plan.irq, plugins),
                 .threads = {std::min<std::uint64_t>(plan.cpus.size(), LOCKLAB_MAX_THREADS)},
                 .threads_are_default = !given.has("--threads"),
                 .holds = parse_list(given["--hold"], parse_duration, duration(0),
@@ -87,11 +112,13 @@ std::pair<runner, std::string> chosen_runner(const arguments &given, std::uint32
 
 exit_code bench(const arguments &given)
 {
-    const std::uint32_t platform = 1U << parse_choice(given["--on"], platform_names());
+    const std::uint32_t platform = chosen_platform(given);
+    std::vector<user_lock> plugins;
+    const bench_plan plan = chosen_plan(given, platform, plugins);
     const auto [run, via] = chosen_runner(given, platform);
-    const bench_plan plan = chosen_plan(given, platform);
 
-    const auto results = run_bench(plan, with_pauses(run, given), progress_line().part());
+    const auto results =
+        run_bench(plan, with_pauses(with_user_locks(run, plugins), given), progress_line().part());
     const environment machine = describe_environment(given["--on"].text);
     given.emit(given.has("--json") ? as_json(machine, via, results)
                                    : as_text(machine) + as_text(results));
@@ -106,7 +133,7 @@ command bench_command()
         .name = "bench",
         .summary = "Contend on subjects, verify them and measure them",
         .operand = "SUBJECT",
-        .operand_help = "Locks or structures, from `locklab list`",
+        .operand_help = "Subjects from `locklab list`; natively, also headers with your own locks",
         .options =
             {
                 {"--on", "PLATFORM", "kernel or native", "kernel"},
@@ -126,6 +153,7 @@ command bench_command()
         .examples = "  locklab bench ticket mcs linux_raw_spinlock --threads 1,2\n"
                     "  locklab bench adaptive --irq softirq,hardirq --hold 0,500ns\n"
                     "  locklab bench adaptive ck_fas --on native --repeat 5 --json\n"
+                    "  locklab bench my_lock.hpp ticket --on native\n"
                     "  locklab bench stack_locked --set lock=ticket,mcs --via ioctl",
         .run = bench};
 }

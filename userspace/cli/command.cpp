@@ -17,6 +17,7 @@ constexpr const char *overview = R"(Examples:
   locklab bench ticket ck_ticket --on native
   locklab queue --threads 4
   locklab explain deadlock
+  locklab check mcs my_lock.hpp
   locklab trace -- bench mcs --duration 20ms
 
 Exit codes: 0 fine, 1 a violation, 2 bad usage or input, 3 the machine lacks something.
@@ -60,8 +61,8 @@ command_body parse_command(const std::vector<std::string> &words, arguments &giv
     app.footer(overview)->require_subcommand(0, 1);
     app.set_version_flag("--version", "locklab " LOCKLAB_RELEASE);
 
-    const std::vector commands{list_command(), bench_command(), queue_command(), trace_command(),
-                               explain_command()};
+    const std::vector commands{list_command(),  bench_command(),   queue_command(),
+                               trace_command(), explain_command(), check_command()};
     std::vector<std::string> names;
     for (const command &each : commands) {
         declare(app, each, given.operands);

@@ -22,6 +22,11 @@ cpu_list chosen_cpus(const arguments &given)
     return given.has("--cpus") ? parse_cpus(given["--cpus"], allowed_cpus()) : allowed_cpus();
 }
 
+std::uint32_t chosen_platform(const arguments &given)
+{
+    return 1U << parse_choice(given["--on"], {"kernel", "native"});
+}
+
 catalog known_subjects()
 {
     catalog subjects = device::available() ? device().subjects() : catalog{};

@@ -13,6 +13,9 @@ option cpus_option();
 
 cpu_list chosen_cpus(const arguments &given);
 
+// The LOCKLAB_ON_* of --on.
+std::uint32_t chosen_platform(const arguments &given);
+
 // The module's catalog if it can be read, with this program's other subjects after it.
 catalog known_subjects();
 

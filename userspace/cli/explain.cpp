@@ -16,7 +16,7 @@ std::uint32_t platform_for(const hazard &what, const arguments &given)
                                ((what.platforms & LOCKLAB_ON_KERNEL) != 0 && device::available());
         return in_kernel ? LOCKLAB_ON_KERNEL : LOCKLAB_ON_NATIVE;
     }
-    const std::uint32_t chosen = 1U << parse_choice(given["--on"], platform_names());
+    const std::uint32_t chosen = chosen_platform(given);
     if ((what.platforms & chosen) == 0)
         throw input_error("{} runs only with --on {}", what.name,
                           names_in(what.platforms, platform_names()).front());

@@ -4,6 +4,7 @@
 #pragma once
 
 #include <chrono>
+#include <tuple>
 #include <vector>
 
 #include "lib/catalog.hpp"
@@ -13,6 +14,8 @@ namespace locklab {
 struct run_report {
     locklab_run_result totals{};
     std::vector<locklab_thread_result> threads;
+
+    auto fields() { return std::tie(totals, threads); }
 };
 
 // Methods throw locklab::error, except those that return an errno. Threads may share one.

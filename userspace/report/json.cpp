@@ -4,6 +4,7 @@
 #include <nlohmann/json.hpp>
 
 #include "percentiles.hpp"
+#include "report/check.hpp"
 #include "report/names.hpp"
 
 namespace locklab {
@@ -208,6 +209,71 @@ json masked_json(const masked_span &span)
             {"lock", span.lock}};
 }
 
+json trace_json(const std::vector<trace_line> &trace)
+{
+    json steps = json::array();
+    for (const trace_line &line : trace) {
+        json entry{{"step", steps.size() + 1},
+                   {"thread", line.thread},
+                   {"context", line.in_handler ? "hardirq" : "task"},
+                   {"file", line.file},
+                   {"line", line.line},
+                   {"operation", line.operation},
+                   {"order", line.order},
+                   {"location", line.location},
+                   {"value", line.found.empty() ? line.written : line.found},
+                   {"written", line.written},
+                   {"at_fault", line.at_fault}};
+        if (line.reads_from)
+            entry.update({{"reads_from", *line.reads_from}, {"stale", line.stale}});
+        steps.push_back(std::move(entry));
+    }
+    return steps;
+}
+
+json failure_json(const exploration &found)
+{
+    return {{"kind", found.kind}, {"reason", found.story}, {"trace", trace_json(found.trace)}};
+}
+
+json client_json(const exploration &found)
+{
+    return {{"client", found.client},
+            {"threads", found.threads},
+            {"verdict", name_of(found.outcome)},
+            {"executions", found.executions},
+            {"cut_short", found.cut_short}};
+}
+
+json weakening_json(const weakening &tried)
+{
+    const verdict outcome = tried.decisive.outcome;
+    json entry{{"file", tried.file},
+               {"line", tried.line},
+               {"operation", tried.operation},
+               {"order", tried.order},
+               {"weaker", tried.weaker},
+               {"needed", outcome == verdict::incomplete ? json() : json(outcome != verdict::ok)},
+               {"verdict", name_of(outcome)},
+               {"client", tried.decisive.client}};
+    entry.update(failure_json(tried.decisive));
+    return entry;
+}
+
+json check_json(const check_result &result)
+{
+    json entry{{"subject", result.subject},
+               {"file", result.file},
+               {"verdict", name_of(result.outcome())},
+               {"executions", result.executions()},
+               {"threads", std::ranges::max(result.clients, {}, &exploration::threads).threads},
+               {"duration_ns", result.duration_ns},
+               {"clients", array_of(result.clients, client_json)},
+               {"weakenings", array_of(result.weakenings, weakening_json)}};
+    entry.update(failure_json(result.decisive()));
+    return entry;
+}
+
 } // namespace
 
 std::string as_json(const environment &machine, const catalog &subjects)
@@ -251,6 +317,12 @@ std::string as_json(const environment &machine, const std::vector<hazard> &hazar
 std::string as_json(const environment &machine, const std::vector<explanation> &all)
 {
     return envelope("explain", machine, array_of(all, explanation_json));
+}
+
+std::string as_json(const environment &machine, const std::vector<check_result> &results)
+{
+    return envelope("check", machine, array_of(results, check_json),
+                    {{"memory_model", "RC11"}, {"bounds", checker_bounds()}});
 }
 
 } // namespace locklab

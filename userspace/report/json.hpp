@@ -3,6 +3,7 @@
 // Results, for programs. docs/cli.md lists the fields, which are never renamed.
 #pragma once
 
+#include "checker/result.hpp"
 #include "experiments/bench.hpp"
 #include "experiments/environment.hpp"
 #include "experiments/queue.hpp"
@@ -18,6 +19,7 @@ std::string as_json(const environment &machine, const std::string &via,
                     const std::vector<queue_result> &results);
 std::string as_json(const environment &machine, const std::vector<hazard> &hazards);
 std::string as_json(const environment &machine, const std::vector<explanation> &all);
+std::string as_json(const environment &machine, const std::vector<check_result> &results);
 
 // `traced` is the JSON of the command that was traced.
 std::string as_json(const environment &machine, const trace_summary &trace,

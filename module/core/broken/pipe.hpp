@@ -21,7 +21,7 @@ public:
         auto &it = this->pipes_[which];
         u32 claimed = 0;
         const answer result = this->transfer(
-            self, it, it.writer, [&] { return it.fill() != base::ring_size; },
+            self, it, it.writer, [&] { return it.fill() != pipe_size; },
             [&](u32 at) { claimed = at; });
         self.dwell();
         if (result == answer::yes)

@@ -4,13 +4,16 @@
 // subject is one line.
 #pragma once
 
-#include "measure/run.hpp"
+#include <locklab/harness.hpp>
+
+#include "catalog/settings.hpp"
 
 namespace locklab::inline LOCKLAB_PLATFORM {
 
 struct platform_set {
     bool kernel = true;
     bool native = true;
+    bool model = true;
 };
 
 struct subject {
@@ -24,14 +27,20 @@ struct subject {
     bool broken = false;                // for people: no detector reads this
     bool peer = false;                  // someone else's code
 
-    // Null on a platform that lacks the subject. Returns null if memory runs out.
-    run *(*create)(arena &, const run_plan &) = nullptr;
+    subject_factory create = nullptr;     // null on a platform that lacks the subject
+    const void *implementation = nullptr; // of a lock from another module
 };
 
 // In catalog order; null past the end.
 const subject *subject_at(usize index);
 const subject *find_subject(word name);
 usize subject_count();
+
+// Users' locks follow the rest. Nothing else may read the catalog meanwhile.
+inline constexpr usize most_added_subjects = 32;
+enum class addition : u8 { done, name_taken, no_room };
+[[nodiscard]] addition add_subject(const subject &extra);
+void remove_subject(word name);
 
 span<const subject> lock_subjects();
 span<const subject> container_subjects();

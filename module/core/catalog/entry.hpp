@@ -5,8 +5,7 @@
 
 #include "catalog/catalog.hpp"
 #include "catalog/lock_families.hpp"
-#include "measure/measured.hpp"
-#include "workloads/deployed.hpp"
+#include "workloads/exclusion.hpp"
 
 namespace locklab::inline LOCKLAB_PLATFORM {
 
@@ -14,26 +13,35 @@ namespace locklab::inline LOCKLAB_PLATFORM {
 template <class Workload>
 constexpr subject with(subject described)
 {
-    described.create = measured<Workload>::create;
+    described.create = factory_for<Workload>;
     return described;
 }
+
+template <class Lock>
+constexpr subject lock_subject(const char *name, const char *summary,
+                               span<const parameter> parameters = {})
+{
+    subject made = with<exclusion_workload<Lock>>({"lock", name, summary, parameters});
+    made.deepest = deepest_for<Lock>;
+    return made;
+}
+
+template <template <class> class Workload, template <class> class Structure>
+struct guarded {
+    template <class Lock>
+    using by = Workload<Structure<deployed<Lock>>>;
+};
 
 // A structure that is a template over its lock. Its parameters have lock_choice<Family>.
 template <class Family, template <class> class Workload, template <class> class Structure>
 constexpr subject over(subject described)
 {
-    described.create = [](arena &memory, const run_plan &plan) {
-        run *created = nullptr;
-        with_lock<Family>(plan.chosen[lock_choice<Family>], [&]<class Lock>(type<Lock>) {
-            created = measured<Workload<Structure<deployed<Lock>>>>::create(memory, plan);
-        });
-        return created;
-    };
+    described.create = factory_over<Family, guarded<Workload, Structure>::template by>;
     return described;
 }
 
-inline constexpr platform_set kernel_only{.native = false};
-inline constexpr platform_set native_only{.kernel = false};
+inline constexpr platform_set kernel_only{.native = false, .model = false};
+inline constexpr platform_set native_only{.kernel = false, .model = false};
 
 // A peer is declared everywhere, and defined by its platform's <locklab/peers.hpp>.
 template <template <class> class Workload, class Peer>
@@ -42,7 +50,7 @@ constexpr subject peer(platform_set platforms, subject described)
     described.platforms = platforms;
     described.peer = true;
     if constexpr (requires { sizeof(Peer); }) {
-        described.create = measured<Workload<Peer>>::create;
+        described.create = factory_for<Workload<Peer>>;
         described.deepest = min(described.deepest, deepest_for<Peer>);
     }
     return described;

@@ -23,6 +23,7 @@ namespace locklab::inline LOCKLAB_PLATFORM {
 
 struct spinlocks {
     static constexpr const char *fallback = "adaptive";
+    using simplest = xchg_lock;
 
     template <class Add>
     static constexpr void each(Add add)
@@ -40,6 +41,7 @@ struct spinlocks {
 
 struct mutexes {
     static constexpr const char *fallback = "two_phase";
+    using simplest = yield_lock;
 
     template <class Add>
     static constexpr void each(Add add)

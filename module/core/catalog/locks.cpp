@@ -15,7 +15,6 @@
 #include "locks/none.hpp"
 #include "locks/peterson.hpp"
 #include "locks/preemptible.hpp"
-#include "workloads/exclusion.hpp"
 
 namespace locklab::inline LOCKLAB_PLATFORM {
 
@@ -37,14 +36,6 @@ constexpr parameter no_window[] = {park_window(0)};
 constexpr parameter wide_window[] = {park_window(20'000)};
 
 template <class Lock>
-constexpr subject lock(const char *name, const char *summary, span<const parameter> parameters = {})
-{
-    subject made = with<exclusion_workload<Lock>>({"lock", name, summary, parameters});
-    made.deepest = deepest_for<Lock>;
-    return made;
-}
-
-template <class Lock>
 constexpr subject peer_lock(platform_set platforms, const char *name, const char *summary)
 {
     return peer<exclusion_workload, Lock>(platforms, {"lock", name, summary});
@@ -53,6 +44,7 @@ constexpr subject peer_lock(platform_set platforms, const char *name, const char
 // The fault itself, or the same under the checks, which report it before it happens.
 struct irq_unsafe_locks {
     static constexpr const char *fallback = "plain";
+    using simplest = irq_unsafe_lock;
 
     template <class Add>
     static constexpr void each(Add add)
@@ -66,50 +58,48 @@ constexpr parameter irq_unsafe_choice[] = {lock_choice<irq_unsafe_locks>};
 
 constexpr subject irq_unsafe_subject()
 {
-    subject made = lock<irq_unsafe_lock>(
+    subject made = lock_subject<irq_unsafe_lock>(
         "broken_irq_unsafe", "held with interrupts on; try --irq hardirq", irq_unsafe_choice);
-    made.create = [](arena &memory, const run_plan &plan) {
-        run *created = nullptr;
-        with_lock<irq_unsafe_locks>(plan.chosen[irq_unsafe_choice[0]], [&]<class Lock>(type<Lock>) {
-            created = measured<exclusion_workload<Lock>>::create(memory, plan);
-        });
-        return created;
-    };
+    made.create = factory_over<irq_unsafe_locks, exclusion_workload>;
     return made;
 }
 
 constexpr auto locks = [] {
     short_list<subject, 48> all;
     const auto add = [&]<class Lock>(type<Lock>, const char *name, const char *summary) {
-        all.add(lock<Lock>(name, summary,
-                           same_as<Lock, park_mutex> ? no_window : span<const parameter>{}));
+        all.add(lock_subject<Lock>(
+            name, summary, same_as<Lock, park_mutex> ? no_window : span<const parameter>{}));
     };
     spinlocks::each(add);
-    all.add(lock<peterson_lock>("peterson", "loads, stores and fences only"));
+    all.add(lock_subject<peterson_lock>("peterson", "loads, stores and fences only"));
     mutexes::each(add);
-    all.add(lock<untraced<xchg_lock>>("xchg_untraced", "xchg with its tracepoints compiled out"));
-    all.add(lock<nested_lock>("nested", "takes a second interrupt-safe lock inside the first"));
-    all.add(lock<non_recursive_lock>("non_recursive", "refuses a CPU that already holds it"));
-    all.add(lock<preemptible_lock>("preemptible", "a spinlock whose holder can lose its CPU"));
+    all.add(lock_subject<untraced<xchg_lock>>("xchg_untraced",
+                                              "xchg with its tracepoints compiled out"));
     all.add(
-        lock<unpreemptible_lock>("preempt_off", "the same, with preemption off while it is held"));
+        lock_subject<nested_lock>("nested", "takes a second interrupt-safe lock inside the first"));
+    all.add(
+        lock_subject<non_recursive_lock>("non_recursive", "refuses a CPU that already holds it"));
+    all.add(
+        lock_subject<preemptible_lock>("preemptible", "a spinlock whose holder can lose its CPU"));
+    all.add(lock_subject<unpreemptible_lock>("preempt_off",
+                                             "the same, with preemption off while it is held"));
 
-    all.add(
-        broken(lock<no_lock>("none", "no lock: the harness's own cost; wrong with two threads")));
     all.add(broken(
-        lock<irq_only_lock>("irq_only", "masks interrupts: right on one CPU, wrong on two")));
-    all.add(broken(lock<naive_lock>("broken_naive", "tests, then sets")));
-    all.add(
-        broken(lock<stuck_lock>("broken_stuck", "is never released; the watchdog ends its run")));
-    all.add(broken(lock<unfenced_peterson_lock>("broken_peterson",
-                                                "no fence between its store and its load")));
-    all.add(broken(lock<late_park_mutex>("broken_park", "the wake-up can come before the sleep",
-                                         wide_window)));
+        lock_subject<no_lock>("none", "no lock: the harness's own cost; wrong with two threads")));
+    all.add(broken(lock_subject<irq_only_lock>(
+        "irq_only", "masks interrupts: right on one CPU, wrong on two")));
+    all.add(broken(lock_subject<naive_lock>("broken_naive", "tests, then sets")));
+    all.add(broken(
+        lock_subject<stuck_lock>("broken_stuck", "is never released; the watchdog ends its run")));
+    all.add(broken(lock_subject<unfenced_peterson_lock>(
+        "broken_peterson", "no fence between its store and its load")));
+    all.add(broken(lock_subject<late_park_mutex>(
+        "broken_park", "the wake-up can come before the sleep", wide_window)));
     all.add(broken(irq_unsafe_subject()));
-    all.add(broken(lock<uncounted_nested_lock>(
+    all.add(broken(lock_subject<uncounted_nested_lock>(
         "broken_irq_nesting", "the inner unlock turns interrupts on; try --irq hardirq")));
-    all.add(broken(lock<recursive_lock>("broken_recursive",
-                                        "lets a handler in on half an update; try --irq hardirq")));
+    all.add(broken(lock_subject<recursive_lock>(
+        "broken_recursive", "lets a handler in on half an update; try --irq hardirq")));
 
     all.add(peer_lock<linux_raw_spinlock_peer>(kernel_only, "linux_raw_spinlock",
                                                "raw_spin_lock_irqsave()"));

@@ -135,6 +135,10 @@ inline void back_off(u32 pauses)
     }
 }
 
+// Only the model checker listens.
+inline void reclaimed(const void * /*block*/, u32 /*size*/) {}
+inline void reused(const void * /*block*/, u32 /*size*/) {}
+
 // One wait, as the watchdog sees it.
 struct wait_record {
     nanoseconds clock;   // as last read

@@ -39,12 +39,17 @@ concept sleeping_lock = Lock::sleeps;
 
 // Gives a simple lock the interface of a queue lock.
 template <simple_lock Lock>
-class nodeless : public Lock {
+class nodeless {
 public:
     struct node {};
 
-    [[nodiscard]] bool lock(node & /*self*/) { return Lock::lock(); }
-    void unlock(node & /*self*/) { Lock::unlock(); }
+    [[nodiscard]] bool lock(node & /*self*/) { return inner_.lock(); }
+    void unlock(node & /*self*/) { inner_.unlock(); }
+
+    Lock &inner() { return inner_; }
+
+private:
+    Lock inner_;
 };
 
 namespace detail_lock {

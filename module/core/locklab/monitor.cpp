@@ -25,27 +25,6 @@ void monitor::deactivate()
     active.compare_exchange_strong(self, &unread, release);
 }
 
-const char *name_of(violation kind)
-{
-    static constexpr const char *names[] = {
-        "two_holders",
-        "lost_update",
-        "stuck",
-        "lost_element",
-        "doubled_element",
-        "reentry",
-        "release_by_non_holder",
-        "unbalanced_pop",
-        "lock_order",
-        "irq_unsafe",
-        "out_of_order",
-        "wrong_answer",
-        "overdraft",
-    };
-    static_assert(sizeof(names) / sizeof(*names) == static_cast<usize>(violation::count));
-    return names[static_cast<usize>(kind)];
-}
-
 void monitor::note(const char *name, u64 value)
 {
     if (metric_count_ < most_metrics)

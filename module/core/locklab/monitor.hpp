@@ -31,7 +31,28 @@ enum class violation : u8 {
     count,
 };
 
-const char *name_of(violation kind);
+inline const char *name_of(violation kind)
+{
+    static constexpr const char *names[] = {
+        "two_holders",
+        "lost_update",
+        "stuck",
+        "lost_element",
+        "doubled_element",
+        "reentry",
+        "release_by_non_holder",
+        "unbalanced_pop",
+        "lock_order",
+        "irq_unsafe",
+        "out_of_order",
+        "wrong_answer",
+        "overdraft",
+    };
+    static_assert(sizeof(names) / sizeof(*names) == static_cast<usize>(violation::count));
+    return names[static_cast<usize>(kind)];
+}
+
+struct wait_record;
 
 struct finding {
     atomic<u64> count;

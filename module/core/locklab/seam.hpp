@@ -33,6 +33,7 @@
 //   breathe()            called between operations, when nothing is held
 //   allocate(bytes)      zeroed memory or nullptr; may sleep
 //   deallocate(block)
+//   reclaimed(block, size), reused(block, size)   a pool tells when nobody may touch a node
 // Tracing
 //   has_tracer           false where the hooks are empty
 //   tracing()            whether anyone listens to the hooks below

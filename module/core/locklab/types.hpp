@@ -46,6 +46,8 @@ struct nanoseconds {
     friend constexpr bool operator==(nanoseconds a, nanoseconds b) = default;
     friend constexpr bool operator<(nanoseconds a, nanoseconds b) { return a.count < b.count; }
     friend constexpr bool operator>=(nanoseconds a, nanoseconds b) { return !(a < b); }
+    friend constexpr bool operator>(nanoseconds a, nanoseconds b) { return b < a; }
+    friend constexpr bool operator<=(nanoseconds a, nanoseconds b) { return !(b < a); }
 };
 
 constexpr nanoseconds microseconds(u64 count)

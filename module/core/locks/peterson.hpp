@@ -29,8 +29,9 @@ public:
 
     [[nodiscard]] bool lock(node &self)
     {
-        // Every store releases our last critical section, and every load acquires one.
         for (u32 level = 1; level < level_of_.size; ++level) {
+            // Both stores release our last critical section. --weaken finds that unlock() and the
+            // fence would do, but by a rule that C++20 dropped and one that ThreadSanitizer lacks.
             level_of_[self.id].store(level, release);
             StoreThenLoad::order();
             last_at_[level].store(self.id, release);

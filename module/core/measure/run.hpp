@@ -26,6 +26,7 @@ struct run_plan {
     nanoseconds watchdog = monitor::default_timeout;
     bool one_slow = false; // only the first thread spends the hold time
     settings chosen;
+    const void *implementation = nullptr; // see subject
 
     u32 contenders() const { return threads + handlers; }
 };

@@ -44,7 +44,8 @@ public:
             }
         }
 
-        // Releases our reads of the node to the scan that frees it.
+        // Releases our reads of the node to the scan that frees it. The queue and the list need
+        // that. --weaken finds that the stack does not, as it reads last from a node that it pops.
         void withdraw(u32 slot) { board_->slots[slot].store(nullptr, release); }
 
     private:

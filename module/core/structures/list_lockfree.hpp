@@ -85,11 +85,13 @@ private:
 
     static node *node_at(link address) { return reinterpret_cast<node *>(address); }
 
+    // Any of these loads may decide the answer. With acquire alone, two threads could each insert
+    // a key and then miss the other's.
     place find(local &self, s64 key)
     {
         place at{&first_};
         for (u32 slot = 0;;) {
-            at.current = at.before->load(acquire);
+            at.current = at.before->load(seq_cst);
             if ((at.current & mark) != 0) {
                 at.before = &first_; // the node that we stand on has been removed
                 continue;
@@ -100,7 +102,7 @@ private:
             if (at.before->load(seq_cst) != at.current)
                 continue;
 
-            at.next = node_at(at.current)->next.load(acquire);
+            at.next = node_at(at.current)->next.load(seq_cst);
             if ((at.next & mark) != 0) {
                 unlink(self, at);
                 continue;

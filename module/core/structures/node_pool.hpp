@@ -45,9 +45,10 @@ public:
     // Returns nullptr when the supply has run out.
     Node *take(cache &own)
     {
-        if (own.head_ != own.tail_) [[likely]]
-            return own.ring_[own.head_++ % cache_size];
-        return take();
+        Node *node = own.head_ != own.tail_ ? own.ring_[own.head_++ % cache_size] : take();
+        if (!type_stable && node != nullptr)
+            reused(node, sizeof(Node));
+        return node;
     }
 
     // From the shared supply.
@@ -60,6 +61,8 @@ public:
 
     void give(cache &own, Node &node)
     {
+        if (!type_stable)
+            reclaimed(&node, sizeof(Node));
         if (own.tail_ - own.head_ < cache_size) [[likely]]
             own.ring_[own.tail_++ % cache_size] = &node;
         else
@@ -69,6 +72,8 @@ public:
     usize size() const { return nodes_.size; }
 
 private:
+    static constexpr bool type_stable = requires { Node::readable_when_free; };
+
     void share(Node &node)
     {
         window none;

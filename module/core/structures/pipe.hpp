@@ -19,13 +19,13 @@
 
 namespace locklab::inline LOCKLAB_PLATFORM {
 
+inline constexpr u32 pipe_size = 1024;
+
 enum class pipe_locking : u8 { giant, each, split };
 
 template <lockable Lock, pipe_locking Locking>
 class pipes {
 public:
-    static constexpr u32 ring_size = 1024;
-
     struct local : window {
         node_of<Lock> lock_node;
     };
@@ -40,7 +40,7 @@ public:
     {
         pipe &it = pipes_[which];
         return transfer(
-            self, it, it.writer, [&] { return it.fill() != ring_size; },
+            self, it, it.writer, [&] { return it.fill() != pipe_size; },
             [&](u32 at) {
                 self.dwell();
                 it.bytes[at].store(byte);
@@ -76,7 +76,7 @@ public:
 protected:
     struct alignas(2 * cache_line) side {
         with_node<Lock> lock;
-        atomic<u32> count{0U - ring_size / 2}; // so that every run crosses the wrap
+        atomic<u32> count{0U - pipe_size / 2}; // so that every run crosses the wrap
     };
 
     struct pipe {
@@ -84,7 +84,7 @@ protected:
         side reader;
         event changed;
         atomic<bool> closed;
-        alignas(cache_line) plain<u8> bytes[ring_size];
+        alignas(cache_line) plain<u8> bytes[pipe_size];
 
         // Exact enough under either side's lock. Acquires the releases in transfer().
         u32 fill() const
@@ -103,7 +103,7 @@ protected:
                 return answer::gave_up;
             if (possible()) {
                 const u32 count = mine.count.load(relaxed);
-                move(count % ring_size);
+                move(count % pipe_size);
                 mine.count.store(count + 1, release);
                 break;
             }

@@ -17,6 +17,8 @@ namespace locklab::inline LOCKLAB_PLATFORM {
 struct stack_link {
     // Atomic, since a pop that is about to fail may read it at any time.
     atomic<stack_link *> next;
+
+    static constexpr bool readable_when_free = true;
 };
 
 } // namespace locklab::inline LOCKLAB_PLATFORM

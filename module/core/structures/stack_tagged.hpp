@@ -33,7 +33,8 @@ public:
 
     link *pop(local &self)
     {
-        // Both reads of `top_` acquire the release in push().
+        // Both reads of `top_` acquire the release in push(). --weaken finds the first spare, but
+        // only because the seam happens to acquire the count whatever it is asked.
         tagged<link> top = top_.load(acquire);
         while (top.pointer != nullptr) {
             link *next = top.pointer->next.load(relaxed);

@@ -31,6 +31,8 @@ public:
         label(lock_, {plan.name});
         if (const u64 window = plan.chosen[park_window(0)])
             window_turns_ = calibration().turns_for({window});
+        if constexpr (requires { innermost(lock_).prepare(memory, plan); })
+            return innermost(lock_).prepare(memory, plan);
         if constexpr (requires { innermost(lock_).prepare(memory, 0U); })
             return innermost(lock_).prepare(memory, plan.contenders());
         return true;

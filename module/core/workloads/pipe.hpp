@@ -77,7 +77,7 @@ public:
         u8 byte = 0;
         for (u32 pipe = 0; pipe < count_; ++pipe) {
             pipes_.close(pipe);
-            for (u32 i = 0; i < Pipes::ring_size && read(locals[0], pipe, byte) == answer::yes; ++i)
+            for (u32 i = 0; i < pipe_size && read(locals[0], pipe, byte) == answer::yes; ++i)
                 breathe();
         }
         settle(locals);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "linearizability.hpp"
+#include "checker/linearizability.hpp"
 
 #include <atomic>
 
@@ -21,6 +21,20 @@
 namespace locklab {
 namespace {
 
+using model::call_kind;
+
+struct call : model::call {
+    u64 began = 0;
+    u64 ended = 0;
+
+    bool ended_before(const call &other) const { return ended < other.began; }
+};
+
+bool linearizable(std::vector<call> history, const model::sequential &state)
+{
+    return model::linearizable(std::span(history), state);
+}
+
 constexpr u32 threads = 2;
 constexpr u32 calls_each = 5;
 constexpr u32 keys = 3;
@@ -33,17 +47,17 @@ call perform(Structure &structure, typename Structure::local &self, random_sourc
     answer result = answer::no;
     self.arm(random.below(2) * u64{random.below(2000)});
     if constexpr (requires { structure.put(self, 0); }) {
-        one = {random.below(2) == 0 ? verb::put : verb::take, unique};
-        result =
-            one.what == verb::put ? structure.put(self, unique) : structure.take(self, one.value);
+        one = {random.below(2) == 0 ? call_kind::put : call_kind::take, unique};
+        result = one.what == call_kind::put ? structure.put(self, unique)
+                                            : structure.take(self, one.value);
     } else {
         const u32 key = random.below(keys);
-        one = {static_cast<verb>(static_cast<u32>(verb::insert) + random.below(3)), key};
-        if (one.what == verb::contains)
+        one = {static_cast<call_kind>(static_cast<u32>(call_kind::insert) + random.below(3)), key};
+        if (one.what == call_kind::contains)
             result = structure.contains(self, key);
         else
-            result = one.what == verb::insert ? structure.insert(self, key)
-                                              : structure.remove(self, key);
+            result = one.what == call_kind::insert ? structure.insert(self, key)
+                                                   : structure.remove(self, key);
     }
     one.succeeded = result == answer::yes;
     return one;
@@ -107,12 +121,13 @@ TYPED_TEST(histories, are_linearizable)
 
 TEST(linearizability, lets_only_overlapping_calls_swap)
 {
-    const call take_two{verb::take, 2, true, 5, 6};
-    EXPECT_TRUE(
-        linearizable({{verb::put, 1, true, 1, 3}, {verb::put, 2, true, 2, 4}, take_two}, {}));
+    const call take_two{call_kind::take, 2, true, 5, 6};
+    EXPECT_TRUE(linearizable(
+        {{call_kind::put, 1, true, 1, 3}, {call_kind::put, 2, true, 2, 4}, take_two}, {}));
+    EXPECT_FALSE(linearizable(
+        {{call_kind::put, 1, true, 1, 2}, {call_kind::put, 2, true, 3, 4}, take_two}, {}));
     EXPECT_FALSE(
-        linearizable({{verb::put, 1, true, 1, 2}, {verb::put, 2, true, 3, 4}, take_two}, {}));
-    EXPECT_FALSE(linearizable({{verb::insert, 1, true, 1, 3}, {verb::insert, 1, true, 2, 4}}, {}));
+        linearizable({{call_kind::insert, 1, true, 1, 3}, {call_kind::insert, 1, true, 2, 4}}, {}));
 }
 
 TEST(linearizability, tells_a_queue_from_a_stack)

@@ -9,11 +9,11 @@
 #include <sched.h>
 
 #include "locklab/hardware.hpp"
+#include "locklab/no_tracer.hpp"
 
 namespace locklab::inline LOCKLAB_PLATFORM {
 
 inline constexpr bool has_interrupts = false;
-inline constexpr bool has_tracer = false;
 
 struct thread_state {
     irq_nesting nesting;
@@ -65,16 +65,5 @@ inline bool being_killed()
 {
     return false;
 }
-
-inline bool tracing()
-{
-    return false;
-}
-
-inline void trace_contend(const lock_label & /*lock*/) {}
-inline void trace_acquire(const lock_label & /*lock*/) {}
-inline void trace_release(const lock_label & /*lock*/) {}
-inline void contention_begin(void * /*lock*/, bool /*sleeps*/) {}
-inline void contention_end(void * /*lock*/, bool /*acquired*/) {}
 
 } // namespace locklab::inline LOCKLAB_PLATFORM

@@ -5,62 +5,64 @@
 #pragma once
 
 #include <algorithm>
-#include <deque>
+#include <span>
 #include <vector>
 
-namespace locklab {
+#include "checker/model.hpp"
 
-enum class verb { put, take, insert, remove, contains };
+namespace locklab::model {
 
 struct call {
-    verb what = verb::put;
-    unsigned long value = 0; // given, or for a take returned
+    call_kind what = call_kind::put;
+    u64 value = 0; // given, or for a take returned
     bool succeeded = true;
-    unsigned long began = 0;
-    unsigned long ended = 0;
 };
 
 // What a structure should do, one call at a time.
 struct sequential {
     bool lifo = false;
-    std::deque<unsigned long> contents;
+    std::vector<u64> contents;
 
     // Whether it would have answered as the call says.
     bool agrees(const call &one)
     {
-        if (one.what == verb::put) {
+        if (one.what == call_kind::put) {
             contents.insert(lifo ? contents.begin() : contents.end(), one.value);
             return one.succeeded;
         }
         const auto found =
-            one.what == verb::take ? contents.begin() : std::ranges::find(contents, one.value);
+            one.what == call_kind::take ? contents.begin() : std::ranges::find(contents, one.value);
         const bool present = found != contents.end();
-        if (one.what == verb::insert) {
+        if (one.what == call_kind::insert) {
             if (!present)
                 contents.push_back(one.value);
             return one.succeeded != present;
         }
         const bool right = one.succeeded == present && (!present || *found == one.value);
-        if (present && one.what != verb::contains)
+        if (present && one.what != call_kind::contains)
             contents.erase(found);
         return right;
     }
 };
 
-inline bool linearizable(const std::vector<call> &history, const sequential &state)
+// A Call is a call that can say whether it ended_before() another began.
+template <class Call>
+bool linearizable(std::span<Call> history, const sequential &state)
 {
-    for (std::size_t i = 0; i < history.size(); ++i) {
-        const bool may_be_first = std::ranges::none_of(
-            history, [&](const call &other) { return other.ended < history[i].began; });
-        sequential next = state;
-        if (!may_be_first || !next.agrees(history[i]))
+    for (Call &candidate : history) {
+        if (std::ranges::any_of(history,
+                                [&](const Call &it) { return it.ended_before(candidate); }))
             continue;
-        std::vector<call> rest = history;
-        rest.erase(rest.begin() + static_cast<long>(i));
-        if (linearizable(rest, next))
+        sequential next = state;
+        if (!next.agrees(candidate))
+            continue;
+        std::swap(candidate, history.front());
+        const bool found = linearizable(history.subspan(1), next);
+        std::swap(candidate, history.front());
+        if (found)
             return true;
     }
     return history.empty();
 }
 
-} // namespace locklab
+} // namespace locklab::model

@@ -1,0 +1,108 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Registers locks of each kind, right and wrong. It loads only if bad tables are refused. */
+#include <linux/atomic.h>
+#include <linux/module.h>
+#include <linux/mutex.h>
+
+#include <locklab_lock.h>
+
+/* The word holds its holder's number, which each node got from init_node(). */
+static void number_node(void *lock, void *node, unsigned int contender)
+{
+	*(unsigned int *)node = contender + 1;
+}
+
+static bool numbered_lock(void *lock, void *node)
+{
+	return locklab_spin_until(!atomic_cmpxchg_acquire(lock, 0, *(unsigned int *)node));
+}
+
+static void numbered_unlock(void *lock, void *node)
+{
+	WARN_ON_ONCE(atomic_xchg_release(lock, 0) != *(unsigned int *)node);
+}
+
+static void no_unlock(void *lock, void *node)
+{
+}
+
+static void sleeping_init(void *lock)
+{
+	mutex_init((struct mutex *)lock);
+}
+
+static bool sleeping_lock(void *lock, void *node)
+{
+	mutex_lock(lock);
+	return !node;
+}
+
+static void sleeping_unlock(void *lock, void *node)
+{
+	mutex_unlock(lock);
+}
+
+static const struct locklab_lock_ops locks[] = {
+	{ .owner = THIS_MODULE,
+	  .name = "c_numbered",
+	  .lock_size = sizeof(atomic_t),
+	  .node_size = sizeof(unsigned int),
+	  .init_node = number_node,
+	  .lock = numbered_lock,
+	  .unlock = numbered_unlock },
+	{ .owner = THIS_MODULE,
+	  .name = "c_stuck",
+	  .lock_size = sizeof(atomic_t),
+	  .node_size = sizeof(unsigned int),
+	  .init_node = number_node,
+	  .lock = numbered_lock,
+	  .unlock = no_unlock },
+	{ .owner = THIS_MODULE,
+	  .name = "c_sleeping",
+	  .flags = LOCKLAB_LOCK_SLEEPS,
+	  .lock_size = sizeof(struct mutex),
+	  .init = sleeping_init,
+	  .lock = sleeping_lock,
+	  .unlock = sleeping_unlock },
+};
+
+#define REFUSED(err, member, value) \
+	({ \
+		struct locklab_lock_ops ops = locks[0]; \
+		int result; \
+\
+		ops.member = (value); \
+		result = locklab_register_lock(&ops); \
+		locklab_unregister_lock(&ops); \
+		result == -(err); \
+	})
+
+static void unregister_all(void)
+{
+	unsigned int i;
+
+	for (i = 0; i < ARRAY_SIZE(locks); i++)
+		locklab_unregister_lock(&locks[i]);
+}
+module_exit(unregister_all);
+
+static int __init register_all(void)
+{
+	unsigned int i;
+	int err = 0;
+
+	if (!REFUSED(EEXIST, name, "ticket") || !REFUSED(EINVAL, name, NULL) ||
+	    !REFUSED(EINVAL, name, "a.hpp") || !REFUSED(EINVAL, unlock, NULL) ||
+	    !REFUSED(EINVAL, flags, 1U << 31) || !REFUSED(EINVAL, node_size, SIZE_MAX))
+		return -EPROTO;
+
+	for (i = 0; i < ARRAY_SIZE(locks) && !err; i++)
+		err = locklab_register_lock(&locks[i]);
+	if (err)
+		unregister_all();
+	return err;
+}
+module_init(register_all);
+
+MODULE_DESCRIPTION("Locks for locklab's tests");
+MODULE_LICENSE("GPL");

@@ -1,0 +1,112 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "program.hpp"
+
+#include <fmt/format.h>
+#include <gtest/gtest.h>
+
+#include "checker/explorer.hpp"
+#include "lib/words.hpp"
+
+namespace locklab::litmus {
+namespace {
+
+using model::verb;
+
+instruction parse_instruction(const std::string &text)
+{
+    const std::map<std::string, verb> verbs{{"load", verb::load},
+                                            {"store", verb::store},
+                                            {"add", verb::fetch_add},
+                                            {"cas", verb::compare_exchange},
+                                            {"fence", verb::fence}};
+    const std::vector<std::string> words = split(text, ' ');
+    auto word = words.begin();
+    const auto order = [&] {
+        for (const memory_order each : {relaxed, acquire, release, acq_rel, seq_cst}) {
+            if (word != words.end() && *word == model::name_of(each))
+                return ++word, each;
+        }
+        return relaxed;
+    };
+
+    instruction it{verbs.at(*word++)};
+    if (it.what != verb::fence)
+        it.location = static_cast<unsigned>(word++->front() - 'x');
+    if (it.what == verb::compare_exchange)
+        it.expected = std::stoul(*word++);
+    if (it.what != verb::fence && it.what != verb::load)
+        it.operand = std::stoul(*word++);
+    it.order = order();
+    it.failure = order();
+    EXPECT_EQ(word, words.end()) << text;
+    return it;
+}
+
+const program *running;
+outcomes seen;
+
+class interpreter final : public model::client {
+public:
+    void act(u32 thread, u32 /*action*/) override
+    {
+        u32 line = 0;
+        for (const instruction &it : (*running)[thread]) {
+            const model::cell target = it.what != verb::fence ? cell(it.location) : model::cell{};
+            found_[thread][line] = model::perform(
+                {it.what, target, it.order, {"", line}, it.operand, it.expected, it.failure});
+            ++line;
+        }
+    }
+
+    void audit() override
+    {
+        std::vector<u64> read;
+        for (usize thread = 0; thread < running->size(); ++thread) {
+            for (usize line = 0; line < (*running)[thread].size(); ++line) {
+                if (const verb what = (*running)[thread][line].what;
+                    what != verb::store && what != verb::fence)
+                    read.push_back(found_[thread][line]);
+            }
+        }
+        ++seen[outcome_of(read, {words_, words_ + locations})];
+    }
+
+private:
+    model::cell cell(unsigned location) const { return {&words_[location], sizeof(u64)}; }
+
+    u64 words_[locations] = {};
+    u64 found_[4][8] = {};
+};
+
+} // namespace
+
+program parse(const std::string &text)
+{
+    program threads;
+    for (const std::string &thread : split(text, '|')) {
+        threads.emplace_back();
+        for (const std::string &each : split(thread, ';'))
+            threads.back().push_back(parse_instruction(each));
+    }
+    return threads;
+}
+
+std::string outcome_of(const std::vector<u64> &read, const std::vector<u64> &last)
+{
+    return fmt::format("{} : {}", fmt::join(read, " "), fmt::join(last, " "));
+}
+
+outcomes by_checker(const program &threads)
+{
+    running = &threads;
+    seen.clear();
+    const model::client_family family{.make = [](u32, u32) -> model::client * {
+        return new (model::allocate(sizeof(interpreter))) interpreter;
+    }};
+    const exploration done =
+        model::explore(family, {.threads = {threads.size(), {0}}}, [] { return true; });
+    EXPECT_EQ(done.outcome, verdict::ok) << done.story;
+    return seen;
+}
+
+} // namespace locklab::litmus

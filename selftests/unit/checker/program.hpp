@@ -1,0 +1,40 @@
+// SPDX-License-Identifier: GPL-2.0-only
+//
+// Straight-line programs on a few atomics, and the outcomes that they can have.
+#pragma once
+
+#include <map>
+#include <string>
+#include <vector>
+
+#include "checker/model.hpp"
+
+namespace locklab::litmus {
+
+inline constexpr unsigned locations = 3; // x, y and z
+
+struct instruction {
+    model::verb what; // load, store, fetch_add, compare_exchange or fence
+    unsigned location = 0;
+    u64 operand = 0;
+    u64 expected = 0;
+    memory_order order = relaxed;
+    memory_order failure = relaxed;
+};
+
+using program = std::vector<std::vector<instruction>>;
+
+// "store x 1 release; load y acquire | fence seq_cst; add x 1; cas y 0 1 acq_rel acquire"
+// An order that is left out is relaxed.
+program parse(const std::string &text);
+
+// How many executions give each outcome. An outcome is the value that each instruction
+// read, a colon, and each location's last value: "0 1 : 1 1 0".
+using outcomes = std::map<std::string, u64>;
+
+std::string outcome_of(const std::vector<u64> &read, const std::vector<u64> &last);
+
+outcomes by_checker(const program &threads);
+outcomes by_axioms(const program &threads);
+
+} // namespace locklab::litmus

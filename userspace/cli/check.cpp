@@ -1,0 +1,107 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "experiments/check.hpp"
+
+#include <algorithm>
+
+#include "cli/common.hpp"
+#include "native/runner.hpp"
+#include "plugins/compiler.hpp"
+#include "report/check.hpp"
+#include "report/json.hpp"
+
+namespace locklab {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr unsigned most_threads = 4;
+
+std::vector<check_target> chosen_targets(const arguments &given)
+{
+    if (given.operands.empty() == !given.has("--all"))
+        throw input_error("check needs a SUBJECT, a header, or else --all. `locklab list` shows "
+                          "the subjects.");
+
+    const catalog known = known_subjects();
+    std::vector<check_target> targets;
+    for (const subject_info &each : given.has("--all") ? known : catalog{}) {
+        if ((each.platforms & LOCKLAB_ON_MODEL) != 0)
+            targets.push_back({each.name});
+    }
+    for (const std::string &operand : given.operands) {
+        if (names_a_header(operand)) {
+            for (const user_lock &lock : locks_in(operand, LOCKLAB_ON_MODEL))
+                targets.push_back({lock.subject.name, lock});
+            continue;
+        }
+        const subject_info &subject = subject_called(known, operand);
+        if ((subject.platforms & LOCKLAB_ON_MODEL) == 0)
+            throw input_error("{} cannot be checked: {}", operand,
+                              subject.peer ? "a peer's atomics are out of the checker's sight"
+                                           : "name its header, if it has one");
+        targets.push_back({operand});
+    }
+    return targets;
+}
+
+bool any_is(const std::vector<check_result> &results, verdict wanted)
+{
+    return std::ranges::any_of(results, [&](const auto &each) { return each.outcome() == wanted; });
+}
+
+exit_code check(const arguments &given)
+{
+    const check_plan plan{
+        .threads = static_cast<unsigned>(parse_count(given["--threads"], 1, most_threads)),
+        .clients = given.all("--client"),
+        .weaken = given.has("--weaken"),
+        .budget = parse_duration(given["--budget"], 1ms, 24h)};
+    const std::vector<check_target> targets = chosen_targets(given);
+
+    std::vector<check_result> results;
+    for (const check_target &target : targets) {
+        const auto check_one = [&](const progress &tell) {
+            return run_check(target, plan, [&] { return tell(0, target.subject); });
+        };
+        const auto result = check_one(progress_line().part(results.size(), targets.size()));
+        if (!result)
+            break;
+        results.push_back(*result);
+        if (!given.has("--json"))
+            given.emit(as_text(*result) + '\n');
+    }
+    if (given.has("--json"))
+        given.emit(as_json(describe_environment("model"), results));
+    else if (any_is(results, verdict::ok))
+        given.emit(bounds_as_text());
+    if (any_is(results, verdict::violation))
+        return exit_code::violation;
+    return any_is(results, verdict::incomplete) ? exit_code::machine : exit_code::fine;
+}
+
+} // namespace
+
+command check_command()
+{
+    return {.name = "check",
+            .summary = "Model-check subjects: every execution of small clients, under RC11",
+            .operand = "SUBJECT",
+            .operand_help = "Subjects from `locklab list`, or headers with your own locks",
+            .options =
+                {
+                    {"--threads", "N", "Use the clients of up to so many threads, 1 to 4", "2"},
+                    {"--weaken", "", "Try a weaker order in place of each memory order"},
+                    {"--client", "SCRIPT",
+                     "Your own client, such as 'lock lock | lock | irq: lock'", "", true},
+                    {"--budget", "TIME", "For each subject, and each weaker order", "1min"},
+                    {"--all", "", "Every subject that is on the model platform"},
+                    json_option(),
+                },
+            .examples = "  locklab check mcs --threads 3\n"
+                        "  locklab check broken_peterson\n"
+                        "  locklab check my_lock.hpp --weaken\n"
+                        "  locklab check stack_hazard --client 'first: put | take put | take'",
+            .run = check};
+}
+
+} // namespace locklab

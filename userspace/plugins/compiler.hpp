@@ -1,0 +1,23 @@
+// SPDX-License-Identifier: GPL-2.0-only
+//
+// Compiles a user's header into a shared library, unless the cache has it.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <string>
+
+namespace locklab {
+
+// Whether an operand is a file's name, and not a subject's.
+bool names_a_header(const std::string &operand);
+
+// `platform` is LOCKLAB_ON_NATIVE or LOCKLAB_ON_MODEL. The library's entry point is in entry/.
+// Throws an input error, with the compiler's message, if the header does not compile.
+std::filesystem::path compile_header(const std::string &header, std::uint32_t platform);
+
+// Returns that entry point. It runs the header's static constructors.
+void *load_entry(const std::filesystem::path &library, const std::string &header,
+                 std::uint32_t platform);
+
+} // namespace locklab

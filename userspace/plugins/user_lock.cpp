@@ -1,0 +1,126 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "plugins/user_lock.hpp"
+
+#include <algorithm>
+
+#include "catalog/catalog.hpp"
+#include "lib/process.hpp"
+#include "lib/wire.hpp"
+#include "lib/words.hpp"
+#include "plugins/compiler.hpp"
+
+namespace locklab {
+namespace {
+
+using namespace std::chrono_literals;
+using ending = isolated_result::ending;
+
+const subject *load_for_native(const user_lock &lock)
+{
+    using entry = const subject *(*)(usize);
+    return reinterpret_cast<entry>(load_entry(lock.library, lock.header, lock.subject.platforms))(
+        lock.index);
+}
+
+std::vector<std::string> names_in_library(user_lock lock)
+{
+    const std::uint32_t platform = lock.subject.platforms;
+    std::vector<std::string> names;
+    for (;; ++lock.index) {
+        const subject *native = platform == LOCKLAB_ON_NATIVE ? load_for_native(lock) : nullptr;
+        const char *name = platform == LOCKLAB_ON_MODEL ? load_for_model(lock).name
+                           : native != nullptr          ? native->name
+                                                        : nullptr;
+        if (name == nullptr)
+            return names;
+        names.emplace_back(name);
+    }
+}
+
+run_report failed_run(const cpu_list &cpus, const std::string &kind, const std::string &story)
+{
+    run_report report;
+    for (const std::uint32_t cpu : cpus)
+        report.threads.push_back({.cpu = cpu});
+    report.totals.threads = static_cast<std::uint32_t>(cpus.size());
+    report.totals.verdict.violations = report.totals.verdict.findings[0].count = 1;
+    set_field(report.totals.verdict.findings[0].kind, kind);
+    set_field(report.totals.verdict.findings[0].first, story);
+    return report;
+}
+
+run_report run_apart(const runner &native, const user_lock &lock, const locklab_run_config &config,
+                     const cpu_list &cpus, const heartbeat &beat)
+{
+    const auto work = [&](const auto & /*alive*/) {
+        if (add_subject(*load_for_native(lock)) != addition::done)
+            throw input_error("{}: there is already a subject called {}", lock.header,
+                              config.subject);
+        return to_wire(native(config, cpus, [] { return true; }));
+    };
+
+    // By then the watchdog has ended every wait that it can see.
+    const auto patience = std::chrono::nanoseconds(config.duration_ns + 2 * config.watchdog_ns) +
+                          1s + 20ms * cpus.size();
+    const isolated_result done = run_isolated(work, patience, beat);
+    switch (done.how) {
+    case ending::returned:
+        return from_wire<run_report>(done.text);
+    case ending::died:
+        return failed_run(cpus, "crash", "the lock " + done.text);
+    case ending::hung:
+        return failed_run(cpus, "endless_loop",
+                          "the run did not end: the lock loops or blocks outside spin_until");
+    case ending::stopped:
+        break;
+    }
+    return {.threads = std::vector<locklab_thread_result>(cpus.size())};
+}
+
+} // namespace
+
+model::checkable load_for_model(const user_lock &lock)
+{
+    using entry = bool (*)(usize, model::checkable *);
+    model::checkable found;
+    reinterpret_cast<entry>(load_entry(lock.library, lock.header, lock.subject.platforms))(
+        lock.index, &found);
+    return found;
+}
+
+std::vector<user_lock> locks_in(const std::string &header, std::uint32_t platform)
+{
+    user_lock lock{
+        .subject = {.kind = "lock", .platforms = platform, .contexts = 1U << LOCKLAB_TASK},
+        .header = header,
+        .library = compile_header(header, platform),
+        .index = 0};
+    const isolated_result done = run_isolated(
+        [&](const auto &) { return to_wire(names_in_library(lock)); }, 5s, [] { return true; });
+    if (done.how != ending::returned)
+        throw input_error("{}: a static constructor {}", header,
+                          done.how == ending::died ? done.text : "never returns");
+
+    std::vector<user_lock> locks;
+    for (const std::string &name : from_wire<std::vector<std::string>>(done.text)) {
+        lock.subject.name = name;
+        lock.index = locks.size();
+        locks.push_back(lock);
+    }
+    if (locks.empty())
+        throw input_error("{} declares no lock: end it with LOCKLAB_LOCK(its_class);", header);
+    return locks;
+}
+
+runner with_user_locks(runner native, std::vector<user_lock> locks)
+{
+    return [native = std::move(native), locks = std::move(locks)](
+               const locklab_run_config &config, const cpu_list &cpus, const heartbeat &beat) {
+        const auto found = std::ranges::find_if(
+            locks, [&](const user_lock &each) { return each.subject.name == config.subject; });
+        return found != locks.end() ? run_apart(native, *found, config, cpus, beat)
+                                    : native(config, cpus, beat);
+    };
+}
+
+} // namespace locklab
