@@ -2,6 +2,7 @@
 #
 #   make demo    set up what is missing, build, and run the main job in a guest
 #   make test    set up what is missing, build, and run the tests
+#   make bench   the same, and measure our subjects against their peers
 #   make lint    set up what is missing, and run the linters
 #   make         build only: build/locklab, and build/locklab.ko for KDIR
 #                LOCKS=my_lock.hpp builds a lock of your own into the module
@@ -18,7 +19,7 @@ ifeq ($(MAKELEVEL),0)
 MAKEFLAGS += -j$(shell nproc)
 endif
 .DELETE_ON_ERROR:
-.PHONY: all demo clean
+.PHONY: all demo bench clean
 
 # Short lines, unless V=1 or -s.
 Q := $(if $(V),,@)
@@ -32,6 +33,15 @@ demo:
 	$(Q)scripts/setup demo
 	$(Q)$(MAKE) cli module-6.12
 	$(Q)scripts/vm -- examples/demo.sh </dev/null
+
+build/bench/bare_xchg: $(call objects,plain,benchmarks/bare_xchg.cpp $(core_sources))
+	$(Q)mkdir -p $(@D)
+	$(call link,-lbenchmark)
+
+bench:
+	$(Q)scripts/setup bench
+	$(Q)$(MAKE) cli module-6.12 build/bench/bare_xchg
+	$(Q)benchmarks/run $(PARTS)
 
 clean:
 	rm -rf build

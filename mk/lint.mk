@@ -2,7 +2,7 @@
 #
 # `make lint`. Every warning is an error.
 
-all_files := $(shell find examples module scripts selftests uapi userspace .ci -type f \
+all_files := $(shell find benchmarks examples module scripts selftests uapi userspace .ci -type f \
 	! -name '*.mod.c' ! -name '*.pyc' 2>/dev/null | sort)
 c_files := $(filter %.c %.h,$(all_files))
 cxx_files := $(filter %.cpp %.hpp,$(all_files))

@@ -2,7 +2,9 @@
 #
 # `make test`, or `make test SUITES="unit kernel-6.12"` for some of it.
 
-export LOCKLAB_KERNELS ?= 6.1 6.12
+# Each kernel, with the numbers of vCPUs that its kselftests run on.
+export LOCKLAB_GUESTS ?= 6.1:2 6.12:1,2,4
+export LOCKLAB_KERNELS := $(foreach guest,$(LOCKLAB_GUESTS),$(firstword $(subst :, ,$(guest))))
 
 core_tests := $(wildcard selftests/unit/core/*.cpp) $(core_sources)
 tool_tests := $(wildcard selftests/unit/tools/*.cpp) $(library_sources)

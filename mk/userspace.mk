@@ -8,7 +8,7 @@ warnings := -Wall -Wextra -Wconversion -Wshadow=local -Wno-missing-field-initial
 tracefs_includes := $(patsubst -I%,-isystem %, \
 	$(shell pkg-config --cflags-only-I libtracefs 2>/dev/null))
 seam := native
-includes = -Iuapi -Imodule/core -Imodule/bridge -Iuserspace -Iuserspace/$(seam)/seam \
+includes = -Ibuild -Iuapi -Imodule/core -Imodule/bridge -Iuserspace -Iuserspace/$(seam)/seam \
 	$(tracefs_includes)
 arch_flags := $(if $(filter x86_64-%,$(shell $(CXX) -dumpmachine 2>/dev/null)),-mcx16)
 cxx_flags = -std=gnu++20 -pthread $(arch_flags) $(includes) $(warnings) $(CPPFLAGS) $(CXXFLAGS)
@@ -40,6 +40,15 @@ build/$(1)/%.o: %.cpp mk/userspace.mk
 	$$(Q)$$(CXX) $$(cxx_flags) $$(flavour_flags_$(1)) -MMD -MP -c -o $$@ $$<
 endef
 $(foreach flavour,plain model tsan asan,$(eval $(call flavour_rules,$(flavour))))
+
+# What results record of this build. The file changes only when that does.
+build_id = $(shell git describe --always --exclude='*' 2>/dev/null || echo unknown) $(CXXFLAGS)
+.PHONY: always
+build/build_id.h: always
+	$(Q)mkdir -p $(@D) && echo '#define LOCKLAB_BUILD_ID R"($(build_id))"' >$@.$$$$ && \
+		{ cmp -s $@.$$$$ $@ && rm $@.$$$$ || mv $@.$$$$ $@; }
+$(foreach flavour,plain asan,build/$(flavour)/userspace/experiments/environment.o) \
+build/lint/userspace/experiments/environment.cpp.ok: build/build_id.h
 
 # $(call link,FLAGS)
 define link

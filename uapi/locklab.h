@@ -63,6 +63,7 @@
  * @subjects: entries in the catalog
  * @features: LOCKLAB_FEATURE_*
  * @release: the module's LOCKLAB_RELEASE
+ * @compiler: what built it
  * @reserved: zero
  */
 struct locklab_version {
@@ -70,6 +71,7 @@ struct locklab_version {
 	__u32 subjects;
 	__u64 features;
 	char release[32];
+	char compiler[LOCKLAB_NAME_SIZE];
 	__u64 reserved[4];
 };
 
@@ -230,6 +232,14 @@ struct locklab_thread_result {
 	__u64 reserved[4];
 };
 
+/* Of a sample of a lock's acquisitions: how often others were served out of turn. */
+struct locklab_overtakes {
+	__u64 samples;
+	__u64 overtaken; /* the samples that were overtaken at all */
+	__u64 p99; /* times that one was */
+	__u64 max;
+};
+
 /* A figure that only some subjects have, such as "lag". Unused ones are zero. */
 struct locklab_metric {
 	char name[24];
@@ -260,6 +270,10 @@ struct locklab_verdict {
  * @contexts: the same, by the context in which each was seen to run
  * @verdict: what the checks found
  * @metrics: the subject's own
+ * @overlap_ns: from the last thread's first operation to the first one's last
+ * @hold_ns: the hold time that was achieved; zero if none was timed
+ * @think_ns: the same
+ * @overtakes: zero for a structure
  * @reserved: zero
  *
  * It may be repeated. poll() says POLLIN once it would not wait. Errors:
@@ -277,6 +291,10 @@ struct locklab_run_result {
 	struct locklab_context_result contexts[LOCKLAB_CONTEXTS];
 	struct locklab_verdict verdict;
 	struct locklab_metric metrics[LOCKLAB_MAX_METRICS];
+	__u64 overlap_ns;
+	__u64 hold_ns;
+	__u64 think_ns;
+	struct locklab_overtakes overtakes;
 	__u64 reserved[8];
 };
 

@@ -12,6 +12,11 @@ void locklab_core_version(locklab_version *version)
     version->abi = LOCKLAB_ABI_VERSION;
     version->subjects = static_cast<u32>(subject_count());
     text(version->release).append(LOCKLAB_RELEASE);
+#ifndef __clang__ // whose version says its name
+    text(version->compiler).append("GCC ", __VERSION__);
+#else
+    text(version->compiler).append(__VERSION__);
+#endif
 }
 
 int locklab_core_subject(locklab_subject *subject)

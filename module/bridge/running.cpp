@@ -73,7 +73,8 @@ locklab_core_run *locklab_core_run_create(const locklab_run_config *config, __u3
                   .watchdog = {config->watchdog_ns},
                   .one_slow = (config->flags & LOCKLAB_RUN_ONE_SLOW) != 0,
                   .chosen = {},
-                  .implementation = found.implementation};
+                  .implementation = found.implementation,
+                  .opaque = found.peer || found.implementation != nullptr};
     char unused[1];
     text error(unused);
     if (!plan.chosen.parse(found.parameters, config->settings, error))
@@ -157,6 +158,11 @@ void locklab_core_run_result(const locklab_core_run *run, locklab_run_result *re
     result->duration_ns = finished.elapsed().count;
     result->operations = finished.operations();
     result->wait = percentiles_of(finished.waits());
+    result->overlap_ns = finished.overlap().count;
+    result->hold_ns = finished.achieved_hold().count;
+    result->think_ns = finished.achieved_think().count;
+    const overtakes &passed = finished.overtaken();
+    result->overtakes = {passed.samples(), passed.waits(), passed.permille(990), passed.most()};
     describe(finished.watch(), result->verdict);
     locklab_metric *out = result->metrics;
     for (const metric &each : finished.watch().metrics()) {

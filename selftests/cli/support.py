@@ -13,8 +13,11 @@ ROOT = Path(__file__).resolve().parents[2]
 LOCKLAB = ROOT / "build/locklab"
 VM = ROOT / "scripts/vm"
 
-needs_two_cpus = pytest.mark.skipif(len(os.sched_getaffinity(0)) < 2,
-                                    reason="a race needs two CPUs")
+
+def needs_two_cpus(test):
+    """Also has selftests/run keep everything else off the machine meanwhile."""
+    return pytest.mark.racing(pytest.mark.skipif(len(os.sched_getaffinity(0)) < 2,
+                                                 reason="a race needs two CPUs")(test))
 
 
 def run(*command, **options):

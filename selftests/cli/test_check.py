@@ -6,7 +6,7 @@ import pytest
 from support import LOCKLAB, ROOT, document, locklab, results, run
 
 SPINLOCKS = "xchg ttas cas ticket mcs clh adaptive peterson"
-STACKS = "stack_locked stack_tagged stack_hazard"
+STACKS = "stack_locked stack_tagged stack_hazard stack_elimination"
 
 
 def test_every_subject_is_ok_unless_it_is_broken():

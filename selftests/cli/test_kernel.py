@@ -14,6 +14,7 @@ LONG_RUN = """
 """
 
 
+@needs_two_cpus
 @pytest.mark.parametrize("via", ["kthread", "ioctl", "uring"])
 def test_bench_reports_each_context(guest, via):
     whole = document(guest.run(f"locklab bench adaptive stack_hazard linux_raw_spinlock --via {via}"

@@ -1,11 +1,13 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """The CLI without the module."""
 
+import csv
 import json
 import os
 import pty
 import re
 import signal
+import statistics
 import subprocess
 
 import pytest
@@ -19,7 +21,8 @@ def test_list_describes_every_subject():
     subjects = {each["subject"]: each for each in results(locklab("list --json"))}
     assert subjects.keys() >= set("""
         xchg ttas cas ticket mcs clh adaptive none broken_naive stack_locked stack_tagged
-        stack_hazard broken_aba linux_raw_spinlock linux_spinlock ck_fas ck_fas_backoff ck_ticket
+        stack_hazard stack_elimination broken_aba linux_raw_spinlock linux_spinlock
+        ck_fas ck_fas_backoff ck_ticket
         ck_mcs ck_clh ck_stack pthread_spin peterson irq_only yield queue_mutex park_mutex
         futex_mutex two_phase counter_locked counter_atomic counter_cas counter_sloppy list_locked
         list_coupled list_lockfree queue_locked queue_two_lock queue_lockfree hash_giant hash_bucket
@@ -53,6 +56,51 @@ def test_bench_json_has_the_promised_fields():
     assert waits == sorted(waits)
 
 
+def test_a_result_says_how_far_to_trust_it_and_where_it_came_from():
+    line = "bench ticket --on native --threads 2 --think 1us --duration 20ms --repeat 4 --json"
+    whole = document(locklab(line))
+    machine = whole["environment"]
+    assert machine["command_line"][1:] == line.split()
+    assert 1 <= machine["topology"]["packages"] <= machine["topology"]["cores"] <= machine["cpus"]
+    assert all(machine[name] for name in ("governor", "preemption", "compiler", "build"))
+
+    (result,) = whole["results"]
+    rates = [each["ops_per_second"] for each in result["repeats"]]
+    half = 3.1824 * statistics.stdev(rates) / 2
+    assert result["ops_per_second_interval"]["high"] == pytest.approx(
+        statistics.mean(rates) + half, rel=1e-3)
+    assert 0 <= result["overlap"] <= 1 and result["achieved_hold_ns"] == 0
+
+    counts = [thread["operations"] for thread in result["per_thread"]]
+    assert result["total_lock_acquires_per_second"] == result["ops_per_second"]
+    assert result["wall_elapsed_ns_per_lock_acquire"] == pytest.approx(
+        result["duration_ns"] / sum(counts))
+    assert result["lock_acquires_stddev_over_mean"] == pytest.approx(
+        statistics.pstdev(counts) / statistics.mean(counts))
+
+
+def test_csv_has_what_the_saved_json_has(tmp_path):
+    done = locklab(f"bench xchg stack_locked {QUICK} --set lock=mcs --csv -o saved", cwd=tmp_path)
+    saved = json.loads((tmp_path / "saved").read_text())["results"]
+    assert [(row["subject"], row["settings.lock"], int(row["wait_ns.max"]), row["platform"])
+            for row in csv.DictReader(done.stdout.splitlines())] == [
+        (each["subject"], each["settings"].get("lock", ""), each["wait_ns"]["max"], "native")
+        for each in saved]
+
+
+def test_memory_is_small_for_each_thread_and_does_not_grow_with_time():
+    def peak_kib(flags):
+        child = subprocess.Popen([LOCKLAB, *f"bench yield --on native --repeat 1 {flags}".split()],
+                                 stdout=subprocess.DEVNULL)
+        _, child.returncode, usage = os.wait4(child.pid, 0)
+        assert child.returncode == 0
+        return usage.ru_maxrss
+
+    few = peak_kib("--threads 2 --duration 10ms")
+    assert peak_kib("--threads 2 --duration 500ms") - few < 1024
+    assert peak_kib("--threads 1024 --duration 10ms") < 1024 * 64
+
+
 def test_lists_sweep():
     swept = results(
         locklab(f"bench xchg cas {QUICK} --threads 1,2 --hold 0,1us --think 5ns --json"))
@@ -80,6 +128,7 @@ def test_threads_follow_the_affinity_mask():
     (result,) = results(run("taskset", "-c", str(cpu), LOCKLAB,
                             *f"bench xchg {QUICK} --threads 2 --json".split()))
     assert [thread["cpu"] for thread in result["per_thread"]] == [cpu, cpu]
+    assert result["warnings"] == ["oversubscribed: 2 threads shared 1 CPU"]
 
 
 @needs_two_cpus
@@ -109,6 +158,8 @@ def test_a_violation_exits_with_1_and_is_explained():
     ("bench ck_fas", "only with --on native"),
     ("bench linux_spinlock --on native", "only with --on kernel"),
     ("bench xchg --frobnicate", "--frobnicate"),
+    ("bench xchg --json --csv", "cannot both"),
+    ("bench xchg -o /no/such/place", "/no/such/place"),
     ("queue --depth 0", "--depth '0'"),
     ("queue --service 5", "--service '5'"),
     ("queue --rate 0", "--rate '0'"),
@@ -135,7 +186,7 @@ def test_a_missing_device_exits_with_3_and_says_what_to_do(line):
     assert "insmod" in done.stderr and "scripts/vm" in done.stderr
 
 
-@pytest.mark.parametrize("command", ["", "list", "bench", "queue", "trace", "explain"])
+@pytest.mark.parametrize("command", ["", "list", "bench", "queue", "trace", "explain", "check"])
 def test_help_has_examples(command):
     done = locklab(f"{command} --help")
     assert done.returncode == 0

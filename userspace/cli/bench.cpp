@@ -112,6 +112,7 @@ std::pair<runner, std::string> chosen_runner(const arguments &given, std::uint32
 
 exit_code bench(const arguments &given)
 {
+    result_output output(given);
     const std::uint32_t platform = chosen_platform(given);
     std::vector<user_lock> plugins;
     const bench_plan plan = chosen_plan(given, platform, plugins);
@@ -120,8 +121,7 @@ exit_code bench(const arguments &given)
     const auto results =
         run_bench(plan, with_pauses(with_user_locks(run, plugins), given), progress_line().part());
     const environment machine = describe_environment(given["--on"].text);
-    given.emit(given.has("--json") ? as_json(machine, via, results)
-                                   : as_text(machine) + as_text(results));
+    output.emit(as_json(machine, via, results), as_text(machine) + as_text(results));
     return verdict_on(results);
 }
 
@@ -129,13 +129,12 @@ exit_code bench(const arguments &given)
 
 command bench_command()
 {
-    return {
-        .name = "bench",
-        .summary = "Contend on subjects, verify them and measure them",
-        .operand = "SUBJECT",
-        .operand_help = "Subjects from `locklab list`; natively, also headers with your own locks",
-        .options =
-            {
+    return {.name = "bench",
+            .summary = "Contend on subjects, verify them and measure them",
+            .operand = "SUBJECT",
+            .operand_help =
+                "Subjects from `locklab list`; natively, also headers with your own locks",
+            .options = result_output::with_options({
                 {"--on", "PLATFORM", "kernel or native", "kernel"},
                 {"--threads", "LIST", "Numbers of threads [one for each CPU]"},
                 cpus_option(),
@@ -148,14 +147,13 @@ command bench_command()
                 {"--set", "NAME=LIST", "A subject's own parameter; see `locklab list SUBJECT`", "",
                  true},
                 {"--watchdog", "TIME", "A wait this long with no progress is a violation", "2s"},
-                json_option(),
-            },
-        .examples = "  locklab bench ticket mcs linux_raw_spinlock --threads 1,2\n"
-                    "  locklab bench adaptive --irq softirq,hardirq --hold 0,500ns\n"
-                    "  locklab bench adaptive ck_fas --on native --repeat 5 --json\n"
-                    "  locklab bench my_lock.hpp ticket --on native\n"
-                    "  locklab bench stack_locked --set lock=ticket,mcs --via ioctl",
-        .run = bench};
+            }),
+            .examples = "  locklab bench ticket mcs linux_raw_spinlock --threads 1,2\n"
+                        "  locklab bench adaptive --irq softirq,hardirq --hold 0,500ns\n"
+                        "  locklab bench adaptive ck_fas --on native --repeat 5 --json\n"
+                        "  locklab bench my_lock.hpp ticket --on native\n"
+                        "  locklab bench stack_locked --set lock=ticket,mcs --via ioctl",
+            .run = bench};
 }
 
 } // namespace locklab

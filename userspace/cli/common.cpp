@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "native/runner.hpp"
+#include "report/csv.hpp"
 
 namespace locklab {
 
@@ -49,6 +50,39 @@ runner with_pauses(runner run, const arguments &given)
         given.between_runs();
         return report;
     };
+}
+
+result_output::result_output(const arguments &given) : given_(given)
+{
+    if (given.has("--json") && given.has("--csv"))
+        throw input_error("--json and --csv cannot both be printed; -o FILE saves the JSON");
+    if (given.has("-o"))
+        file_.emplace(given["-o"].text);
+}
+
+std::vector<option> result_output::with_options(std::vector<option> own)
+{
+    own.insert(own.end(), {json_option(),
+                           {"--csv", "", "Print CSV instead of a table"},
+                           {"-o", "FILE", "Also save the results as JSON"}});
+    return own;
+}
+
+// If one of the two cannot be written, the other still is.
+void result_output::emit(const std::string &json, const std::string &text)
+{
+    std::exception_ptr unsaved;
+    try {
+        if (file_) {
+            file_->write(json);
+            file_->commit();
+        }
+    } catch (const error &) {
+        unsaved = std::current_exception();
+    }
+    given_.emit(given_.has("--json") ? json : given_.has("--csv") ? csv_from(json) : text);
+    if (unsaved)
+        std::rethrow_exception(unsaved);
 }
 
 } // namespace locklab

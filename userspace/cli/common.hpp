@@ -3,7 +3,10 @@
 // Options and habits that several commands share.
 #pragma once
 
+#include <optional>
+
 #include "cli/command.hpp"
+#include "lib/output_file.hpp"
 #include "lib/runner.hpp"
 
 namespace locklab {
@@ -24,6 +27,21 @@ channel_opener channel_called(const flag_value &via);
 
 // The same runner, calling given.between_runs() after each run.
 runner with_pauses(runner run, const arguments &given);
+
+// Where a measuring command's results go: a table, --json or --csv, and with -o a file too.
+// Make it first, so that a bad choice costs no run.
+class result_output {
+public:
+    explicit result_output(const arguments &given);
+
+    static std::vector<option> with_options(std::vector<option> own);
+
+    void emit(const std::string &json, const std::string &text);
+
+private:
+    const arguments &given_;
+    std::optional<output_file> file_;
+};
 
 template <class Results>
 exit_code verdict_on(const Results &results)

@@ -70,10 +70,11 @@ std::vector<queue_result> run_points(const arguments &given)
 
 exit_code queue(const arguments &given)
 {
+    result_output output(given);
     const std::vector<queue_result> results = run_points(given);
     const environment machine = describe_environment("kernel");
-    given.emit(given.has("--json") ? as_json(machine, given["--via"].text, results)
-                                   : as_text(machine) + as_text(results));
+    output.emit(as_json(machine, given["--via"].text, results),
+                as_text(machine) + as_text(results));
     return verdict_on(results);
 }
 
@@ -84,19 +85,16 @@ command queue_command()
     return {
         .name = "queue",
         .summary = "Drive the interrupt-driven request queue",
-        .options =
-            {
-                {"--via", "WAY", "How requests are submitted: ioctl or uring", "ioctl"},
-                {"--threads", "LIST", "Numbers of submitting threads", "1"},
-                cpus_option(),
-                {"--requests", "N", "Requests at each point, from all threads together", "10000"},
-                {"--depth", "LIST", "The most requests in flight", "64"},
-                {"--service", "LIST", "Times that the device takes over each", "0"},
-                {"--lock", "LIST", "Spinlocks to guard the queue", "adaptive"},
-                {"--rate", "LIST",
-                 "Requests a second, sent on schedule [as fast as they complete]"},
-                json_option(),
-            },
+        .options = result_output::with_options({
+            {"--via", "WAY", "How requests are submitted: ioctl or uring", "ioctl"},
+            {"--threads", "LIST", "Numbers of submitting threads", "1"},
+            cpus_option(),
+            {"--requests", "N", "Requests at each point, from all threads together", "10000"},
+            {"--depth", "LIST", "The most requests in flight", "64"},
+            {"--service", "LIST", "Times that the device takes over each", "0"},
+            {"--lock", "LIST", "Spinlocks to guard the queue", "adaptive"},
+            {"--rate", "LIST", "Requests a second, sent on schedule [as fast as they complete]"},
+        }),
         .examples = "  locklab queue --threads 4 --requests 100000\n"
                     "  locklab queue --via uring --depth 1,8,64 --lock ticket,adaptive\n"
                     "  locklab queue --via uring --service 100us --rate 5000,9000 --json",

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <set>
 
 namespace locklab {
 namespace {
@@ -36,6 +37,21 @@ double fairness(const run_report &run)
     return static_cast<double>(slowest.operations) / static_cast<double>(fastest.operations);
 }
 
+double deviation_over_mean(const run_report &run)
+{
+    std::vector<double> counts;
+    for (const locklab_thread_result &each : run.threads)
+        counts.push_back(static_cast<double>(each.operations));
+    const sample it(counts);
+    return it.mean != 0 ? it.population_deviation() / it.mean : 0;
+}
+
+double overlap(const run_report &run)
+{
+    return static_cast<double>(run.totals.overlap_ns) /
+           static_cast<double>(std::max<std::uint64_t>(run.totals.duration_ns, 1));
+}
+
 double per_operation(const run_report &run, __u64 locklab_thread_result::*field)
 {
     double total = 0;
@@ -63,6 +79,47 @@ std::uint64_t bench_result::violations() const
     for (const run_report &each : repeats)
         total += each.totals.verdict.violations;
     return total;
+}
+
+std::optional<interval> bench_result::throughput_interval() const
+{
+    std::vector<double> rates;
+    for (const run_report &each : repeats)
+        rates.push_back(ops_per_second(each));
+    const double shown = ops_per_second(median());
+    const std::optional<interval> range = interval_of(rates);
+    return range ? interval{std::min(range->low, shown), std::max(range->high, shown)} : range;
+}
+
+std::vector<std::string> bench_result::warnings() const
+{
+    constexpr double enough = 0.9;
+    const run_report &run = median();
+    std::set<std::uint32_t> cpus;
+    double cpu_share = 1;
+    for (const locklab_thread_result &each : run.threads) {
+        cpus.insert(each.cpu);
+        if (each.cpu_ns != 0)
+            cpu_share = std::min(cpu_share, static_cast<double>(each.cpu_ns) /
+                                                static_cast<double>(run.totals.duration_ns));
+    }
+    const auto [slowest, fastest] = std::ranges::minmax(repeats, {}, ops_per_second);
+
+    std::vector<std::string> all;
+    if (run.totals.verdict.violations != 0)
+        return all;
+    if (cpus.size() < run.threads.size())
+        all.push_back(fmt::format("oversubscribed: {} threads shared {} CPU{}", run.threads.size(),
+                                  cpus.size(), cpus.size() != 1 ? "s" : ""));
+    else if (point.spins && cpu_share < enough)
+        all.push_back(fmt::format("noisy: a thread had only {:.0f}% of its CPU", 100 * cpu_share));
+    else if (overlap(run) < enough)
+        all.push_back(fmt::format("noisy: all threads ran for only {:.0f}% of the window",
+                                  100 * overlap(run)));
+    if (ops_per_second(slowest) < 0.8 * ops_per_second(fastest))
+        all.push_back(fmt::format("noisy: the slowest repeat had {:.0f}% of the fastest's rate",
+                                  100 * ops_per_second(slowest) / ops_per_second(fastest)));
+    return all;
 }
 
 std::vector<locklab_finding> bench_result::findings() const

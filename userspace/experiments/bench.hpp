@@ -4,6 +4,7 @@
 #pragma once
 
 #include "experiments/progress.hpp"
+#include "experiments/statistics.hpp"
 #include "experiments/sweep.hpp"
 #include "lib/runner.hpp"
 
@@ -24,6 +25,12 @@ double ops_per_second(const run_report &run);
 // The slowest thread's operations over the fastest's.
 double fairness(const run_report &run);
 
+// Lockhammer's measure of unfairness, over the threads' counts of operations.
+double deviation_over_mean(const run_report &run);
+
+// The share of the window in which every thread had begun and none had ended.
+double overlap(const run_report &run);
+
 // A field of the threads' results, summed, for each operation that threads did.
 double per_operation(const run_report &run, __u64 locklab_thread_result::*field);
 
@@ -34,6 +41,12 @@ struct bench_result {
     // By throughput; of an even number, the slower of the middle two.
     const run_report &median() const;
     std::uint64_t violations() const;
+
+    // Of the mean throughput, widened if need be to hold the median's.
+    std::optional<interval> throughput_interval() const;
+
+    // Why the figures may not be the subject's own: each starts "oversubscribed:" or "noisy:".
+    std::vector<std::string> warnings() const;
 
     // One for each kind in any repeat, with the counts added up.
     std::vector<locklab_finding> findings() const;

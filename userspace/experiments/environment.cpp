@@ -3,16 +3,16 @@
 
 #include <sys/utsname.h>
 
-#include <array>
-#include <cstring>
+#include <filesystem>
 #include <fstream>
+#include <set>
 
+#include "bridge.h"
+#include "build_id.h"
 #include "lib/crew.hpp"
+#include "lib/device.hpp"
 #include "lib/words.hpp"
-
-#ifdef __x86_64__
-#include <cpuid.h>
-#endif
+#include "locklab/seam.hpp"
 
 namespace locklab {
 namespace {
@@ -27,29 +27,98 @@ std::string cpu_model(const char *fallback)
     return fallback;
 }
 
-// QEMU's emulator signs the hypervisor's CPUID leaf. Under KVM the signature is KVM's.
-bool emulated()
+std::string first_line(const std::string &path)
 {
-#ifdef __x86_64__
-    std::array<unsigned, 4> leaf{};
-    __cpuid(0x40000000, leaf[0], leaf[1], leaf[2], leaf[3]);
-    return std::memcmp(&leaf[1], "TCGTCGTCGTCG", 12) == 0;
-#else
-    return false;
-#endif
+    std::string line;
+    std::getline(std::ifstream(path), line);
+    return line;
+}
+
+std::string cpu_directory(std::uint32_t cpu)
+{
+    return "/sys/devices/system/cpu/cpu" + std::to_string(cpu);
+}
+
+cpu_topology topology_of(const cpu_list &cpus)
+{
+    std::set<std::string> packages;
+    std::set<std::string> cores;
+    std::set<std::string> nodes;
+    for (const std::uint32_t cpu : cpus) {
+        packages.insert(first_line(cpu_directory(cpu) + "/topology/physical_package_id"));
+        cores.insert(first_line(cpu_directory(cpu) + "/topology/thread_siblings_list"));
+        std::error_code absent;
+        for (const auto &entry : std::filesystem::directory_iterator(cpu_directory(cpu), absent)) {
+            if (const std::string name = entry.path().filename(); name.starts_with("node"))
+                nodes.insert(name);
+        }
+    }
+    return {static_cast<unsigned>(packages.size()), static_cast<unsigned>(cores.size()),
+            std::max(static_cast<unsigned>(nodes.size()), 1U)};
+}
+
+std::string governor_of(const cpu_list &cpus)
+{
+    std::set<std::string> names;
+    std::string all;
+    for (const std::uint32_t cpu : cpus) {
+        const std::string name = first_line(cpu_directory(cpu) + "/cpufreq/scaling_governor");
+        if (!name.empty() && names.insert(name).second)
+            all += (all.empty() ? "" : ",") + name;
+    }
+    return all.empty() ? "none" : all;
+}
+
+// Only root can see what a dynamic kernel has chosen: "none (voluntary) full".
+std::string preemption_model(const std::string &version)
+{
+    const std::string choices = first_line("/sys/kernel/debug/sched/preempt");
+    if (version.find("PREEMPT_RT") != std::string::npos)
+        return "rt";
+    if (const std::size_t open = choices.find('('); open != std::string::npos)
+        return choices.substr(open + 1, choices.find(')') - open - 1);
+    if (version.find("PREEMPT_DYNAMIC") != std::string::npos)
+        return "dynamic";
+    return version.find("PREEMPT") != std::string::npos ? "full" : "none or voluntary";
+}
+
+std::string compiler_for(const std::string &platform)
+{
+    locklab_version version{};
+    if (platform == "kernel" && device::available())
+        version = device().version();
+    else
+        locklab_core_version(&version);
+    return version.compiler;
+}
+
+std::vector<std::string> command_line()
+{
+    std::vector<std::string> words;
+    std::ifstream file("/proc/self/cmdline");
+    for (std::string word; std::getline(file, word, '\0');)
+        words.push_back(word);
+    return words;
 }
 
 } // namespace
 
-environment describe_environment(std::string platform)
+environment describe_environment(const std::string &platform)
 {
     utsname system{};
     uname(&system);
-    return {.platform = std::move(platform),
+    const cpu_list cpus = allowed_cpus();
+    return {.platform = platform,
             .kernel = system.release,
             .cpu = cpu_model(system.machine),
-            .cpus = static_cast<unsigned>(allowed_cpus().size()),
-            .emulated = emulated()};
+            .cpus = static_cast<unsigned>(cpus.size()),
+            .emulated = is_emulated(),
+            .topology = topology_of(cpus),
+            .governor = governor_of(cpus),
+            .preemption = preemption_model(system.version),
+            .compiler = compiler_for(platform),
+            .build = LOCKLAB_BUILD_ID,
+            .command_line = command_line()};
 }
 
 } // namespace locklab

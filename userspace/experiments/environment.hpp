@@ -1,11 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0-only
 //
-// What a result needs to say about the machine that it came from.
+// What a result needs to say about the machine and the program that it came from.
 #pragma once
 
 #include <string>
+#include <vector>
 
 namespace locklab {
+
+// Of the CPUs that this process may use.
+struct cpu_topology {
+    unsigned packages = 0;
+    unsigned cores = 0;
+    unsigned nodes = 0;
+};
 
 struct environment {
     std::string platform;
@@ -13,8 +21,14 @@ struct environment {
     std::string cpu;
     unsigned cpus = 0;
     bool emulated = false;
+    cpu_topology topology;
+    std::string governor;   // "none" where the kernel does not set the frequency
+    std::string preemption; // such as "voluntary", "full" or "rt", as far as this user can see
+    std::string compiler;   // of the code that ran: the module's, in the kernel
+    std::string build;      // this program's commit and flags
+    std::vector<std::string> command_line;
 };
 
-environment describe_environment(std::string platform);
+environment describe_environment(const std::string &platform);
 
 } // namespace locklab

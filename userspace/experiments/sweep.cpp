@@ -41,7 +41,9 @@ void require_known(const swept_setting &swept, const std::vector<subject_info> &
 std::vector<bench_point> variants_of(const subject_info &subject,
                                      const std::vector<swept_setting> &settings)
 {
-    std::vector<bench_point> variants{{.subject = subject.name, .threads = subject.threads}};
+    std::vector<bench_point> variants{{.subject = subject.name,
+                                       .threads = subject.threads,
+                                       .spins = subject.contexts != 1U << LOCKLAB_TASK}};
     for (const swept_setting &swept : settings) {
         const parameter_info *parameter = subject.find_parameter(swept.name);
         if (parameter == nullptr)
@@ -107,7 +109,7 @@ std::vector<bench_point> points_of(const sweep &lists)
                     points.push_back({variant.subject,
                                       std::max(static_cast<std::uint32_t>(threads),
                                                lists.threads_are_default ? variant.threads : 0),
-                                      hold, think, variant.settings});
+                                      hold, think, variant.settings, variant.spins});
             }
         }
     }

@@ -30,6 +30,7 @@ struct bench_point {
     duration hold{};
     duration think{};
     std::vector<setting> settings; // those that were asked for
+    bool spins = false;            // its threads never give up their CPUs
 };
 
 struct sweep {

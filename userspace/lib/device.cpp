@@ -61,6 +61,13 @@ void device::must(unsigned long command, void *argument, const char *what) const
         throw machine_error("cannot {}: {}", what, describe_errno(number));
 }
 
+locklab_version device::version() const
+{
+    locklab_version version{};
+    must(LOCKLAB_IOC_VERSION, &version, "read the module's version");
+    return version;
+}
+
 catalog device::subjects() const
 {
     const auto read = [this](unsigned long command, void *entry) {

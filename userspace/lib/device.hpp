@@ -29,6 +29,7 @@ public:
 
     static bool available();
 
+    locklab_version version() const;
     catalog subjects() const;
 
     void start(locklab_run_config config) const;

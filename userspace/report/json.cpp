@@ -34,6 +34,15 @@ std::string envelope(const char *command, const environment &machine, json resul
                     {"cpu", machine.cpu},
                     {"cpus", machine.cpus},
                     {"emulated", machine.emulated},
+                    {"topology",
+                     {{"packages", machine.topology.packages},
+                      {"cores", machine.topology.cores},
+                      {"nodes", machine.topology.nodes}}},
+                    {"governor", machine.governor},
+                    {"preemption", machine.preemption},
+                    {"compiler", machine.compiler},
+                    {"build", machine.build},
+                    {"command_line", machine.command_line},
                     {"locklab", LOCKLAB_RELEASE}}},
                   {"results", std::move(results)}};
     document.update(extra);
@@ -85,6 +94,23 @@ json subject_json(const subject_info &subject)
             {"parameters", array_of(subject.parameters, parameter_json)}};
 }
 
+json overtakes_json(const locklab_overtakes &counted)
+{
+    if (counted.samples == 0)
+        return nullptr;
+    return {
+        {"share", static_cast<double>(counted.overtaken) / static_cast<double>(counted.samples)},
+        {"p99", counted.p99},
+        {"max", counted.max},
+        {"samples", counted.samples}};
+}
+
+json interval_json(const std::optional<interval> &range)
+{
+    return range ? json{{"low", range->low}, {"high", range->high}, {"confidence", confidence}}
+                 : json();
+}
+
 json run_json(const run_report &run)
 {
     json contexts = json::object();
@@ -109,6 +135,14 @@ json run_json(const run_report &run)
             {"operations", run.totals.operations},
             {"ops_per_second", ops_per_second(run)},
             {"fairness", fairness(run)},
+            {"overlap", overlap(run)},
+            {"achieved_hold_ns", run.totals.hold_ns},
+            {"achieved_think_ns", run.totals.think_ns},
+            {"overtaken", overtakes_json(run.totals.overtakes)},
+            {"total_lock_acquires_per_second", ops_per_second(run)},
+            {"wall_elapsed_ns_per_lock_acquire",
+             run.totals.operations != 0 ? 1e9 / ops_per_second(run) : 0},
+            {"lock_acquires_stddev_over_mean", deviation_over_mean(run)},
             {"cpu_ns_per_operation", per_operation(run, &locklab_thread_result::cpu_ns)},
             {"context_switches_per_operation",
              per_operation(run, &locklab_thread_result::context_switches)},
@@ -132,6 +166,8 @@ json bench_json(const bench_result &result, const std::string &via)
         entry["settings"][each.name] = value_json(each.value);
     entry.update(run_json(result.median()));
     entry["violations"] = result.violations();
+    entry["ops_per_second_interval"] = interval_json(result.throughput_interval());
+    entry["warnings"] = result.warnings();
     entry["findings"] = findings_json(result.findings());
     entry["repeats"] = array_of(result.repeats, run_json);
     return entry;

@@ -48,6 +48,31 @@ std::string metrics(const run_report &run)
     return fmt::format("{}", fmt::join(named, " "));
 }
 
+// "100ns (103ns)"
+std::string asked_and_achieved(duration asked, std::uint64_t achieved)
+{
+    return format_duration(asked) +
+           (achieved != 0 ? fmt::format(" ({})", short_time(achieved)) : "");
+}
+
+std::string margin(const bench_result &result)
+{
+    const std::optional<interval> range = result.throughput_interval();
+    const double rate = ops_per_second(result.median());
+    return range && rate != 0
+               ? fmt::format("{:.0f}%",
+                             100 * std::max(range->high - rate, rate - range->low) / rate)
+               : "";
+}
+
+std::string overtaken(const locklab_overtakes &counted)
+{
+    return counted.samples != 0
+               ? fmt::format("{:.1f}%", 100 * static_cast<double>(counted.overtaken) /
+                                            static_cast<double>(counted.samples))
+               : "";
+}
+
 void add_contexts(table &out, const locklab_run_result &totals)
 {
     if (totals.contexts[LOCKLAB_TASK].operations == totals.operations)
@@ -62,6 +87,7 @@ void add_contexts(table &out, const locklab_run_result &totals)
                   "",
                   "",
                   short_number(per_second(part.operations, duration(totals.duration_ns))),
+                  "",
                   ""};
         append_times(cells, part.wait);
         out.add(std::move(cells));
@@ -133,16 +159,19 @@ std::string as_text(const std::vector<bench_result> &results)
                {"hold"},
                {"think"},
                {"ops/s"},
+               {"+/-"},
                {"fairness"},
                {"wait p50"},
                {"p99"},
                {"p99.9"},
                {"max"},
+               {"overtaken"},
                {"cpu/op"},
                {"switches/op"},
                {"violations"},
                {"per thread", left},
                {"also", left}});
+    std::string warnings;
     std::string findings;
     for (const bench_result &result : results) {
         const bench_point &point = result.point;
@@ -150,11 +179,13 @@ std::string as_text(const std::vector<bench_result> &results)
         row cells{point.subject,
                   format_settings(point.settings),
                   fmt::to_string(point.threads),
-                  timed ? format_duration(point.hold) : "",
-                  timed ? format_duration(point.think) : "",
+                  timed ? asked_and_achieved(point.hold, run.totals.hold_ns) : "",
+                  timed ? asked_and_achieved(point.think, run.totals.think_ns) : "",
                   short_number(ops_per_second(run)),
+                  margin(result),
                   fmt::format("{:.2f}", fairness(run))};
         append_times(cells, run.totals.wait);
+        cells.push_back(overtaken(run.totals.overtakes));
         cells.push_back(short_time(per_operation(run, &locklab_thread_result::cpu_ns)));
         cells.push_back(
             fmt::format("{:.3f}", per_operation(run, &locklab_thread_result::context_switches)));
@@ -164,11 +195,17 @@ std::string as_text(const std::vector<bench_result> &results)
         out.add(std::move(cells));
         add_contexts(out, run.totals);
 
+        const std::string who =
+            fmt::format("{}, {} threads{}", point.subject, point.threads,
+                        timed ? fmt::format(", hold {}, think {}", format_duration(point.hold),
+                                            format_duration(point.think))
+                              : "");
         for (const locklab_finding &found : result.findings())
-            findings +=
-                describe(fmt::format("{}, {} threads", point.subject, point.threads), found);
+            findings += describe(who, found);
+        for (const std::string &each : result.warnings())
+            warnings += fmt::format("{}: {}\n", who, each);
     }
-    return out.render() + after_blank_line(findings);
+    return out.render() + after_blank_line(warnings) + after_blank_line(findings);
 }
 
 std::string as_text(const std::vector<queue_result> &results)

@@ -7,6 +7,7 @@
 #include "structures/queue_locked.hpp"
 #include "structures/queue_lockfree.hpp"
 #include "structures/queue_two_lock.hpp"
+#include "structures/stack_elimination.hpp"
 #include "structures/stack_hazard.hpp"
 #include "structures/stack_locked.hpp"
 #include "structures/stack_tagged.hpp"
@@ -32,6 +33,9 @@ constexpr subject containers[] = {
         {"stack", "stack_tagged", "lock-free; pointer and count in a double-width CAS", lock_free}),
     with<stack_workload<hazard_stack>>(
         {"stack", "stack_hazard", "lock-free; hazard pointers delay a node's reuse", lock_free}),
+    with<stack_workload<elimination_stack>>({"stack", "stack_elimination",
+                                             "lock-free; back-off, and pushes that meet pops",
+                                             lock_free}),
     broken(with<stack_workload<aba_stack>>(
         {"stack", "broken_aba", "lock-free, but reuses nodes untagged", lock_free})),
     peer<stack_workload, ck_stack_peer>(

@@ -135,6 +135,47 @@ inline void back_off(u32 pauses)
     }
 }
 
+// Counts at a steady rate, which is not known. It costs a third of now(), and waits for nothing.
+inline u64 ticks()
+{
+#ifdef __x86_64__
+    return __builtin_ia32_rdtsc();
+#else
+    u64 count = 0;
+    asm volatile("mrs %0, cntvct_el0" : "=r"(count));
+    return count;
+#endif
+}
+
+// Whether this is QEMU's emulator. It signs the hypervisor's CPUID leaf; and its arm64 "max"
+// processor has the implementer's code that is reserved for software.
+inline bool is_emulated()
+{
+#ifdef __x86_64__
+    u32 leaf = 0x40000000;
+    u32 signature[3];
+    asm("cpuid" : "+a"(leaf), "=b"(signature[0]), "=c"(signature[1]), "=d"(signature[2]));
+    return signature[0] == 0x54474354 && signature[1] == 0x43544743; // "TCGT", "CGTC"
+#else
+    u64 id = 0;
+    asm("mrs %0, midr_el1" : "=r"(id));
+    return (id >> 24 & 0xff) == 0;
+#endif
+}
+
+// Nothing after this starts until all before it is done.
+inline void drain_pipeline()
+{
+#ifdef __x86_64__
+    asm volatile("lfence" ::: "memory");
+#else
+    asm volatile("isb" ::: "memory");
+#endif
+}
+
+// See measure/overtaking.hpp.
+void begin_waiting();
+
 // Only the model checker listens.
 inline void reclaimed(const void * /*block*/, u32 /*size*/) {}
 inline void reused(const void * /*block*/, u32 /*size*/) {}
@@ -158,6 +199,7 @@ template <class Ready>
 
     if (ready()) [[likely]]
         return true;
+    begin_waiting();
     wait_record wait;
     do {
         for (u32 spins = 0; spins < spins_per_check; ++spins) {
@@ -177,6 +219,8 @@ template <class Ready, class Pause>
 {
     for (wait_record wait{.clock = {}, .length = {}, .checked = {}, .preemptible = true}; !ready();
          pause()) {
+        if (wait.length.count == 0)
+            begin_waiting();
         if (!keep_waiting(wait))
             return false;
     }

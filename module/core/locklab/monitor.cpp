@@ -39,6 +39,14 @@ u64 monitor::violations() const
     return total;
 }
 
+void monitor::note_wait(nanoseconds length)
+{
+    for (u64 known = longest_seen_.load(relaxed);
+         known < length.count &&
+         !longest_seen_.compare_exchange_weak(known, length.count, relaxed);) {
+    }
+}
+
 bool monitor::keep_waiting(wait_record &wait)
 {
     if (fired())
@@ -50,6 +58,7 @@ bool monitor::keep_waiting(wait_record &wait)
     const nanoseconds time = now();
     const nanoseconds before = exchange(wait.clock, time);
     wait.length = wait.length + (before.count != 0 && before < time ? time - before : unmeasured);
+    note_wait(wait.length - unmeasured);
 
     constexpr nanoseconds grace = milliseconds(100);
     if (wait.length >= grace && (dismissed_.load(relaxed) || being_killed())) {

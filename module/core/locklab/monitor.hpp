@@ -108,6 +108,10 @@ public:
     bool keep_waiting(wait_record &wait);
     bool fired() const { return fired_.load(relaxed); }
 
+    // The longest wait in the seam, of those that slept or asked the watchdog.
+    void note_wait(nanoseconds length);
+    nanoseconds longest_wait_seen() const { return {longest_seen_.load(relaxed)}; }
+
     // The user has had enough: a wait that does not end soon gives up, with no blame.
     void dismiss() { dismissed_.store(true, relaxed); }
 
@@ -116,6 +120,7 @@ private:
     progress_meter meter_;
     atomic<bool> fired_;
     atomic<bool> dismissed_;
+    atomic<u64> longest_seen_;
     metric metrics_[most_metrics];
     usize metric_count_ = 0;
     alignas(cache_line) finding findings_[static_cast<usize>(violation::count)];

@@ -17,6 +17,7 @@
 //                        sleeps unless the word differs, until a wake or the
 //                        deadline; may return early; false if the watchdog fires
 //   wake_one(word), wake_all(word)
+//   begin_waiting()      for a wait of another form: its place in the order is now fixed
 //   being_killed()       whether this thread has a fatal signal
 //   back_off(pauses)     a short delay that touches no shared memory
 //   yield()              lets another thread have this CPU
@@ -30,6 +31,8 @@
 //   cpu_id()             stable while masked; a native thread counts as a CPU
 // Services
 //   now()                the monotonic clock
+//   ticks()              a cheaper one, of unknown rate
+//   drain_pipeline()
 //   breathe()            called between operations, when nothing is held
 //   allocate(bytes)      zeroed memory or nullptr; may sleep
 //   deallocate(block)

@@ -10,11 +10,15 @@ bool sleep_while(const atomic<u32> &word, u32 value, nanoseconds deadline)
     // If everyone is asleep, nobody else will ask the watchdog.
     constexpr nanoseconds longest_nap = milliseconds(25);
 
+    begin_waiting();
+    const nanoseconds began = now();
     for (wait_record wait{.clock = {}, .length = {}, .checked = {}, .preemptible = true};;) {
         const nanoseconds nap =
             deadline == never ? longest_nap : min(deadline - now(), longest_nap);
-        if (futex_wait(word, value, nap) || nap < longest_nap)
+        if (futex_wait(word, value, nap) || nap < longest_nap) {
+            current_monitor().note_wait(now() - began);
             return true;
+        }
         if (!keep_waiting(wait))
             return false;
     }

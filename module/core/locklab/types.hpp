@@ -96,6 +96,7 @@ struct irq_nesting {
     u32 depth = 0;
     unsigned long outermost_flags = 0;
     void *last_checked_lock = nullptr; // see locks/lock_order.hpp
+    void *doorway = nullptr;           // see measure/overtaking.hpp
 };
 
 struct irq_saved {

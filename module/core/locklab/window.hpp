@@ -15,6 +15,7 @@ namespace locklab::inline LOCKLAB_PLATFORM {
         chain *= chain;
         asm volatile("" : "+r"(chain) : : "memory");
     }
+    drain_pipeline(); // or a short delay would overlap the next
 }
 
 // A structure calls dwell() where it is most exposed: under its lock, or

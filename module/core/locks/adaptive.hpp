@@ -1,108 +1,89 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 //
-// The tuned lock: a compare-and-swap lock in front of an MCS queue, with the
-// bounded bypass of Dice and Kogan's Fissile locks (2020).
+// The tuned lock: a test-and-set lock in front of an MCS queue, with the bounded
+// bypass of Dice and Kogan's Fissile locks (2020).
 //
-// Newcomers try the word once, then queue. Only the head of the queue watches
-// the word. Moving the lock and its data to another CPU costs as much as many
-// short critical sections, so when the head sees one CPU taking the lock again
-// and again it keeps away, and lets that CPU work out of its own cache.
+// Newcomers try the word once, then queue. Only the head of the queue watches the
+// word. It may first keep away for a while, if that has been seen to pay: see pacer.hpp.
+// Then it asks for the lock, and the first unlock() that sees the request hands it over.
 //
-// Invariant: the word is `vacant` unless someone holds the lock or it is
-// reserved for the head.
-// Progress: FIFO among waiters, but newcomers may overtake the head for up to
-// `Patience` pauses. Then it asks for the lock, and the first unlock() that
-// sees the request reserves the lock for it.
+// Invariant: the word's lowest bit is set from an acquisition until a release that
+// hands over to nobody. The rest of the word counts the releases.
+// Progress: FIFO among waiters, but newcomers may overtake the head for as long as
+// its patience lasts.
 // Contexts: any, under irq_safe.
 #pragma once
 
 #include "locks/mcs.hpp"
+#include "locks/pacer.hpp"
 
 namespace locklab::inline LOCKLAB_PLATFORM {
 
-template <u32 Patience, u32 Glance>
+template <class Pacer>
 class basic_adaptive_lock {
 public:
     using node = mcs_lock::node;
 
-    [[nodiscard]] bool lock(node &self) { return take(vacant) || wait(self); }
+    [[nodiscard]] bool lock(node &self) { return take() || wait(self); }
 
+    // A waiter's test-and-set changes nothing, so the holder need not use an atomic add.
     void unlock(node & /*self*/)
     {
-        releases_.store(releases_.load(relaxed) + 1, relaxed);
-        word_.store(leave_as_.load(relaxed), release);
+        const u32 word = word_.load(relaxed);
+        const u32 asked = asked_.load(relaxed);
+        if (asked == granted_.load(relaxed)) [[likely]] {
+            word_.store(word + held, release);
+        } else {
+            word_.store(word + 2 * held, relaxed);
+            granted_.store(asked, release);
+        }
     }
 
-    // If the holder sees this, its unlock() reserves the lock.
-    bool has_impatient_waiter() const { return leave_as_.load(relaxed) == reserved; }
+    // If the holder sees this, its unlock() hands over.
+    bool has_impatient_waiter() const { return asked_.load(relaxed) != granted_.load(relaxed); }
 
 private:
-    enum state : u32 { vacant, held, reserved };
+    static constexpr u32 held = 1;
 
-    // Acquires the release in unlock().
-    bool take(u32 from) { return word_.compare_exchange_strong(from, held, acquire); }
+    // Acquires the first release in unlock().
+    bool take() { return (word_.fetch_or(held, acquire) & held) == 0; }
 
     [[gnu::noinline]] bool wait(node &self)
     {
         if (!queue_.lock(self))
             return false;
-        const bool taken = take_politely() || insist();
+        begin_waiting();
+        pacer_.let_others_pass(&self, [&] { return word_.load(relaxed) / 2; });
+        const bool taken = insist();
         queue_.unlock(self);
         return taken;
     }
 
-    bool take_politely()
-    {
-        u32 seen = releases_.load(relaxed);
-        // Whoever ended a streak is owed one, though it has not got going yet.
-        if (in_streaks_.load())
-            return sit_out_streak(seen, Patience);
-
-        for (u32 waited = 0; waited < Patience; waited += Glance) {
-            back_off(Glance);
-            const u32 releases = releases_.load(relaxed);
-            if (releases - exchange(seen, releases) > 1)
-                return sit_out_streak(releases, Patience - waited);
-            if (word_.load(relaxed) == vacant && take(vacant))
-                return true;
-        }
-        return false;
-    }
-
-    // Every streak gets the same number of acquisitions if patience allows, so
-    // that a faster CPU gets no more than a slower. One look tells the rate, and
-    // whether it is a streak at all. Always false: the lock is not taken.
-    bool sit_out_streak(u32 start, u32 patience)
-    {
-        constexpr u32 share = Patience + Patience / 2;
-        const u32 first = patience / 4;
-        back_off(first);
-        const u32 taken = releases_.load(relaxed) - start;
-        in_streaks_.store(taken > first / Glance);
-        if (in_streaks_.load() && taken < share)
-            back_off(min(first * (share - taken) / taken, patience - first));
-        return false;
-    }
-
     bool insist()
     {
-        leave_as_.store(reserved, relaxed);
-        const bool taken = spin_until([&] {
-            const u32 word = word_.load(relaxed);
-            return word != held && take(word);
+        const u32 mine = requests_.load() + 1;
+        requests_.store(mine);
+        asked_.store(mine, relaxed);
+        return spin_until([&] {
+            if (granted_.load(acquire) == mine)
+                return true;
+            if ((word_.load(relaxed) & held) != 0 || !take())
+                return false;
+            granted_.store(mine, relaxed); // the last holder missed the request
+            return true;
         });
-        // Under the lock, so no later holder sees the request.
-        leave_as_.store(vacant, relaxed);
-        return taken;
     }
 
     atomic<u32> word_;
-    atomic<u32> leave_as_; // what unlock() stores; written by the head
-    atomic<u32> releases_; // written by the holder; a hint to the head
+    atomic<u32> asked_;   // written by the head
+    atomic<u32> granted_; // and by the holder
+
+    // The rest is passed from head to head.
     alignas(cache_line) mcs_lock queue_;
-    plain<bool> in_streaks_; // passed from head to head
+    plain<u32> requests_;
+    Pacer pacer_;
 };
 
-using adaptive_lock = basic_adaptive_lock<1024, 4>;
+using adaptive_lock = basic_adaptive_lock<pacer<4096>>;
 
 } // namespace locklab::inline LOCKLAB_PLATFORM

@@ -21,6 +21,8 @@ class clh_lock {
     };
 
 public:
+    static constexpr bool fifo = true;
+
     struct node {
         flag first;
         flag *mine = &first;

@@ -14,6 +14,8 @@ namespace locklab::inline LOCKLAB_PLATFORM {
 
 class mcs_lock {
 public:
+    static constexpr bool fifo = true;
+
     struct alignas(cache_line) node {
         atomic<node *> next;
         atomic<bool> waiting;

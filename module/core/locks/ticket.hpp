@@ -17,6 +17,8 @@ namespace locklab::inline LOCKLAB_PLATFORM {
 template <class Ticket>
 class basic_ticket_lock {
 public:
+    static constexpr bool fifo = true;
+
     [[nodiscard]] bool lock()
     {
         const Ticket mine = next_.fetch_add(1, relaxed);

@@ -23,6 +23,9 @@ public:
         max_ = locklab::max(max_, value);
     }
 
+    // For an event that was not sampled, but may be the longest.
+    constexpr void record_extreme(nanoseconds value) { max_ = locklab::max(max_, value); }
+
     constexpr void merge(const histogram &other)
     {
         for (u32 i = 0; i < bucket_count; ++i)

@@ -20,6 +20,8 @@ namespace locklab::inline LOCKLAB_PLATFORM {
 // What a workload is told about one operation.
 template <bool Timed>
 struct turn {
+    static constexpr bool timed = Timed;
+
     contender &self;
     u64 hold_turns;
     nanoseconds served_at = {};
@@ -29,6 +31,13 @@ struct turn {
     {
         if constexpr (Timed)
             served_at = now();
+    }
+
+    // The lock has been released, and someone else had it between this time and the last.
+    void followed_another() const
+    {
+        if constexpr (!Timed)
+            self.longest.end_wait(self.operations.load(relaxed));
     }
 
     void hold() const
@@ -85,6 +94,7 @@ private:
             result = workload_.operate(own, now, what, value);
 
         served = now.served_at;
+        self.longest.mark(self.operations.load(relaxed));
         if (result != outcome::over && result != outcome::unsupported)
             count_and_think(self, self.id < plan().threads ? think_turns() : 0);
         return result;

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include "measure/run.hpp"
 
-#include "measure/calibration.hpp"
-
 namespace locklab::inline LOCKLAB_PLATFORM {
 namespace {
 
@@ -43,10 +41,14 @@ bool run::prepare(arena &memory)
         contenders_[id].id = id;
         contenders_[id].random.seed(id + 1);
     }
-    if ((plan_.hold + plan_.think).count != 0) {
-        const calibration speed;
-        hold_turns_ = speed.turns_for(plan_.hold);
-        think_turns_ = speed.turns_for(plan_.think);
+    hold_.prepare(speed_, plan_.hold);
+    think_.prepare(speed_, plan_.think);
+    // QEMU's ticks() takes a lock that all vCPUs share, which would slow some subjects by half.
+    if (!is_emulated()) {
+        for (contender &each : contenders_) {
+            const nanoseconds hold = hold_turns(each) != 0 ? plan_.hold : nanoseconds{};
+            each.longest.start(speed_.ticks_in(hold + plan_.think));
+        }
     }
     if (!prepare_subject(memory))
         return false;
@@ -81,7 +83,11 @@ void run::work(u32 thread)
     contender &self = contenders_[thread];
     sampling_interval sampling;
     for (u64 unused = 0; !over(); breathe()) {
-        const u32 interval = sampling.next(self.asked_at);
+        if (thread == 0) {
+            hold_.time_now_and_then(self.last_asked);
+            think_.time_now_and_then(self.last_asked);
+        }
+        const u32 interval = sampling.next(self.last_asked);
         // A random gap cannot fall into step with a pattern in the subject.
         const u32 untimed = self.random.below(2 * interval - 1);
         if (sample(self, operation::step, unused, interval) == outcome::over ||
@@ -106,7 +112,7 @@ outcome run::operate(u32 id, operation what, u64 &value)
 // not depend on a timer or on a thread that has to be scheduled.
 outcome run::sample(contender &self, operation what, u64 &value, u32 weight)
 {
-    const nanoseconds asked = self.asked_at = now();
+    const nanoseconds asked = now();
     nanoseconds served;
     const bool in_time = asked - nanoseconds{started_at_.load(relaxed)} < plan_.duration;
     const outcome result =
@@ -116,7 +122,13 @@ outcome run::sample(contender &self, operation what, u64 &value, u32 weight)
         stop();
     } else if (result != outcome::unsupported) {
         self.seen_in = current_context();
-        self.waits.record(served - asked, weight);
+        self.last_asked = asked;
+        if (self.counts_overtakes() && self.overtaken.samples() != 0)
+            self.waits.record_extreme(served - asked);
+        else
+            self.waits.record(served - asked, weight);
+        if (self.samples++ == 0)
+            self.first_asked = asked;
     }
     return result;
 }
@@ -124,7 +136,10 @@ outcome run::sample(contender &self, operation what, u64 &value, u32 weight)
 void run::finish()
 {
     stop();
-    for (const contender &each : contenders_) {
+    waits_.record_extreme(monitor_.longest_wait_seen());
+    for (contender &each : contenders_) {
+        each.waits.record_extreme(speed_.time_of(each.longest.ticks()));
+        overtaken_.merge(each.overtaken);
         waits_.merge(each.waits);
         waits_in_[static_cast<u32>(each.seen_in)].merge(each.waits);
         breathe();
@@ -141,6 +156,17 @@ u64 run::operations() const
     for (const contender &each : contenders_)
         total += each.operations.load(relaxed);
     return total;
+}
+
+nanoseconds run::overlap() const
+{
+    nanoseconds from;
+    nanoseconds until = never;
+    for (const contender &each : span{contenders_.data, plan_.threads}) {
+        from = max(from, each.first_asked);
+        until = min(until, each.last_asked);
+    }
+    return min(until - from, elapsed());
 }
 
 nanoseconds run::elapsed() const

@@ -11,7 +11,10 @@
 #include "catalog/settings.hpp"
 #include "locklab/arena.hpp"
 #include "locklab/monitor.hpp"
+#include "measure/calibration.hpp"
 #include "measure/histogram.hpp"
+#include "measure/longest_wait.hpp"
+#include "measure/overtaking.hpp"
 #include "measure/random.hpp"
 
 namespace locklab::inline LOCKLAB_PLATFORM {
@@ -27,17 +30,26 @@ struct run_plan {
     bool one_slow = false; // only the first thread spends the hold time
     settings chosen;
     const void *implementation = nullptr; // see subject
+    bool opaque = false;                  // its waits are not the seam's
 
     u32 contenders() const { return threads + handlers; }
 };
 
 struct alignas(cache_line) contender {
     atomic<u64> operations; // the watchdog reads it
+    longest_wait longest;
     u32 id = 0;
     context seen_in = context::task;
-    nanoseconds asked_at; // of the last timed operation
     random_source random;
+
+    u32 samples = 0;
+    nanoseconds first_asked; // of its timed operations
+    nanoseconds last_asked;
     histogram waits;
+    overtakes overtaken;
+
+    // Every eighth is counted and not timed, since the counting would add to its time.
+    bool counts_overtakes() const { return samples % 8 == 7; }
 };
 
 enum class operation : u8 {
@@ -80,6 +92,10 @@ public:
     // Valid after finish().
     const histogram &waits() const { return waits_; }
     const histogram &waits(context where) const { return waits_in_[static_cast<u32>(where)]; }
+    const overtakes &overtaken() const { return overtaken_; }
+    nanoseconds overlap() const; // from the last thread's start to the first one's end
+    nanoseconds achieved_hold() const { return hold_.achieved(); }
+    nanoseconds achieved_think() const { return think_.achieved(); }
 
 protected:
     // A subject's side of a run: see measured.hpp.
@@ -94,9 +110,9 @@ protected:
 
     u64 hold_turns(const contender &self) const
     {
-        return plan_.one_slow && self.id != 0 ? 0 : hold_turns_;
+        return plan_.one_slow && self.id != 0 ? 0 : hold_.turns();
     }
-    u64 think_turns() const { return think_turns_; }
+    u64 think_turns() const { return think_.turns(); }
 
 private:
     outcome sample(contender &self, operation what, u64 &value, u32 weight);
@@ -105,13 +121,15 @@ private:
     // Read by every operation, and written twice in a run.
     atomic<u64> started_at_;
     atomic<u64> stopped_at_;
-    u64 hold_turns_ = 0;
-    u64 think_turns_ = 0;
     span<contender> contenders_;
     run_plan plan_;
+    calibration speed_;
 
     alignas(cache_line) atomic<u32> arrived_;
     monitor monitor_;
+    delay hold_;
+    delay think_;
+    overtakes overtaken_;
     histogram waits_;
     histogram waits_in_[context_count];
 };

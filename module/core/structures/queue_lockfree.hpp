@@ -12,6 +12,7 @@
 
 #include "structures/hazard.hpp"
 #include "structures/node_pool.hpp"
+#include "structures/retry_policy.hpp"
 
 namespace locklab::inline LOCKLAB_PLATFORM {
 
@@ -28,6 +29,7 @@ public:
 
     struct local : window, domain::member {
         typename node_pool<node>::cache cache;
+        retry_policy retry;
     };
 
     [[nodiscard]] bool prepare(arena &memory, const shape &size)
@@ -49,14 +51,18 @@ public:
         fresh->value.store(value);
         fresh->next.store(nullptr, relaxed);
 
-        for (bool linked = false; !linked;) {
+        u32 failures = 0;
+        for (;; back_off(self.retry.pauses_after(++failures))) {
             node *last = self.protect(0, tail_);
             node *next = nullptr;
             self.dwell();
             // Releases the node's contents; on failure, acquires another's, to pass on.
-            linked = last->next.compare_exchange_strong(next, fresh, acq_rel);
+            const bool linked = last->next.compare_exchange_strong(next, fresh, acq_rel);
             tail_.compare_exchange_strong(last, linked ? fresh : next, seq_cst);
+            if (linked)
+                break;
         }
+        self.retry.succeeded_after(failures);
         self.withdraw(0);
         return answer::yes;
     }
@@ -78,7 +84,7 @@ private:
     // The first node gives up its value, and becomes the dummy.
     node *unlink_dummy(local &self, u64 &value)
     {
-        for (;;) {
+        for (u32 failures = 0;; back_off(self.retry.pauses_after(++failures))) {
             node *dummy = self.protect(0, head_);
             node *first = dummy->next.load(acquire);
             if (first == nullptr)
@@ -91,6 +97,7 @@ private:
                 tail_.compare_exchange_strong(last, first, seq_cst);
             if (head_.compare_exchange_strong(dummy, first, seq_cst)) {
                 value = first->value.load();
+                self.retry.succeeded_after(failures);
                 return dummy;
             }
         }

@@ -22,27 +22,40 @@ public:
 
     bool push(local &self, link &node)
     {
-        tagged<link> top = top_.load(relaxed);
-        do {
-            node.next.store(top.pointer, relaxed);
-            self.dwell();
-            // Releases the node's contents to whoever pops it.
-        } while (!top_.compare_exchange(top, {&node, top.tag + 1}, release));
+        for (tagged<link> top = peek(); !try_push(self, node, top);) {
+        }
         return true;
     }
 
     link *pop(local &self)
     {
-        // Both reads of `top_` acquire the release in push(). --weaken finds the first spare, but
-        // only because the seam happens to acquire the count whatever it is asked.
-        tagged<link> top = top_.load(acquire);
-        while (top.pointer != nullptr) {
-            link *next = top.pointer->next.load(relaxed);
-            self.dwell();
-            if (top_.compare_exchange(top, {next, top.tag + 1}, acquire))
-                break;
+        tagged<link> top = peek();
+        while (!try_pop(self, top)) {
         }
         return top.pointer;
+    }
+
+    // Acquires the release in try_push(). --weaken finds that spare, but only because the seam
+    // happens to acquire the count whatever it is asked.
+    tagged<link> peek() const { return top_.load(acquire); }
+
+    // Each of these fails if `top` is out of date, and then brings it up to date.
+    bool try_push(local &self, link &node, tagged<link> &top)
+    {
+        node.next.store(top.pointer, relaxed);
+        self.dwell();
+        // Releases the node's contents to whoever pops it.
+        return top_.compare_exchange(top, {&node, top.tag + 1}, release);
+    }
+
+    // The node is `top.pointer`.
+    bool try_pop(local &self, tagged<link> &top)
+    {
+        if (top.pointer == nullptr)
+            return true;
+        link *next = top.pointer->next.load(relaxed);
+        self.dwell();
+        return top_.compare_exchange(top, {next, top.tag + 1}, acquire);
     }
 
     // Empties the stack, and returns its nodes chained oldest first.

@@ -5,6 +5,7 @@
 
 #include "experiments/bench.hpp"
 #include "experiments/order_audit.hpp"
+#include "report/csv.hpp"
 
 namespace locklab {
 namespace {
@@ -54,6 +55,33 @@ TEST(bench, shows_the_median_repeat_and_the_violations_of_all)
         .repeats = {one_second_of(30, 1), one_second_of(10, 2), one_second_of(20)}};
     EXPECT_EQ(ops_per_second(result.median()), 20);
     EXPECT_EQ(result.violations(), 3);
+}
+
+TEST(bench, warns_of_noise_and_only_of_noise)
+{
+    run_report quiet = one_second_of(100);
+    quiet.totals.overlap_ns = quiet.totals.duration_ns;
+    quiet.threads = {{.cpu = 0, .cpu_ns = 990'000'000}, {.cpu = 1, .cpu_ns = 990'000'000}};
+    const auto warnings = [&](auto disturb) {
+        bench_result result{.point = {.spins = true}, .repeats = {quiet, quiet}};
+        disturb(result.repeats[0]);
+        return result.warnings();
+    };
+    const auto just = [](const char *words) { return ElementsAre(testing::HasSubstr(words)); };
+    EXPECT_THAT(warnings([](run_report &) {}), testing::IsEmpty());
+    EXPECT_THAT(warnings([](run_report &run) { run.totals.operations /= 2; }),
+                just("50% of the fastest"));
+    EXPECT_THAT(warnings([](run_report &run) { run.totals.overlap_ns /= 2; }),
+                just("50% of the window"));
+    EXPECT_THAT(warnings([](run_report &run) { run.threads[1].cpu_ns /= 3; }),
+                just("33% of its CPU"));
+}
+
+TEST(csv, keeps_text_as_text)
+{
+    EXPECT_EQ(csv_from(R"({"environment": {"cpu": "a \"b\", c"},
+                           "results": [{"subject": "=1+1", "wait": {"max": -1}, "each": [{}]}]})"),
+              "subject,wait.max,cpu\r\n'=1+1,-1,\"a \"\"b\"\", c\"\r\n");
 }
 
 TEST(bench, fairness_is_the_slowest_over_the_fastest)

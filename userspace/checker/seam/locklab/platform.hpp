@@ -70,6 +70,13 @@ using model::irq_save;
 using model::now;
 
 inline void deallocate(void * /*block*/) {}
+inline void begin_waiting() {}
+inline void drain_pipeline() {}
+
+inline u64 ticks()
+{
+    return now().count;
+}
 
 // Every schedule is explored, so there is no need to ask for one.
 inline void back_off(u32 /*pauses*/) {}
