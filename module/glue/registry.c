@@ -60,7 +60,7 @@ int locklab_register_lock(const struct locklab_lock_ops *ops)
 	int err;
 
 	if (fault) {
-		pr_warn("cannot register a lock: %s\n", fault);
+		pr_notice("cannot register a lock: %s\n", fault);
 		return -EINVAL;
 	}
 	registration = kzalloc(sizeof(*registration), GFP_KERNEL);
@@ -85,7 +85,7 @@ int locklab_register_lock(const struct locklab_lock_ops *ops)
 		list_add(&registration->node, &registrations);
 	up_write(&locklab_catalog_sem);
 	if (err) {
-		pr_warn("cannot register %s: %s\n", ops->name,
+		pr_notice("cannot register %s: %s\n", ops->name,
 			err == -EEXIST ? "the name is taken" : "there are too many locks");
 		kfree(registration);
 	}
