@@ -6,8 +6,6 @@ obj-m := locklab.o
 
 locklab-sources := $(wildcard $(addprefix $(src)/module/, \
 	glue/*.c glue/*.cpp bridge/*.cpp core/*/*.cpp))
-locklab-y := $(filter-out $(if $(CONFIG_IO_URING),,%/uring.o), \
-	$(sort $(patsubst $(src)/%,%.o,$(basename $(locklab-sources)))))
 
 locklab-includes := $(addprefix -I$(src)/,uapi module/bridge module/glue module/include)
 
@@ -21,6 +19,9 @@ locklab-features := $(foreach probe,$(wildcard $(src)/module/glue/probes/*.c), \
 locklab-features += $(shell grep -qsw __tracepoint_contention_begin $(objtree)/Module.symvers && \
 	echo -DLOCKLAB_HAVE_contention_events)
 
+locklab-y := $(filter-out $(if $(filter -DLOCKLAB_HAVE_uring,$(locklab-features)),,%/uring.o), \
+	$(sort $(patsubst $(src)/%,%.o,$(basename $(locklab-sources)))))
+
 ccflags-y := $(locklab-includes) $(locklab-features)
 
 # C++ gets the kernel's code generation options, so that return thunks, ENDBR,
@@ -33,9 +34,11 @@ locklab-cxx-flags = -Wp,-MMD,$(depfile) -nostdinc $(filter %/uapi,$(LINUXINCLUDE
 	$(filter-out $(locklab-c-only),$(_c_flags) $(modkern_cflags)) \
 	-I$(src)/module/core -I$(src)/module/glue/seam \
 	-DLOCKLAB_SPINLOCK_SLEEPS=$(if $(CONFIG_PREEMPT_RT)$(CONFIG_PROVE_RAW_LOCK_NESTING),1,0) \
+	-DLOCKLAB_LOCKDEP=$(if $(CONFIG_LOCKDEP),1,0) \
+	$(if $(CONFIG_ARM64),-mno-outline-atomics -ffunction-sections) \
 	-std=gnu++20 -ffreestanding -fno-exceptions -fno-rtti -fno-threadsafe-statics \
 	$(if $(CONFIG_CC_IS_GCC),-fno-gnu-unique) $(if $(CONFIG_X86_64),-mcx16) $(if $(CONFIG_DEBUG_INFO),-g1) \
-	-Wall -Wextra -Wframe-larger-than=1024
+	-Wall -Wextra -Wframe-larger-than=$(if $(CONFIG_KASAN),4096,1024)
 
 # Users' locks. Beside NAME.hpp, NAME/ may hold what it includes.
 locklab-locks := $(foreach lock,$(LOCKS),$(if $(filter /%,$(lock)),,$(src)/)$(lock))
@@ -51,5 +54,5 @@ quiet_cmd_locklab_cxx = CXX [M] $@
 	$(OBJCOPY) -L '' $$($(NM) $@ | sed -n 's/.* [WVu] /-L /p') $@ \
 	$(cmd_objtool)
 
-$(obj)/%.o: $(src)/%.cpp FORCE
+$(obj)/%.o: $(src)/%.cpp $(src)/module/cxx.lds FORCE
 	$(call if_changed_dep,locklab_cxx)

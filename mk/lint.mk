@@ -55,7 +55,8 @@ mypy:
 
 # clang-tidy sees each file as its own build does. A stamp spares those that have not changed.
 # A probe is meant not to compile on some kernels.
-tidy_sources := $(filter-out module/glue/probes/%,$(filter %.c %.cpp,$(all_files)))
+tidy_sources := $(filter-out module/glue/probes/%,$(filter %.c %.cpp,$(all_files))) \
+	$(wildcard examples/*.hpp selftests/cli/locks/*.hpp)
 clang-tidy: $(tidy_sources:%=build/lint/%.ok)
 
 glue_includes = -Iuapi -Imodule/bridge -Imodule/glue
@@ -65,13 +66,15 @@ kernel_includes = $(foreach dir,arch/x86/include include,$(foreach sub,. uapi, \
 	-isystem $(lint_headers)/include
 
 build/lint/%.ok: tidy_flags = $(cxx_flags)
+build/lint/userspace/checker/platform/% build/lint/selftests/unit/checker/% \
+build/lint/userspace/plugins/entry/model.cpp.ok: seam := checker
 build/lint/selftests/%.c.ok: tidy_flags = -D_GNU_SOURCE -Iuapi \
 	-isystem $(kernel_tools)/tools/testing/selftests
 build/lint/module/glue/%.cpp.ok: tidy_flags = -std=gnu++20 -ffreestanding -mcx16 $(glue_includes) \
-	-Imodule/core -Imodule/glue/seam -DLOCKLAB_SPINLOCK_SLEEPS=0
-build/lint/module/%.c.ok: tidy_flags = -std=gnu11 -nostdinc -w -fshort-wchar $(glue_includes) \
+	-Imodule/core -Imodule/glue/seam -DLOCKLAB_SPINLOCK_SLEEPS=0 -DLOCKLAB_LOCKDEP=1
+build/lint/module/%.c.ok build/lint/examples/%.c.ok build/lint/selftests/modules/%.c.ok: tidy_flags = -std=gnu11 -nostdinc -w -fshort-wchar $(glue_includes) \
 	$(kernel_includes) -include linux/kconfig.h -include linux/compiler_types.h \
-	-DLOCKLAB_HAVE_uring_cancel -DLOCKLAB_HAVE_contention_events \
+	-Imodule/include -DLOCKLAB_HAVE_uring -DLOCKLAB_HAVE_uring_cancel -DLOCKLAB_HAVE_contention_events \
 	-D__KERNEL__ -DMODULE -DCC_USING_FENTRY -DKBUILD_MODNAME='"locklab"' -D__KBUILD_MODNAME=locklab
 
 build/lint/%.ok: % .clang-tidy $(filter %.h %.hpp,$(all_files))

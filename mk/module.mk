@@ -8,6 +8,8 @@ KNAME ?= host
 module_tree := $(CURDIR)/build/kernel/$(KNAME)
 module_inputs := $(addprefix $(CURDIR)/,Kbuild module uapi)
 
+cross = $(if $(filter arm64,$(1)),ARCH=arm64 CROSS_COMPILE=aarch64-linux-gnu-)
+
 # LOCKS holds until it is given again, so that scripts/vm does not build it away.
 locks_list := build/locks.list
 
@@ -33,7 +35,7 @@ $(module_stamp): $(shell find $(module_inputs)) $(wildcard $(KDIR)/Module.symver
 	$(Q)cp -rsf $(module_inputs) $(@D)
 	$(Q)printf '%s\n' '$(subst ','\'',$(module_recipe))' >$@.new
 	$(Q)locks=$$(scripts/locks link $(locks_list) $(@D)/locks) && \
-		$(MAKE) -C $(KDIR) M=$(@D) LOCKS="$$locks" modules && \
+		$(MAKE) -C $(KDIR) $(call cross,$(KNAME)) M=$(@D) LOCKS="$$locks" modules && \
 		{ [ -n "$$locks" ] || mv $@.new $@; }
 
 # For a kernel that scripts/vm boots. A warning from the compiler, objtool or modpost fails

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 #
-# `make test`, or `make test SUITES="unit kernel-6.12"` for some of it.
+# `make test`, or `make test SUITES="unit kernel-6.12"` for some of it. `make test-full` is
+# the same on every kernel, with more rounds; `make soak` and `make fuzz` go on for longer.
 
 # Each kernel, with the numbers of vCPUs that its kselftests run on.
 export LOCKLAB_GUESTS ?= 6.1:2 6.12:1,2,4
@@ -17,11 +18,22 @@ build/model/unit_tests: $(call objects,model,$(wildcard selftests/unit/checker/*
 build/%/unit_tests:
 	$(call link,$(flavour_flags_$*) -lgmock_main -lgmock -lgtest)
 
-.PHONY: test tests selftests
+build/fuzz/parsers: $(call objects,fuzz,selftests/fuzz/parsers.cpp module/core/catalog/settings.cpp \
+		$(addprefix userspace/,checker/script.cpp experiments/parse.cpp experiments/sweep.cpp \
+			lib/catalog.cpp lib/words.cpp))
+	$(call link,$(flavour_flags_asan) -fsanitize=fuzzer)
+
+.PHONY: test test-full tests selftests selftests-arm64 soak fuzz
+# $(call kselftests,OUTPUT,VARIABLES)
+kselftests = mkdir -p $(1) && tools=$$(scripts/fetch tools) && $(MAKE) -s -C selftests/kernel \
+	KSELFTEST=$$tools/tools/testing/selftests OUTPUT=$(abspath $(1)) $(2)
+
 selftests:
-	$(Q)mkdir -p build/selftests
-	$(Q)tools=$$(scripts/fetch tools) && $(MAKE) -s -C selftests/kernel \
-		KSELFTEST=$$tools/tools/testing/selftests OUTPUT=$(CURDIR)/build/selftests
+	+$(Q)$(call kselftests,build/selftests)
+
+selftests-arm64:
+	+$(Q)$(call kselftests,build/arm64/selftests,CROSS_COMPILE=aarch64-linux-gnu- \
+		$(subst LDFLAGS,USERLDFLAGS,$(arm64_flags)))
 
 # What users build beside locklab.ko, in build/guests/KERNEL. The module with the example
 # built in borrows the kernel's objects, and then leaves them as they were.
@@ -33,7 +45,8 @@ build/guests/%/locklab.ko: build/kernel/%/locklab.ko \
 	$(Q)mkdir -p $(@D)
 	$(Q)cp -rsf $(addprefix $(CURDIR)/,examples/c_lock selftests/modules) $(@D)
 	$(Q)for each in c_lock modules; do \
-		$(MAKE) -C $$(scripts/fetch $*) KCFLAGS=-Werror CONFIG_DEBUG_INFO_BTF_MODULES= \
+		$(MAKE) -C $$(scripts/fetch $*) $(call cross,$*) KCFLAGS=-Werror \
+			CONFIG_DEBUG_INFO_BTF_MODULES= \
 			M=$(CURDIR)/$(@D)/$$each LOCKLAB=$(CURDIR)/$(<D) || exit; \
 	done
 	$(Q)$(MAKE) module-$* LOCKS=examples/my_lock.hpp locks_list=$(@D)/locks.list
@@ -42,9 +55,31 @@ build/guests/%/locklab.ko: build/kernel/%/locklab.ko \
 	$(Q)touch $@
 
 tests: cli selftests $(LOCKLAB_KERNELS:%=guest-modules-%) \
+	$(if $(filter arm64,$(LOCKLAB_KERNELS)),cli-arm64 selftests-arm64) \
+	$(if $(LOCKLAB_THOROUGH),build/fuzz/parsers) \
 	$(foreach flavour,plain model tsan asan,build/$(flavour)/unit_tests)
 
 test:
-	$(Q)scripts/setup test
+	$(Q)scripts/setup test $(LOCKLAB_KERNELS) $(if $(LOCKLAB_THOROUGH),fuzz)
 	$(Q)$(MAKE) tests
 	$(Q)selftests/run $(SUITES)
+
+test-full:
+	$(Q)LOCKLAB_THOROUGH=1 LOCKLAB_GUESTS="$(foreach kernel,6.1 6.12 rt debug arm64,$(kernel):1,2,4)" \
+		$(MAKE) test
+
+SOAK ?= 20min
+FUZZ_CALLS ?= 1000000
+soak:
+	$(Q)scripts/setup test debug
+	$(Q)$(MAKE) cli selftests module-debug
+	$(Q)scripts/vm --kernel debug --timeout 0 -- sh -c 'locklab torture --hotplug --duration $(SOAK) && \
+		LOCKLAB_FUZZ_CALLS=$(FUZZ_CALLS) LOCKLAB_FUZZ_SEED=$$(date +%s) build/selftests/fuzz_test' </dev/null
+
+FUZZ_SECONDS ?= 600
+fuzz:
+	$(Q)scripts/setup fuzz
+	$(Q)$(MAKE) build/fuzz/parsers
+	$(Q)mkdir -p build/fuzz/corpus
+	$(Q)setarch -R build/fuzz/parsers -max_total_time=$(FUZZ_SECONDS) -artifact_prefix=build/fuzz/ \
+		-dict=selftests/fuzz/words.dict build/fuzz/corpus

@@ -1,14 +1,16 @@
 # SPDX-License-Identifier: GPL-2.0-only
 #
 # The CLI, and the objects that the unit tests share with it. Each flavour has a
-# directory under build/.
+# directory under $(out).
+
+out := build
 
 CXXFLAGS ?= -O2 -g1
 warnings := -Wall -Wextra -Wconversion -Wshadow=local -Wno-missing-field-initializers
 tracefs_includes := $(patsubst -I%,-isystem %, \
 	$(shell pkg-config --cflags-only-I libtracefs 2>/dev/null))
 seam := native
-includes = -Ibuild -Iuapi -Imodule/core -Imodule/bridge -Iuserspace -Iuserspace/$(seam)/seam \
+includes = -I$(out) -Iuapi -Imodule/core -Imodule/bridge -Iuserspace -Iuserspace/$(seam)/seam \
 	$(tracefs_includes)
 arch_flags := $(if $(filter x86_64-%,$(shell $(CXX) -dumpmachine 2>/dev/null)),-mcx16)
 cxx_flags = -std=gnu++20 -pthread $(arch_flags) $(includes) $(warnings) $(CPPFLAGS) $(CXXFLAGS)
@@ -16,9 +18,11 @@ libraries := -lfmt -luring -ltracefs -ltraceevent -lboost_context
 
 flavour_flags_plain :=
 flavour_flags_model := -O1 -ftrivial-auto-var-init=pattern
-build/model/%: seam := checker
+$(out)/model/%: seam := checker
 flavour_flags_tsan := -O1 -fsanitize=thread -Wno-tsan
 flavour_flags_asan := -O1 -fsanitize=address,undefined -fno-sanitize-recover=all
+flavour_flags_fuzz := $(flavour_flags_asan) -fsanitize=fuzzer-no-link -w
+build/fuzz/%: CXX := clang++-14
 
 core_sources := $(wildcard module/core/*/*.cpp module/bridge/*.cpp \
 	userspace/native/*.cpp userspace/lib/*.cpp)
@@ -31,24 +35,24 @@ model_sources := $(filter-out %/settings.cpp,$(wildcard module/core/catalog/*.cp
 	$(wildcard userspace/checker/platform/*.cpp)
 
 # $(call objects,FLAVOUR,SOURCES)
-objects = $(patsubst %.cpp,build/$(1)/%.o,$(2))
+objects = $(patsubst %.cpp,$(out)/$(1)/%.o,$(2))
 
 define flavour_rules
-build/$(1)/%.o: %.cpp mk/userspace.mk
+$(out)/$(1)/%.o: %.cpp mk/userspace.mk
 	$$(call say,CXX,$$@)
 	$$(Q)mkdir -p $$(@D)
 	$$(Q)$$(CXX) $$(cxx_flags) $$(flavour_flags_$(1)) -MMD -MP -c -o $$@ $$<
 endef
-$(foreach flavour,plain model tsan asan,$(eval $(call flavour_rules,$(flavour))))
+$(foreach flavour,plain model tsan asan fuzz,$(eval $(call flavour_rules,$(flavour))))
 
 # What results record of this build. The file changes only when that does.
 build_id = $(shell git describe --always --exclude='*' 2>/dev/null || echo unknown) $(CXXFLAGS)
 .PHONY: always
-build/build_id.h: always
+$(out)/build_id.h: always
 	$(Q)mkdir -p $(@D) && echo '#define LOCKLAB_BUILD_ID R"($(build_id))"' >$@.$$$$ && \
 		{ cmp -s $@.$$$$ $@ && rm $@.$$$$ || mv $@.$$$$ $@; }
-$(foreach flavour,plain asan,build/$(flavour)/userspace/experiments/environment.o) \
-build/lint/userspace/experiments/environment.cpp.ok: build/build_id.h
+$(foreach flavour,plain asan,$(out)/$(flavour)/userspace/experiments/environment.o) \
+build/lint/userspace/experiments/environment.cpp.ok: $(out)/build_id.h
 
 # $(call link,FLAGS)
 define link
@@ -60,10 +64,19 @@ cli_objects := $(call objects,model,$(model_sources)) $(call objects,plain, \
 	$(cli_sources) $(library_sources) $(core_sources) $(checker_sources))
 
 .PHONY: cli
-cli: build/locklab
+cli: $(out)/locklab
 
 # A user's lock is a shared library that calls back into the program.
-build/locklab: $(cli_objects)
+$(out)/locklab: $(cli_objects)
 	$(call link,-rdynamic)
 
--include $(shell find build/plain build/model build/tsan build/asan -name '*.d' 2>/dev/null)
+# For scripts/vm --arch arm64, against that guest's own libraries.
+arm64_usr = $(dir $(shell scripts/fetch arm64))root/usr
+arm64_flags = CPPFLAGS="-Wno-psabi -isystem $(arm64_usr)/include" \
+	LDFLAGS="$(addsuffix $(arm64_usr)/lib/aarch64-linux-gnu,-L -Wl$(comma)-rpath-link=)"
+comma := ,
+.PHONY: cli-arm64
+cli-arm64:
+	$(Q)$(MAKE) cli out=build/arm64 CXX=aarch64-linux-gnu-g++ $(arm64_flags)
+
+-include $(shell find $(addprefix $(out)/,plain model tsan asan fuzz) -name '*.d' 2>/dev/null)

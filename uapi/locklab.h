@@ -217,10 +217,14 @@ struct locklab_percentiles {
 	__u64 reserved[2];
 };
 
+/* The handlers ran in a thread that others can preempt, as softirqs do on PREEMPT_RT. */
+#define LOCKLAB_CONTEXT_THREADED (1U << 0)
+
 struct locklab_context_result {
 	__u64 operations;
 	struct locklab_percentiles wait;
-	__u64 reserved[3];
+	__u64 flags; /* LOCKLAB_CONTEXT_* */
+	__u64 reserved[2];
 };
 
 struct locklab_thread_result {

@@ -26,6 +26,9 @@ int locklab_core_run_check(struct locklab_run_config *config);
 /* Whether an operation of a checked configuration may sleep. */
 bool locklab_core_run_sleeps(const struct locklab_run_config *config);
 
+/* Whether its subject is wrong on purpose. */
+bool locklab_core_run_is_broken(const struct locklab_run_config *config);
+
 /*
  * @config must have passed the check. Contenders are numbered from 0: first its
  * threads, then @handlers. See measure/run.hpp for the calls that follow. Only

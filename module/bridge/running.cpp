@@ -140,6 +140,11 @@ bool locklab_core_run_sleeps(const locklab_run_config *config)
     return find_subject(config->subject)->deepest == context::task;
 }
 
+bool locklab_core_run_is_broken(const locklab_run_config *config)
+{
+    return find_subject(config->subject)->broken;
+}
+
 void locklab_core_run_finish(locklab_core_run *run)
 {
     run->it->finish();

@@ -34,6 +34,27 @@ static inline void hrtimer_setup(struct hrtimer *timer,
 #define io_uring_cmd_get_task(cmd) (cmd_to_io_kiocb(cmd)->task)
 #endif
 
+#ifdef LOCKLAB_HAVE_uring_done_without_res2
+#define locklab_uring_done(cmd, status, issue_flags) io_uring_cmd_done(cmd, status, issue_flags)
+#else
+#define locklab_uring_done(cmd, status, issue_flags) io_uring_cmd_done(cmd, status, 0, issue_flags)
+#endif
+
+/* Defines @name, a task-work callback that calls work(cmd, issue_flags). */
+#ifdef LOCKLAB_HAVE_uring_tw_req
+#define LOCKLAB_URING_TASK_WORK(name, work) \
+	static void name(struct io_tw_req request, io_tw_token_t token) \
+	{ \
+		work(io_uring_cmd_from_tw(request), IO_URING_CMD_TASK_WORK_ISSUE_FLAGS); \
+	}
+#else
+#define LOCKLAB_URING_TASK_WORK(name, work) \
+	static void name(struct io_uring_cmd *cmd, unsigned int issue_flags) \
+	{ \
+		work(cmd, issue_flags); \
+	}
+#endif
+
 /* Every kernel declares these two tracepoints, but not all export them. */
 #ifdef LOCKLAB_HAVE_contention_events
 #define LOCKLAB_CONTENTION_EVENTS 1

@@ -10,6 +10,7 @@
 #include "bridge.h"
 #include "compat.h"
 #include "experiment.h"
+#include "lockdep.h"
 #include "registry.h"
 
 static int read_version(struct file *file, void *arg)
@@ -17,9 +18,10 @@ static int read_version(struct file *file, void *arg)
 	struct locklab_version *version = arg;
 
 	locklab_core_version(version);
-	if (IS_ENABLED(CONFIG_IO_URING))
-		version->features = LOCKLAB_FEATURE_URING |
-				    (LOCKLAB_URING_CANCEL ? LOCKLAB_FEATURE_URING_CANCEL : 0);
+#ifdef LOCKLAB_HAVE_uring
+	version->features =
+		LOCKLAB_FEATURE_URING | (LOCKLAB_URING_CANCEL ? LOCKLAB_FEATURE_URING_CANCEL : 0);
+#endif
 	return 0;
 }
 
@@ -194,7 +196,7 @@ static const struct file_operations locklab_fops = {
 	.unlocked_ioctl = locklab_ioctl,
 	.compat_ioctl = compat_ptr_ioctl,
 	.poll = locklab_poll,
-#ifdef CONFIG_IO_URING
+#ifdef LOCKLAB_HAVE_uring
 	.uring_cmd = locklab_uring_cmd,
 #endif
 };
@@ -215,6 +217,7 @@ static int __init locklab_init(void)
 	}
 #endif
 	locklab_sleep_init();
+	locklab_lockdep_init();
 	return locklab_registry_init() ?: misc_register(&locklab_device);
 }
 module_init(locklab_init);

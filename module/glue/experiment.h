@@ -10,6 +10,9 @@
 
 #include "locklab.h"
 
+/* A handler rests this many times as long as it ran, so two leave tasks half the CPU. */
+#define REST_FACTOR 3
+
 struct locklab_experiment;
 
 /**

@@ -11,9 +11,6 @@
 #include "handler.h"
 #include "trace.h"
 
-/* A handler rests this many times as long as it ran, so two leave tasks half the CPU. */
-#define REST_FACTOR 3
-
 enum hrtimer_mode locklab_timer_mode(unsigned int context)
 {
 	return context == LOCKLAB_HARDIRQ ? HRTIMER_MODE_REL_PINNED_HARD :
@@ -28,6 +25,7 @@ static enum hrtimer_restart handle(struct hrtimer *timer)
 	u64 now;
 
 	locklab_trace_refresh();
+	handler->was_preemptible |= preemptible();
 	if (locklab_core_run_operate(handler->core, handler->contender, LOCKLAB_OP_STEP, &value) ==
 	    -ESHUTDOWN) {
 		locklab_experiment_end_soon(handler->experiment);

@@ -17,6 +17,7 @@ struct locklab_handler {
 	u64 period_ns;
 	struct locklab_core_run *core;
 	struct locklab_experiment *experiment;
+	bool was_preemptible; /* as a softirq is on PREEMPT_RT */
 };
 
 /* The mode of a relative timer whose callback runs in @context, on the CPU that starts it. */

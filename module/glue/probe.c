@@ -6,6 +6,7 @@
 #include "compat.h"
 #include "experiment.h"
 #include "handler.h"
+#include "lockdep.h"
 #include "probe_core.h"
 
 struct probe_call {
@@ -86,6 +87,7 @@ int locklab_probe(struct file *file, void *arg)
 
 	err = call->core ? locklab_claim_machine() : -ENOMEM;
 	if (!err) {
+		locklab_lockdep_expect_misuse(true);
 		run_in(probe->context, call);
 		locklab_release_machine();
 	}

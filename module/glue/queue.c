@@ -10,6 +10,7 @@
 
 #include "compat.h"
 #include "experiment.h"
+#include "lockdep.h"
 #include "queue.h"
 #include "trace.h"
 
@@ -20,7 +21,6 @@
  */
 #define MIN_INTERRUPT_GAP_NS (10 * NSEC_PER_USEC)
 #define MAX_INTERRUPT_GAP_NS (100 * NSEC_PER_USEC)
-#define REST_FACTOR 3
 
 struct locklab_queue {
 	struct locklab_experiment experiment;
@@ -186,6 +186,7 @@ int locklab_queue_start(struct file *file, void *arg)
 	if (err)
 		return err;
 
+	locklab_lockdep_expect_misuse(false);
 	queue = kzalloc(sizeof(*queue), GFP_KERNEL_ACCOUNT);
 	if (queue)
 		queue->core = locklab_core_queue_create(config, queue, nr_cpu_ids);

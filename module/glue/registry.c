@@ -86,7 +86,7 @@ int locklab_register_lock(const struct locklab_lock_ops *ops)
 	up_write(&locklab_catalog_sem);
 	if (err) {
 		pr_notice("cannot register %s: %s\n", ops->name,
-			err == -EEXIST ? "the name is taken" : "there are too many locks");
+			  err == -EEXIST ? "the name is taken" : "there are too many locks");
 		kfree(registration);
 	}
 	return err;

@@ -12,6 +12,7 @@
 #include "compat.h"
 #include "experiment.h"
 #include "handler.h"
+#include "lockdep.h"
 #include "registry.h"
 #include "trace.h"
 
@@ -311,6 +312,7 @@ int locklab_run_start(struct file *file, void *arg)
 	if (err)
 		goto free;
 
+	locklab_lockdep_expect_misuse(locklab_core_run_is_broken(config));
 	run->core = locklab_core_run_create(config, run->nr_handlers);
 	if (!run->core) {
 		locklab_release_machine();
@@ -400,5 +402,9 @@ int locklab_run_collect(struct file *file, void *arg)
 	}
 	memset_after(result, 0, per_thread);
 	locklab_core_run_result(run->core, result);
+	for (i = 0; i < run->nr_handlers; i++) {
+		if (run->handlers[i].was_preemptible)
+			result->contexts[LOCKLAB_SOFTIRQ].flags |= LOCKLAB_CONTEXT_THREADED;
+	}
 	return 0;
 }

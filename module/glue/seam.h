@@ -45,6 +45,9 @@ void locklab_trace_release(const char *name, __u32 index);
 void locklab_contention_begin(void *lock, bool sleeps);
 void locklab_contention_end(void *lock, bool acquired);
 
+void locklab_lockdep_acquire(__u32 index);
+void locklab_lockdep_release(__u32 index);
+
 /* Room for any of the kernel's locks, with every debugging option on. */
 struct locklab_peer {
 	__u64 words[40];

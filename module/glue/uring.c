@@ -113,7 +113,7 @@ static void post(struct command *command, int status, unsigned int issue_flags)
 	struct io_uring_cmd *cmd = command->cmd;
 
 	locklab_pending_put(&command->pending);
-	io_uring_cmd_done(cmd, status, 0, issue_flags);
+	locklab_uring_done(cmd, status, issue_flags);
 }
 
 static int copy_result(struct command *command)
@@ -146,6 +146,8 @@ static void post_ready(struct io_uring_cmd *first, unsigned int issue_flags)
 		post(command, copy_result(command), issue_flags);
 }
 
+LOCKLAB_URING_TASK_WORK(ready_work, post_ready)
+
 static void make_ready(struct locklab_pending *pending)
 {
 	struct command *command = container_of(pending, struct command, pending);
@@ -159,7 +161,7 @@ static void make_ready(struct locklab_pending *pending)
 	spin_unlock_bh(&lanes_lock);
 
 	if (first)
-		io_uring_cmd_complete_in_task(command->cmd, post_ready);
+		io_uring_cmd_complete_in_task(command->cmd, ready_work);
 }
 
 /* The request stays in the queue, and is served for nobody. One that is ready is left to post_ready(). */
@@ -173,8 +175,9 @@ static void cancel(struct command *command, unsigned int issue_flags)
 		leave_lane(command);
 	spin_unlock_bh(&lanes_lock);
 
+	/* By task work: a worker must not post to a DEFER_TASKRUN ring whose task is alive. */
 	if (mine)
-		post(command, -ECANCELED, issue_flags);
+		post(command, -ECANCELED, issue_flags & ~IO_URING_F_COMPLETE_DEFER);
 }
 
 static int submit(struct io_uring_cmd *cmd, unsigned int issue_flags)

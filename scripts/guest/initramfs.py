@@ -7,17 +7,18 @@ import shutil
 from pathlib import Path
 
 from . import Failure, output_of
-from .kernel import PROJECT, Kernel
+from .kernel import Kernel
 
 DRIVERS = ["virtio_pci", "virtio_console", "9pnet_virtio", "9p", "overlay"]
 INHERITED = ["HOME", "LANG", "TERM"]
 PATH = "/run/locklab:/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin"
 
 
-def describe_job(command: list[str], module: Path, end_mark: str) -> str:
+def describe_job(kernel: Kernel, command: list[str], end_mark: str) -> str:
     """Shell text that tells init what to do. No command means a shell on the terminal."""
-    settings = {"cwd": Path.cwd(), "cli": PROJECT / "build/locklab", "module": module,
-                "end_mark": end_mark}
+    module = kernel.build_locklab()
+    settings = {"cwd": Path.cwd(), "cli": kernel.cli, "module": module, "end_mark": end_mark,
+                "userland": kernel.userland or ""}
     lines = [f"{name}={shlex.quote(str(value))}" for name, value in settings.items()]
     environment = {name: os.environ[name] for name in INHERITED if name in os.environ}
     environment |= {"guest_path": PATH, "LOCKLAB_MODULE": str(module)}
@@ -33,7 +34,7 @@ def build(kernel: Kernel, job: str, scratch: Path) -> Path:
     root = scratch / "root"
     for directory in ("bin", "drivers", "dev", "proc", "sys", "host", "scratch"):
         (root / directory).mkdir(parents=True)
-    shutil.copy(busybox, root / "bin/busybox")
+    shutil.copy(kernel.userland / "bin/busybox" if kernel.userland else busybox, root / "bin/busybox")
     (root / "bin/sh").symlink_to("busybox")
     shutil.copy(Path(__file__).with_name("init"), root / "init")
     (root / "job").write_bytes(os.fsencode(job))

@@ -8,9 +8,14 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from . import Failure, debian, output_of
+from . import Failure, debian, output_of, source
 
 PROJECT = Path(__file__).resolve().parents[2]
+NAMES = [*debian.KERNELS, *source.KERNELS]
+
+
+def unpacked(name: str) -> Path:
+    return source.kernel(name) if name in source.KERNELS else debian.kernel(name)
 
 
 @dataclass(frozen=True)
@@ -19,18 +24,24 @@ class Kernel:
     image: Path
     headers: Path
     modules: Path
+    userland: Path | None = None  # for another architecture, in place of the host's /usr
 
     @staticmethod
     def find(choice: str) -> "Kernel":
-        if choice in debian.FLAVOURS:
-            root = debian.kernel(choice)
-            return Kernel(choice, root / "vmlinuz", root / "build", root / "modules")
+        if choice in NAMES:
+            root = unpacked(choice)
+            return Kernel(choice, root / "vmlinuz", root / "build", root / "modules",
+                          root / "root/usr" if choice == "arm64" else None)
         tree = Path(choice).resolve()
         image = tree / "arch/x86/boot/bzImage"
         if not image.is_file():
-            raise Failure(f"--kernel {choice}: not one of {', '.join(debian.FLAVOURS)}, "
+            raise Failure(f"--kernel {choice}: not one of {', '.join(NAMES)}, "
                           "and not a build directory with arch/x86/boot/bzImage")
         return Kernel("tree-" + hashlib.sha256(bytes(tree)).hexdigest()[:8], image, tree, tree)
+
+    @property
+    def cli(self) -> Path:
+        return PROJECT / ("build/arm64/locklab" if self.userland else "build/locklab")
 
     def build_locklab(self) -> Path:
         """Bring the CLI and this kernel's locklab.ko up to date, and return the latter."""
@@ -39,7 +50,8 @@ class Kernel:
         with open(build / ".lock", "wb") as lock:
             fcntl.flock(lock, fcntl.LOCK_EX)
             output_of("env", "-u", "MAKEFLAGS", "-u", "MAKELEVEL", "make", "-s", "-C", PROJECT,
-                      "cli", "module", f"KDIR={self.headers}", f"KNAME={self.name}")
+                      "cli-arm64" if self.userland else "cli", "module",
+                      f"KDIR={self.headers}", f"KNAME={self.name}")
         return build / "kernel" / self.name / "locklab.ko"
 
     def drivers(self, wanted: list[str]) -> list[bytes]:

@@ -15,13 +15,13 @@ from concurrent import futures
 from dataclasses import dataclass
 from pathlib import Path
 
-from . import Failure, initramfs, kernel_log, streams
+from . import Failure, debian, initramfs, kernel_log, streams
 from .kernel import Kernel
 
 PR_SET_PDEATHSIG = 1
 PORTS = ["stdin", "stdout", "stderr", "status"]
 BOOT_OPTIONS = [
-    "console=ttyS0", "console_msg_format=syslog", "loglevel=5", "printk.devkmsg=on",
+    "console_msg_format=syslog", "loglevel=5", "printk.devkmsg=on",
     "oops=panic", "panic=-1",
     # A busy host makes a good clock look bad to these checks.
     "tsc=reliable", "no_timer_check",
@@ -46,15 +46,22 @@ def quoted(path: Path) -> str:
 
 
 def command_line(job: Job, archive: Path, console: Path, ports: dict[str, int]) -> list[str]:
-    kvm = os.access("/dev/kvm", os.R_OK | os.W_OK)
+    if job.kernel.userland:
+        # Real pointer authentication is very slow to emulate.
+        machine = ["qemu-system-aarch64", "-M", "virt,gic-version=3", "-cpu", "max,pauth-impdef=on"]
+    else:
+        kvm = ["-accel", "kvm"] if os.access("/dev/kvm", os.R_OK | os.W_OK) else []
+        machine = ["qemu-system-x86_64", *kvm, "-cpu", "max"]
+    serial = "console=ttyAMA0" if job.kernel.userland else "console=ttyS0"
+    # A kernel without ACPI is told of only one CPU in each socket.
+    cpus = f"{job.cpus},sockets={1 if job.kernel.name in debian.KERNELS else job.cpus}"
+    megabytes = (2048 if job.kernel.name == "debug" else 1024) + 16 * job.cpus
     share = "local,security_model=none,multidevs=remap"
     line = [
-        "qemu-system-x86_64", "-nodefaults", "-no-user-config", "-no-reboot",
-        "-display", "none", "-nic", "none",
-        *(["-accel", "kvm"] if kvm else []), "-accel", "tcg,thread=multi",
-        "-cpu", "max", "-smp", str(job.cpus), "-m", str(1024 + 16 * job.cpus),
+        *machine, "-nodefaults", "-no-user-config", "-no-reboot", "-display", "none",
+        "-nic", "none", "-accel", "tcg,thread=multi", "-smp", cpus, "-m", str(megabytes),
         "-kernel", str(job.kernel.image), "-initrd", str(archive),
-        "-append", " ".join(BOOT_OPTIONS),
+        "-append", " ".join([serial, *BOOT_OPTIONS]),
         "-chardev", f"file,id=console,path={quoted(console)}", "-serial", "chardev:console",
         "-virtfs", f"{share},mount_tag=root,path=/,readonly=on",
         "-virtfs", f"{share},mount_tag=cwd,path={quoted(Path.cwd())}",
@@ -83,8 +90,9 @@ def start(job: Job, archive: Path, console: Path,
             process = subprocess.Popen(command_line(job, archive, console, theirs),
                                        stdin=terminal, stdout=terminal, stderr=errors,
                                        pass_fds=list(theirs.values()), preexec_fn=die_with_parent)
-    except FileNotFoundError:
-        raise Failure("qemu-system-x86_64 is not installed; run scripts/setup demo") from None
+    except FileNotFoundError as missing:
+        raise Failure(f"{missing.filename} is not installed; run scripts/setup "
+                      f"{'arm64' if job.kernel.userland else 'demo'}") from None
     for descriptor in theirs.values():
         os.close(descriptor)
     return process, {name: pair[0] for name, pair in pairs.items()}
@@ -104,7 +112,7 @@ def await_console(console: Path) -> None:
 def run(job: Job, scratch: Path) -> int:
     """Run the job and return its exit code. Raises Failure if the guest misbehaves."""
     end_mark = "~" + secrets.token_hex(16)
-    description = initramfs.describe_job(job.command, job.kernel.build_locklab(), end_mark)
+    description = initramfs.describe_job(job.kernel, job.command, end_mark)
     console, chatter = scratch / "console", scratch / "chatter"
     process, ports = start(job, initramfs.build(job.kernel, description, scratch), console, chatter)
 

@@ -20,12 +20,24 @@ def test_bench_reports_each_context(guest, via):
     whole = document(guest.run(f"locklab bench adaptive stack_hazard linux_raw_spinlock --via {via}"
                                " --irq softirq,hardirq --repeat 1 --json"))
     assert whole["environment"]["platform"] == "kernel"
-    assert whole["environment"]["emulated"] != os.access("/dev/kvm", os.R_OK | os.W_OK)
+    kvm = os.access("/dev/kvm", os.R_OK | os.W_OK) and guest.kernel != "arm64"
+    assert whole["environment"]["emulated"] != kvm
     for result in whole["results"]:
         assert result["violations"] == 0
         assert [thread["cpu"] for thread in result["per_thread"]] == [0, 1]
         assert list(result["contexts"]) == ["task", "softirq", "hardirq"]
         assert all(part["wait_ns"]["max"] > 0 for part in result["contexts"].values())
+        assert [part["threaded"] for part in result["contexts"].values()] == [
+            True, guest.kernel == "rt", False]
+    assert (whole["environment"]["preemption"] == "rt") == (guest.kernel == "rt")
+
+
+def test_llsc_runs_on_arm64_alone(guest):
+    done = guest.run("locklab bench llsc --irq hardirq --duration 50ms --repeat 1 --json")
+    if guest.kernel == "arm64":
+        assert results(done)[0]["operations"] > 0
+    else:
+        assert done.returncode == 3 and "needs an arm64" in done.stderr
 
 
 @pytest.mark.parametrize("via", ["kthread", "ioctl", "uring"])

@@ -186,7 +186,8 @@ def test_a_missing_device_exits_with_3_and_says_what_to_do(line):
     assert "insmod" in done.stderr and "scripts/vm" in done.stderr
 
 
-@pytest.mark.parametrize("command", ["", "list", "bench", "queue", "trace", "explain", "check"])
+@pytest.mark.parametrize("command", ["", "list", "bench", "queue", "trace", "explain", "check",
+                                     "torture"])
 def test_help_has_examples(command):
     done = locklab(f"{command} --help")
     assert done.returncode == 0

@@ -191,4 +191,22 @@ TEST_F(device, nothing_starts_without_cap_sys_admin)
 	EXPECT_EQ(EPERM, call(self->fd, LOCKLAB_IOC_PROBE, &probe));
 }
 
+TEST_F(device, a_world_writable_node_lets_nobody_else_in)
+{
+	char path[] = "/dev/locklab-test";
+	struct stat node;
+	pid_t child;
+	int status;
+
+	ASSERT_EQ(0, fstat(self->fd, &node));
+	umask(0);
+	ASSERT_EQ(0, mknod(path, S_IFCHR | 0666, node.st_rdev));
+	child = fork();
+	if (!child)
+		_exit(setuid(65534) || open(path, O_RDWR) >= 0 ? 0 : errno);
+	waitpid(child, &status, 0);
+	unlink(path);
+	EXPECT_EQ(EPERM, WEXITSTATUS(status));
+}
+
 TEST_HARNESS_MAIN

@@ -13,6 +13,7 @@
 #include <stddef.h>
 #include <stdint.h>
 #include <sys/ioctl.h>
+#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <time.h>
 
@@ -84,6 +85,34 @@ static inline const char *read_line(const char *path)
 		fclose(file);
 	line[strcspn(line, "\n")] = '\0';
 	return line;
+}
+
+static inline bool write_setting(const char *path, const char *value)
+{
+	int fd = open(path, O_WRONLY | O_TRUNC);
+	bool written = write(fd, value, strlen(value)) > 0;
+
+	close(fd);
+	return written;
+}
+
+/* Every open file pins the module, and every command in flight pins its file. */
+static inline int module_users(void)
+{
+	return (int)strtol(read_line("/sys/module/locklab/refcnt"), NULL, 10);
+}
+
+static inline int unload(void)
+{
+	return syscall(SYS_delete_module, "locklab", O_NONBLOCK) ? errno : 0;
+}
+
+#define NEED_MODULE_FILE "set LOCKLAB_MODULE to the module's file, to have it loaded again"
+
+/* Whether to take minutes over what otherwise takes a second. */
+static inline bool thorough(void)
+{
+	return getenv("LOCKLAB_THOROUGH");
 }
 
 static inline bool preempt_rt(void)
@@ -172,7 +201,8 @@ static inline int kernel_complaints(int kmsg)
 
 	while ((length = read(kmsg, record, sizeof(record) - 1)) > 0) {
 		record[length] = '\0';
-		if (strstr(record, "WARNING:") || strstr(record, "BUG:")) {
+		if (strstr(record, "WARNING:") || strstr(record, "BUG:") ||
+		    strstr(record, "stall") || strstr(record, "LOCKUP")) {
 			printf("# %s", record);
 			count++;
 		}

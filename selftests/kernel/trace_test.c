@@ -15,15 +15,6 @@ struct event {
 	char fields[96];
 };
 
-static bool write_setting(const char *path, const char *value)
-{
-	int fd = open(path, O_WRONLY | O_TRUNC);
-	bool written = write(fd, value, strlen(value)) > 0;
-
-	close(fd);
-	return written;
-}
-
 static bool next_event(FILE *trace, struct event *event)
 {
 	char line[256], flags[8];

@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Each command completes exactly once, whatever ends around it. */
-#include <sys/syscall.h>
-
 #include "uring_helpers.h"
 
 #define BATCH 16
@@ -16,12 +14,6 @@ static int submit_batch(struct io_uring *ring, int fd, int count, __u8 flags)
 {
 	prepare_requests(ring, fd, requests, count, flags, 0);
 	return io_uring_submit(ring);
-}
-
-/* Every open file pins the module, and every command in flight pins its file. */
-static int module_users(void)
-{
-	return (int)strtol(read_line("/sys/module/locklab/refcnt"), NULL, 10);
 }
 
 /* Moves the rival event across the life of a batch, round by round. */
@@ -237,11 +229,6 @@ TEST_F(device, sigkill_races_with_completion)
 	EXPECT_TRUE(eventually(module_users() == 1));
 }
 
-static int unload(void)
-{
-	return syscall(SYS_delete_module, "locklab", O_NONBLOCK) ? errno : 0;
-}
-
 TEST_F(device, rmmod_is_refused_in_flight_and_succeeds_soon_after_sigkill)
 {
 	const char *path = getenv("LOCKLAB_MODULE");
@@ -250,7 +237,7 @@ TEST_F(device, rmmod_is_refused_in_flight_and_succeeds_soon_after_sigkill)
 	pid_t child;
 
 	if (!path)
-		SKIP(return, "set LOCKLAB_MODULE to the module's file, to have it loaded again");
+		SKIP(return, NEED_MODULE_FILE);
 	if (io_uring_queue_init(1, &ring, 0))
 		SKIP(return, NO_RING);
 	ASSERT_EQ(0, start_queue(self->fd, LOCKLAB_MAX_DEPTH, SECOND));

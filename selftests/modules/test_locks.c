@@ -3,8 +3,13 @@
 #include <linux/atomic.h>
 #include <linux/module.h>
 #include <linux/mutex.h>
+#include <linux/slab.h>
 
 #include <locklab_lock.h>
+
+static bool leak;
+module_param(leak, bool, 0400);
+MODULE_PARM_DESC(leak, "Lose some memory, for kmemleak to find");
 
 /* The word holds its holder's number, which each node got from init_node(). */
 static void number_node(void *lock, void *node, unsigned int contender)
@@ -96,6 +101,8 @@ static int __init register_all(void)
 	    !REFUSED(EINVAL, flags, 1U << 31) || !REFUSED(EINVAL, node_size, SIZE_MAX))
 		return -EPROTO;
 
+	for (i = 0; leak && i < 8; i++)
+		barrier_data(kmalloc(64, GFP_KERNEL));
 	for (i = 0; i < ARRAY_SIZE(locks) && !err; i++)
 		err = locklab_register_lock(&locks[i]);
 	if (err)

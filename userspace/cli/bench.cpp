@@ -58,9 +58,7 @@ catalog chosen_subjects(const arguments &given, std::uint32_t platform, std::uin
             continue;
         }
         const subject_info &subject = subjects.emplace_back(subject_called(known, name));
-        if ((subject.platforms & platform) == 0)
-            throw input_error("{} runs only with --on {}", name,
-                              names_in(subject.platforms, platform_names()).front());
+        require_platform(subject.name, subject.platforms, platform);
         if ((irq & ~subject.contexts) != 0)
             throw given["--irq"].bad(
                 fmt::format("{} can be used only in {} context", name,

@@ -57,6 +57,7 @@ command queue_command();
 command trace_command();
 command explain_command();
 command check_command();
+command torture_command();
 
 // Returns null if the words asked for help, which has then been printed.
 command_body parse_command(const std::vector<std::string> &words, arguments &given);

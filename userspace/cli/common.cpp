@@ -5,6 +5,7 @@
 
 #include "native/runner.hpp"
 #include "report/csv.hpp"
+#include "report/names.hpp"
 
 namespace locklab {
 
@@ -26,6 +27,15 @@ cpu_list chosen_cpus(const arguments &given)
 std::uint32_t chosen_platform(const arguments &given)
 {
     return 1U << parse_choice(given["--on"], {"kernel", "native"});
+}
+
+void require_platform(const std::string &name, std::uint32_t platforms, std::uint32_t chosen)
+{
+    if (platforms == LOCKLAB_ON_MODEL)
+        throw machine_error("{} needs an arm64 processor; try scripts/vm --arch arm64", name);
+    if ((platforms & chosen) == 0)
+        throw input_error("{} runs only with --on {}", name,
+                          names_in(platforms, platform_names()).front());
 }
 
 catalog known_subjects()

@@ -19,6 +19,9 @@ cpu_list chosen_cpus(const arguments &given);
 // The LOCKLAB_ON_* of --on.
 std::uint32_t chosen_platform(const arguments &given);
 
+// Throws an error that says where it does run.
+void require_platform(const std::string &name, std::uint32_t platforms, std::uint32_t chosen);
+
 // The module's catalog if it can be read, with this program's other subjects after it.
 catalog known_subjects();
 

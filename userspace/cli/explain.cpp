@@ -17,9 +17,7 @@ std::uint32_t platform_for(const hazard &what, const arguments &given)
         return in_kernel ? LOCKLAB_ON_KERNEL : LOCKLAB_ON_NATIVE;
     }
     const std::uint32_t chosen = chosen_platform(given);
-    if ((what.platforms & chosen) == 0)
-        throw input_error("{} runs only with --on {}", what.name,
-                          names_in(what.platforms, platform_names()).front());
+    require_platform(what.name, what.platforms, chosen);
     return chosen;
 }
 

@@ -6,7 +6,6 @@
 #include <set>
 
 namespace locklab {
-namespace {
 
 locklab_run_config config_for(const bench_plan &plan, const bench_point &point)
 {
@@ -20,8 +19,6 @@ locklab_run_config config_for(const bench_plan &plan, const bench_point &point)
     set_field(config.settings, format_settings(point.settings));
     return config;
 }
-
-} // namespace
 
 double ops_per_second(const run_report &run)
 {

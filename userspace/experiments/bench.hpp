@@ -20,6 +20,9 @@ struct bench_plan {
     std::uint64_t repeats = 1;
 };
 
+// All but the threads and their CPUs, which a runner fills in.
+locklab_run_config config_for(const bench_plan &plan, const bench_point &point);
+
 double ops_per_second(const run_report &run);
 
 // The slowest thread's operations over the fastest's.

@@ -117,8 +117,11 @@ json run_json(const run_report &run)
     for (std::size_t where = 0; where < LOCKLAB_CONTEXTS; ++where) {
         const locklab_context_result &part = run.totals.contexts[where];
         if (where == LOCKLAB_TASK || part.operations != 0)
-            contexts[context_names()[where]] = {{"operations", part.operations},
-                                                {"wait_ns", times_json(part.wait)}};
+            contexts[context_names()[where]] = {
+                {"operations", part.operations},
+                {"wait_ns", times_json(part.wait)},
+                {"threaded",
+                 where == LOCKLAB_TASK || (part.flags & LOCKLAB_CONTEXT_THREADED) != 0}};
     }
     json metrics = json::object();
     for (const locklab_metric &each : run.totals.metrics) {
@@ -310,6 +313,14 @@ json check_json(const check_result &result)
     return entry;
 }
 
+json tortured_json(const std::pair<const std::string, torture_tally> &entry)
+{
+    return {{"subject", entry.first},
+            {"rounds", entry.second.rounds},
+            {"operations", entry.second.operations},
+            {"violations", entry.second.violations}};
+}
+
 } // namespace
 
 std::string as_json(const environment &machine, const catalog &subjects)
@@ -359,6 +370,23 @@ std::string as_json(const environment &machine, const std::vector<check_result> 
 {
     return envelope("check", machine, array_of(results, check_json),
                     {{"memory_model", "RC11"}, {"bounds", checker_bounds()}});
+}
+
+std::string as_json(const environment &machine, const torture_result &result,
+                    const std::string &again)
+{
+    json failure;
+    if (result.failure)
+        failure = {{"round", result.failure->round},
+                   {"command", result.failure->command},
+                   {"findings", findings_json(result.failure->verdict.findings)}};
+    return envelope("torture", machine, array_of(result.subjects, tortured_json),
+                    {{"seed", result.seed},
+                     {"rounds", result.rounds},
+                     {"stopped_early", result.stopped_early},
+                     {"hotplugs", result.hotplugs},
+                     {"repeat", again},
+                     {"failure", std::move(failure)}});
 }
 
 } // namespace locklab

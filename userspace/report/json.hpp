@@ -7,6 +7,7 @@
 #include "experiments/bench.hpp"
 #include "experiments/environment.hpp"
 #include "experiments/queue.hpp"
+#include "experiments/torture.hpp"
 #include "hazards/hazard.hpp"
 #include "trace/summary.hpp"
 
@@ -20,6 +21,10 @@ std::string as_json(const environment &machine, const std::string &via,
 std::string as_json(const environment &machine, const std::vector<hazard> &hazards);
 std::string as_json(const environment &machine, const std::vector<explanation> &all);
 std::string as_json(const environment &machine, const std::vector<check_result> &results);
+
+// `again` is the command that repeats it.
+std::string as_json(const environment &machine, const torture_result &result,
+                    const std::string &again);
 
 // `traced` is the JSON of the command that was traced.
 std::string as_json(const environment &machine, const trace_summary &trace,

@@ -81,7 +81,8 @@ void add_contexts(table &out, const locklab_run_result &totals)
         const locklab_context_result &part = totals.contexts[where];
         if (part.operations == 0)
             continue;
-        row cells{"  " + context_names()[where],
+        row cells{"  " + context_names()[where] +
+                      ((part.flags & LOCKLAB_CONTEXT_THREADED) != 0 ? " (thread)" : ""),
                   "",
                   "",
                   "",
@@ -320,6 +321,24 @@ std::string as_text(const explanation &told)
                        fmt::join(seen.fault, "\n  "),
                        seen.cured ? "The cure held." : "The cure did NOT hold.",
                        fmt::join(seen.cure, "\n  "), told.what->fault_file, told.what->cure_file);
+}
+
+std::string as_text(const torture_result &result, const std::string &again)
+{
+    table out({{"subject", left}, {"rounds"}, {"operations"}, {"violations"}});
+    for (const auto &[name, tally] : result.subjects)
+        out.add({name, fmt::to_string(tally.rounds),
+                 short_number(static_cast<double>(tally.operations)),
+                 fmt::to_string(tally.violations)});
+    std::string text = fmt::format(
+        "{}\nSeed {}: {} rounds, {} of them stopped early, {} with a CPU taken offline.\n",
+        out.render(), result.seed, result.rounds, result.stopped_early, result.hotplugs);
+    if (!result.failure)
+        return text;
+    for (const locklab_finding &found : result.failure->verdict.findings)
+        text += describe(fmt::format("Round {}", result.failure->round), found);
+    return text + fmt::format("That round was like:  {}\nTo repeat them all:   {}\n",
+                              result.failure->command, again);
 }
 
 } // namespace locklab

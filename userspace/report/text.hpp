@@ -6,6 +6,7 @@
 #include "experiments/bench.hpp"
 #include "experiments/environment.hpp"
 #include "experiments/queue.hpp"
+#include "experiments/torture.hpp"
 #include "hazards/hazard.hpp"
 #include "trace/summary.hpp"
 
@@ -21,5 +22,6 @@ std::string as_text(const std::vector<queue_result> &results);
 std::string as_text(const trace_summary &trace);
 std::string as_text(const std::vector<hazard> &hazards);
 std::string as_text(const explanation &told);
+std::string as_text(const torture_result &result, const std::string &again);
 
 } // namespace locklab

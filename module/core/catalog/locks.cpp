@@ -10,6 +10,7 @@
 #include "broken/stuck.hpp"
 #include "catalog/entry.hpp"
 #include "locks/irq_only.hpp"
+#include "locks/llsc.hpp"
 #include "locks/nested.hpp"
 #include "locks/non_recursive.hpp"
 #include "locks/none.hpp"
@@ -64,6 +65,16 @@ constexpr subject irq_unsafe_subject()
     return made;
 }
 
+template <class Lock>
+constexpr subject llsc_subject()
+{
+    constexpr const char *summary = "load-linked and store-conditional; arm64 only";
+    if constexpr (has_llsc)
+        return lock_subject<Lock>("llsc", summary);
+    else
+        return {"lock", "llsc", summary, {}, {.kernel = false, .native = false}};
+}
+
 constexpr auto locks = [] {
     short_list<subject, 48> all;
     const auto add = [&]<class Lock>(type<Lock>, const char *name, const char *summary) {
@@ -72,6 +83,7 @@ constexpr auto locks = [] {
     };
     spinlocks::each(add);
     all.add(lock_subject<peterson_lock>("peterson", "loads, stores and fences only"));
+    all.add(llsc_subject<llsc_lock>());
     mutexes::each(add);
     all.add(lock_subject<untraced<xchg_lock>>("xchg_untraced",
                                               "xchg with its tracepoints compiled out"));

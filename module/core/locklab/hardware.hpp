@@ -75,6 +75,30 @@ private:
     T value_{};
 };
 
+#ifdef __aarch64__
+inline constexpr bool has_llsc = true;
+
+// One block, since any other access between the two instructions may break the link.
+inline bool link_and_store(atomic<u32> &word, u32 expected, u32 desired)
+{
+    u32 found = 0;
+    u32 failed = 1;
+    asm volatile(
+        "ldaxr %w[found], %[word]\n\t"
+        "cmp %w[found], %w[expected]\n\t"
+        "b.ne 1f\n\t"
+        "stxr %w[failed], %w[desired], %[word]\n"
+        "1:"
+        : [found] "=&r"(found), [failed] "+&r"(failed), [word] "+Q"(reinterpret_cast<u32 &>(word))
+        : [expected] "r"(expected), [desired] "r"(desired)
+        : "cc", "memory");
+    return failed == 0;
+}
+#else
+inline constexpr bool has_llsc = false;
+bool link_and_store(atomic<u32> &word, u32 expected, u32 desired);
+#endif
+
 template <class T>
 class atomic_tagged : pinned {
 public:

@@ -17,6 +17,8 @@ inline bool tracing()
 inline void trace_contend(const lock_label & /*lock*/) {}
 inline void trace_acquire(const lock_label & /*lock*/) {}
 inline void trace_release(const lock_label & /*lock*/) {}
+inline void lockdep_acquired(const lock_label & /*lock*/) {}
+inline void lockdep_releasing(const lock_label & /*lock*/) {}
 inline void contention_begin(void * /*lock*/, bool /*sleeps*/) {}
 inline void contention_end(void * /*lock*/, bool /*acquired*/) {}
 

@@ -9,6 +9,8 @@
 //   atomic_tagged<T>     a tagged<T> with a double-width compare-exchange
 //   plain<T>             ordinary data that something else must protect
 //   fence(order)
+//   has_llsc, link_and_store(word, expected, desired)
+//                        one try of load-linked, with acquire, and store-conditional
 // Waiting
 //   spin_until(ready)    true once ready() is; false if the watchdog fires first
 //   yield_until(ready)   the same, offering the CPU to others between tries
@@ -42,6 +44,7 @@
 //   tracing()            whether anyone listens to the hooks below
 //   trace_contend(label), trace_acquire(label), trace_release(label)
 //   contention_begin(lock, sleeps), contention_end(lock, acquired)   for the host's own tools
+//   lockdep_acquired(label), lockdep_releasing(label)            the same
 #pragma once
 
 #include "locklab/types.hpp"

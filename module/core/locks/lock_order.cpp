@@ -38,11 +38,13 @@ void order_record::taken(call_site site)
     const irq_guard masked;
     held_before_ = last_taken(masked);
     masked.cpu().last_checked_lock = this;
+    lockdep_acquired(label_);
 }
 
 void order_record::released()
 {
     const irq_guard masked;
+    lockdep_releasing(label_);
     order_record *later = last_taken(masked);
     if (later == this) {
         masked.cpu().last_checked_lock = held_before_;

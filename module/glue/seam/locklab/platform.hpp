@@ -116,6 +116,18 @@ inline void trace_release(const lock_label &lock)
     locklab_trace_release(lock.name, lock.index);
 }
 
+inline void lockdep_acquired(const lock_label &lock)
+{
+    if (LOCKLAB_LOCKDEP)
+        locklab_lockdep_acquire(lock.index);
+}
+
+inline void lockdep_releasing(const lock_label &lock)
+{
+    if (LOCKLAB_LOCKDEP)
+        locklab_lockdep_release(lock.index);
+}
+
 inline void contention_begin(void *lock, bool sleeps)
 {
     locklab_contention_begin(lock, sleeps);

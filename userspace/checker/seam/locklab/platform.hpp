@@ -51,6 +51,15 @@ inline void wake_all(const atomic<u32> &word, call_site site = call_site::here()
     model::wake(cell_of<u32>(&word), true, site);
 }
 
+// A store-conditional fails if the word was written, and may fail for no reason.
+inline constexpr bool has_llsc = true;
+
+inline bool link_and_store(atomic<u32> &word, u32 expected, u32 desired,
+                           call_site site = call_site::here())
+{
+    return word.compare_exchange_weak(expected, desired, acquire, site);
+}
+
 inline void reclaimed(const void *block, u32 size, call_site site = call_site::here())
 {
     model::change_hands(model::verb::reclaim, {block, size}, site);

@@ -1,0 +1,109 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "experiments/torture.hpp"
+
+#include <thread>
+
+#include "experiments/queue.hpp"
+#include "lib/hotplug.hpp"
+#include "native/runner.hpp"
+
+namespace locklab {
+namespace {
+
+using ending = torture_round::ending;
+
+channel_opener channel_of(const torture_round &round)
+{
+    return round.via == "uring" ? open_uring_channel : open_ioctl_channel;
+}
+
+locklab_run_result play_queue(const torture_plan &plan, const torture_round &round,
+                              const heartbeat &beat)
+{
+    const queue_result done = run_queue({.lock = "adaptive",
+                                         .depth = round.depth,
+                                         .threads = round.point.threads,
+                                         .service = round.point.hold,
+                                         .requests = requests_in_a_round},
+                                        plan.cpus, channel_of(round),
+                                        [&](double, const std::string &) { return beat(); });
+    locklab_run_result totals{.operations = done.tally.completed, .verdict = done.verdict};
+    totals.verdict.violations = done.violations();
+    return totals;
+}
+
+locklab_run_result end_early(locklab_run_config config, const cpu_list &cpus,
+                             const torture_round &round)
+{
+    const device module;
+    config.threads = static_cast<std::uint32_t>(cpus.size());
+    config.cpus = reinterpret_cast<std::uintptr_t>(cpus.data());
+    module.start(config);
+    std::this_thread::sleep_for(round.early);
+    if (round.end == ending::close)
+        return {};
+    module.stop();
+    return module.collect().totals;
+}
+
+locklab_run_result play(const torture_plan &plan, const torture_round &round, const heartbeat &beat)
+{
+    if (round.point.subject.empty())
+        return play_queue(plan, round, beat);
+
+    const locklab_run_config config = config_for(
+        {.length = round.length, .watchdog = plan.watchdog, .irq = round.irq}, round.point);
+    const cpu_list cpus = place_threads(plan.cpus, round.point.threads);
+    if (round.end != ending::deadline)
+        return end_early(config, cpus, round);
+    const runner run = !plan.in_kernel          ? native_runner()
+                       : round.via == "kthread" ? kthread_runner()
+                                                : external_runner(channel_of(round));
+    return run(config, cpus, beat).totals;
+}
+
+// A start that loses its race with hotplug is refused, and then tried again.
+locklab_run_result play_unplugged(const torture_plan &plan, const torture_round &round,
+                                  const heartbeat &beat, std::uint64_t &hotplugs)
+{
+    if (!round.unplugged)
+        return play(plan, round, beat);
+    std::future<bool> gone = unplug(*round.unplugged, round.early, round.early / 2);
+    std::optional<locklab_run_result> totals;
+    try {
+        totals = play(plan, round, beat);
+    } catch (const error &) {
+    }
+    hotplugs += gone.get() ? 1 : 0;
+    return totals ? *totals : play(plan, round, beat);
+}
+
+} // namespace
+
+torture_result run_torture(const torture_plan &plan, const progress &tell)
+{
+    using clock = std::chrono::steady_clock;
+    const auto share = [&, began = clock::now()] {
+        return std::chrono::duration<double>(clock::now() - began) / plan.length;
+    };
+
+    torture_result result{.seed = plan.seed};
+    for (bool going = true; going && !result.failure;) {
+        const torture_round round = draw_round(plan, ++result.rounds);
+        const std::string name = round.point.subject.empty() ? "(queue)" : round.point.subject;
+        const heartbeat beat = [&] { return tell(share(), name); };
+        const locklab_run_result totals = play_unplugged(plan, round, beat, result.hotplugs);
+
+        torture_tally &tally = result.subjects[name];
+        ++tally.rounds;
+        tally.operations += totals.operations;
+        tally.violations += totals.verdict.violations;
+        result.stopped_early += round.end != ending::deadline ? 1 : 0;
+        if (totals.verdict.violations != 0)
+            result.failure = {result.rounds, round.command(plan), totals.verdict};
+        going = beat() && share() < 1;
+    }
+    return result;
+}
+
+} // namespace locklab
