@@ -3,6 +3,7 @@
 #   make demo    set up what is missing, build, and run the main job in a guest
 #   make test    set up what is missing, build, and run the tests
 #   make bench   the same, and measure our subjects against their peers
+#   make test-full, make soak, make fuzz   more kernels, or for longer: see mk/test.mk
 #   make lint    set up what is missing, and run the linters
 #   make         build only: build/locklab, and build/locklab.ko for KDIR
 #                LOCKS=my_lock.hpp builds a lock of your own into the module
@@ -41,7 +42,7 @@ build/bench/bare_xchg: $(call objects,plain,benchmarks/bare_xchg.cpp $(core_sour
 bench:
 	$(Q)scripts/setup bench
 	$(Q)$(MAKE) cli module-6.12 build/bench/bare_xchg
-	$(Q)benchmarks/run $(PARTS)
+	$(Q)benchmarks/targets $(PARTS)
 
 clean:
 	rm -rf build

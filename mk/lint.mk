@@ -77,7 +77,12 @@ build/lint/module/%.c.ok build/lint/examples/%.c.ok build/lint/selftests/modules
 	-Imodule/include -DLOCKLAB_HAVE_uring -DLOCKLAB_HAVE_uring_cancel -DLOCKLAB_HAVE_contention_events \
 	-D__KERNEL__ -DMODULE -DCC_USING_FENTRY -DKBUILD_MODNAME='"locklab"' -D__KBUILD_MODNAME=locklab
 
-build/lint/%.ok: % .clang-tidy $(filter %.h %.hpp,$(all_files))
+build/lint/%.ok: % .clang-tidy
 	$(call say,TIDY,$<)
 	$(Q)mkdir -p $(@D)
+	$(Q)$(CC) $(tidy_flags) -MM -MP -MT $@ -MF $@.d $<
 	$(Q)clang-tidy --quiet $< -- -Wno-unknown-warning-option $(tidy_flags) >$@ 2>&1 || { cat $@; exit 1; }
+
+ifneq ($(filter lint clang-tidy,$(MAKECMDGOALS)),)
+-include $(wildcard $(tidy_sources:%=build/lint/%.ok.d))
+endif

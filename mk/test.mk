@@ -56,16 +56,16 @@ build/guests/%/locklab.ko: build/kernel/%/locklab.ko \
 
 tests: cli selftests $(LOCKLAB_KERNELS:%=guest-modules-%) \
 	$(if $(filter arm64,$(LOCKLAB_KERNELS)),cli-arm64 selftests-arm64) \
-	$(if $(LOCKLAB_THOROUGH),build/fuzz/parsers) \
 	$(foreach flavour,plain model tsan asan,build/$(flavour)/unit_tests)
 
 test:
-	$(Q)scripts/setup test $(LOCKLAB_KERNELS) $(if $(LOCKLAB_THOROUGH),fuzz)
+	$(Q)scripts/setup test $(LOCKLAB_KERNELS)
 	$(Q)$(MAKE) tests
 	$(Q)selftests/run $(SUITES)
 
 test-full:
-	$(Q)LOCKLAB_THOROUGH=1 LOCKLAB_GUESTS="$(foreach kernel,6.1 6.12 rt debug arm64,$(kernel):1,2,4)" \
+	$(Q)$(MAKE) fuzz FUZZ_SECONDS=20
+	$(Q)LOCKLAB_THOROUGH=1 LOCKLAB_GUESTS="$(addsuffix :1$(comma)2$(comma)4,6.1 6.12 rt debug arm64)" \
 		$(MAKE) test
 
 SOAK ?= 20min
@@ -82,4 +82,4 @@ fuzz:
 	$(Q)$(MAKE) build/fuzz/parsers
 	$(Q)mkdir -p build/fuzz/corpus
 	$(Q)setarch -R build/fuzz/parsers -max_total_time=$(FUZZ_SECONDS) -artifact_prefix=build/fuzz/ \
-		-dict=selftests/fuzz/words.dict build/fuzz/corpus
+		-verbosity=0 -print_final_stats=1 -dict=selftests/fuzz/words.dict build/fuzz/corpus

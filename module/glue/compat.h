@@ -25,6 +25,10 @@ static inline void hrtimer_setup(struct hrtimer *timer,
 }
 #endif
 
+#ifndef LOCKLAB_HAVE_system_dfl_wq
+#define system_dfl_wq system_unbound_wq
+#endif
+
 #ifdef LOCKLAB_HAVE_uring_cancel
 #define LOCKLAB_URING_CANCEL IO_URING_F_CANCEL
 #else

@@ -9,6 +9,7 @@
 #include <linux/jiffies.h>
 #include <linux/sched/signal.h>
 
+#include "compat.h"
 #include "experiment.h"
 
 /* How long to wait for the experiment of a process that has just been killed. */
@@ -101,7 +102,7 @@ struct locklab_experiment *locklab_experiment_of(struct file *file)
 /* For any context, including those that the end waits for. */
 void locklab_experiment_end_soon(struct locklab_experiment *experiment)
 {
-	queue_work(system_unbound_wq, &experiment->end_work);
+	queue_work(system_dfl_wq, &experiment->end_work);
 }
 
 void locklab_experiment_stop(struct locklab_experiment *experiment)

@@ -34,7 +34,8 @@ def build(kernel: Kernel, job: str, scratch: Path) -> Path:
     root = scratch / "root"
     for directory in ("bin", "drivers", "dev", "proc", "sys", "host", "scratch"):
         (root / directory).mkdir(parents=True)
-    shutil.copy(kernel.userland / "bin/busybox" if kernel.userland else busybox, root / "bin/busybox")
+    shutil.copy(kernel.userland / "bin/busybox" if kernel.userland else busybox,
+                root / "bin/busybox")
     (root / "bin/sh").symlink_to("busybox")
     shutil.copy(Path(__file__).with_name("init"), root / "init")
     (root / "job").write_bytes(os.fsencode(job))

@@ -11,6 +11,8 @@ WARNING_LEVEL = 4
 HARMLESS = re.compile("|".join([
     FINISHED,
     r"loading out-of-tree module taints kernel",
+    # A pinned thread's CPU was taken offline.
+    r"process \d+ \(\S+\) no longer affine to cpu",
     # The host took a vCPU away in the middle of a timer interrupt or a clock check.
     r"hrtimer: interrupt took \d+ ns",
     r"clocksource: Long readout interval",

@@ -63,7 +63,8 @@ def test_the_example_is_checked_and_measured_from_an_odd_path(tmp_path):
 
 def test_the_cache_follows_what_the_header_includes(tmp_path):
     header, order = tmp_path / "lock.hpp", tmp_path / "order.hpp"
-    header.write_text('#include "order.hpp"\n' + EXAMPLE.read_text().replace("::release", "::ORDER"))
+    source = EXAMPLE.read_text().replace("::release", "::ORDER")
+    header.write_text(f'#include "order.hpp"\n{source}')
     for text, status in [("release", 0), ("relaxed", 1), ("release", 0)]:
         order.write_text(f"#define ORDER {text}\n")
         os.utime(order, (0, 0))

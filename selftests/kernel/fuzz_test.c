@@ -11,7 +11,6 @@
 #include "sessions.h"
 
 #define PAGE 4096UL
-#define CLAIMS EPERM, EEXIST, EBUSY
 
 static const struct command {
 	unsigned long number;
@@ -21,10 +20,10 @@ static const struct command {
 	{ LOCKLAB_IOC_VERSION, 2 },
 	{ LOCKLAB_IOC_SUBJECT, 6, { ENOENT } },
 	{ LOCKLAB_IOC_PARAMETER, 6, { ENOENT } },
-	{ LOCKLAB_IOC_RUN_START, 24, { CLAIMS, ENOENT, EOPNOTSUPP } },
+	{ LOCKLAB_IOC_RUN_START, 24, { EPERM, EEXIST, EBUSY, ENOENT, EOPNOTSUPP } },
 	{ LOCKLAB_IOC_RUN_COLLECT, 8, { ENXIO, EAGAIN } },
 	{ LOCKLAB_IOC_OPERATE, 20, { ENXIO, ESHUTDOWN, EBUSY, EOPNOTSUPP, ENODATA, ENOSPC } },
-	{ LOCKLAB_IOC_QUEUE_START, 8, { CLAIMS } },
+	{ LOCKLAB_IOC_QUEUE_START, 8, { EPERM, EEXIST, EBUSY } },
 	{ LOCKLAB_IOC_SUBMIT, 12, { ENXIO, EAGAIN, ESHUTDOWN, ECANCELED } },
 	{ LOCKLAB_IOC_QUEUE_STATUS, 4, { ENXIO } },
 	{ LOCKLAB_IOC_PROBE, 9, { EPERM, EBUSY } },
@@ -194,9 +193,8 @@ TEST_F_TIMEOUT(device, random_calls_get_documented_answers, 86400)
 	close(it.fd);
 
 	/* Or it has only been knocking at the door. */
-	for (int i = 0; i < ARRAY_SIZE(commands); i++) {
-		EXPECT_GT(it.succeeded[i], 0) TH_LOG("command %d", i);
-	}
+	for (int i = 0; i < ARRAY_SIZE(commands); i++)
+		EXPECT_GT(it.succeeded[i], 0);
 }
 
 TEST(the_fuzzer_knows_a_kernel_address_and_a_wrong_errno)
