@@ -27,8 +27,10 @@ build/fuzz/%: CXX := clang++-14
 core_sources := $(wildcard module/core/*/*.cpp module/bridge/*.cpp \
 	userspace/native/*.cpp userspace/lib/*.cpp)
 cli_sources := $(wildcard userspace/cli/*.cpp)
-checker_sources := $(wildcard userspace/checker/*.cpp) userspace/experiments/check.cpp
-library_sources := $(filter-out $(core_sources) $(cli_sources) $(checker_sources), \
+# These are tested through the CLI, and so are built only for it.
+plain_sources := $(wildcard userspace/checker/*.cpp userspace/results/*.cpp) \
+	userspace/experiments/check.cpp
+library_sources := $(filter-out $(core_sources) $(cli_sources) $(plain_sources), \
 	$(wildcard userspace/*/*.cpp))
 # The catalog once more, against the checker's seam.
 model_sources := $(filter-out %/settings.cpp,$(wildcard module/core/catalog/*.cpp)) \
@@ -54,6 +56,11 @@ $(out)/build_id.h: always
 $(foreach flavour,plain asan,$(out)/$(flavour)/userspace/experiments/environment.o) \
 build/lint/userspace/experiments/environment.cpp.ok: $(out)/build_id.h
 
+CHART_JS ?= /usr/share/javascript/chart.js/chart.min.js
+%/results/embedded.o %/results/embedded.cpp.ok: includes += -DLOCKLAB_CHART_JS='"$(CHART_JS)"'
+$(out)/plain/userspace/results/embedded.o: $(wildcard $(CHART_JS)) \
+	$(addprefix userspace/results/,result.schema.json page.html page.css page.js)
+
 # $(call link,FLAGS)
 define link
 $(call say,LD,$@)
@@ -61,7 +68,7 @@ $(Q)$(CXX) -pthread $(LDFLAGS) -o $@ $^ $(libraries) $(1)
 endef
 
 cli_objects := $(call objects,model,$(model_sources)) $(call objects,plain, \
-	$(cli_sources) $(library_sources) $(core_sources) $(checker_sources))
+	$(cli_sources) $(library_sources) $(core_sources) $(plain_sources))
 
 .PHONY: cli
 cli: $(out)/locklab

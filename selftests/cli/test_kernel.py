@@ -93,6 +93,7 @@ def test_make_demo_shows_the_main_job():
     assert done.returncode == 0, done.stderr
     for words in ("linux_raw_spinlock", "hardirq", "stack_hazard", "requests/s", "was caught"):
         assert words in done.stdout
+    assert "broken_naive" in (ROOT / "build/demo/report.html").read_text()
 
 
 def test_make_locks_builds_a_header_into_the_module(guest):

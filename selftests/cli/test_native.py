@@ -187,7 +187,7 @@ def test_a_missing_device_exits_with_3_and_says_what_to_do(line):
 
 
 @pytest.mark.parametrize("command", ["", "list", "bench", "queue", "trace", "explain", "check",
-                                     "torture"])
+                                     "torture", "report", "compare", "doctor"])
 def test_help_has_examples(command):
     done = locklab(f"{command} --help")
     assert done.returncode == 0

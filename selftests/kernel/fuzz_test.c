@@ -43,7 +43,7 @@ static const struct command *draw_command(void)
 {
 	const struct command *command = commands;
 
-	for (int left = below(100); (left -= command->weight) >= 0;)
+	for (int left = (int)below(100); (left -= (int)command->weight) >= 0;)
 		command++;
 	return command;
 }
@@ -118,7 +118,7 @@ static void fuzz_once(struct __test_metadata *_metadata, struct fuzzer *it)
 	int err;
 
 	draw_valid(it->fd, number, &arg);
-	for (int changes = below(3); changes > 0; changes--)
+	for (unsigned int changes = below(3); changes > 0; changes--)
 		mutate(&arg, size);
 	if (!below(8))
 		size = below(2) ? below(size + 64) : odd_number() & _IOC_SIZEMASK;

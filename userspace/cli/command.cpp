@@ -61,9 +61,9 @@ command_body parse_command(const std::vector<std::string> &words, arguments &giv
     app.footer(overview)->require_subcommand(0, 1);
     app.set_version_flag("--version", "locklab " LOCKLAB_RELEASE);
 
-    const std::vector commands{list_command(),   bench_command(),   queue_command(),
-                               trace_command(),  explain_command(), check_command(),
-                               torture_command()};
+    const std::vector commands{
+        list_command(),  bench_command(),   queue_command(),  trace_command(),   explain_command(),
+        check_command(), torture_command(), report_command(), compare_command(), doctor_command()};
     std::vector<std::string> names;
     for (const command &each : commands) {
         declare(app, each, given.operands);

@@ -58,6 +58,9 @@ command trace_command();
 command explain_command();
 command check_command();
 command torture_command();
+command report_command();
+command compare_command();
+command doctor_command();
 
 // Returns null if the words asked for help, which has then been printed.
 command_body parse_command(const std::vector<std::string> &words, arguments &given);

@@ -142,7 +142,7 @@ std::vector<bench_result> run_bench(const bench_plan &plan, const runner &run, c
 
     std::vector<bench_result> results;
     for (const bench_point &point : plan.points)
-        results.push_back({.point = point});
+        results.push_back({.point = point, .irq = plan.irq});
 
     const std::uint64_t runs = plan.repeats * results.size();
     bool going = true;

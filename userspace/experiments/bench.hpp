@@ -40,6 +40,7 @@ double per_operation(const run_report &run, __u64 locklab_thread_result::*field)
 struct bench_result {
     bench_point point;
     std::vector<run_report> repeats; // at least one
+    std::uint32_t irq = 0;
 
     // By throughput; of an even number, the slower of the middle two.
     const run_report &median() const;

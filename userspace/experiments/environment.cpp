@@ -27,13 +27,6 @@ std::string cpu_model(const char *fallback)
     return fallback;
 }
 
-std::string first_line(const std::string &path)
-{
-    std::string line;
-    std::getline(std::ifstream(path), line);
-    return line;
-}
-
 std::string cpu_directory(std::uint32_t cpu)
 {
     return "/sys/devices/system/cpu/cpu" + std::to_string(cpu);

@@ -65,6 +65,17 @@ std::uint64_t parse_count(const flag_value &given, std::uint64_t least, std::uin
     return *value;
 }
 
+double parse_share(const flag_value &given)
+{
+    const std::string_view text = trim(given.text);
+    double number = 0;
+    const auto [rest, problem] = std::from_chars(text.begin(), text.end(), number);
+    const std::string_view sign = trim({rest, text.end()});
+    if (problem != std::errc() || !(number >= 0 && number <= 100) || (!sign.empty() && sign != "%"))
+        throw given.bad("must be a percentage from 0 to 100, such as 5%");
+    return sign.empty() && number < 1 ? number : number / 100;
+}
+
 std::size_t parse_choice(const flag_value &given, const std::vector<std::string> &choices)
 {
     const auto found = std::ranges::find(choices, given.text);

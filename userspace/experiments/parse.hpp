@@ -35,6 +35,9 @@ duration parse_duration(const flag_value &given, duration least, duration most);
 
 std::uint64_t parse_count(const flag_value &given, std::uint64_t least, std::uint64_t most);
 
+// From 0 to 1. "5%", "5" and "0.05" are all the same.
+double parse_share(const flag_value &given);
+
 // Returns the index of the choice.
 std::size_t parse_choice(const flag_value &given, const std::vector<std::string> &choices);
 

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <charconv>
 #include <cstring>
+#include <fstream>
 #include <numeric>
 #include <utility>
 
@@ -81,6 +82,20 @@ void set_field(std::span<char> field, const std::string &text)
     if (text.size() >= field.size())
         throw input_error("'{}' is longer than {} characters", text, field.size() - 1);
     std::fill(std::ranges::copy(text, field.begin()).out, field.end(), '\0');
+}
+
+std::string printable(std::string text)
+{
+    std::ranges::replace_if(
+        text, [](unsigned char each) { return each < ' ' || each == 0x7f; }, '?');
+    return text;
+}
+
+std::string first_line(const std::string &path)
+{
+    std::string line;
+    std::getline(std::ifstream(path), line);
+    return line;
 }
 
 } // namespace locklab

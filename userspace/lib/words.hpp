@@ -26,4 +26,10 @@ std::string suggestion(std::string_view typed, const std::vector<std::string> &c
 // Fills a string field of the ABI. Throws an input error if the text does not fit.
 void set_field(std::span<char> field, const std::string &text);
 
+// Without the control characters, by which a file's text could command a terminal.
+std::string printable(std::string text);
+
+// Of a file such as sysfs has; empty if it cannot be read.
+std::string first_line(const std::string &path);
+
 } // namespace locklab

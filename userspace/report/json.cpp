@@ -164,6 +164,7 @@ json bench_json(const bench_result &result, const std::string &via)
                {"hold_ns", point.hold.count()},
                {"think_ns", point.think.count()},
                {"via", via},
+               {"irq", names_in(result.irq, context_names())},
                {"settings", json::object()}};
     for (const setting &each : point.settings)
         entry["settings"][each.name] = value_json(each.value);
@@ -321,6 +322,25 @@ json tortured_json(const std::pair<const std::string, torture_tally> &entry)
             {"violations", entry.second.violations}};
 }
 
+json compared_json(const compared_point &it)
+{
+    return {{"subject", it.subject},
+            {"point", it.point},
+            {"old", it.old_rate},
+            {"new", it.new_rate},
+            {"ratio", it.ratio ? json(*it.ratio) : json()},
+            {"interval", interval_json(it.range)},
+            {"verdict", it.verdict},
+            {"new_violations", it.new_violations},
+            {"regression", it.regression}};
+}
+
+json diagnosis_json(const diagnosis &it)
+{
+    return {
+        {"check", it.check}, {"status", name_of(it.found)}, {"detail", it.detail}, {"fix", it.fix}};
+}
+
 } // namespace
 
 std::string as_json(const environment &machine, const catalog &subjects)
@@ -387,6 +407,20 @@ std::string as_json(const environment &machine, const torture_result &result,
                      {"hotplugs", result.hotplugs},
                      {"repeat", again},
                      {"failure", std::move(failure)}});
+}
+
+std::string as_json(const environment &machine, const comparison &result)
+{
+    return envelope("compare", machine, array_of(result.points, compared_json),
+                    {{"threshold", result.threshold},
+                     {"only_old", result.only_old},
+                     {"only_new", result.only_new},
+                     {"warnings", result.warnings}});
+}
+
+std::string as_json(const environment &machine, const std::vector<diagnosis> &all)
+{
+    return envelope("doctor", machine, array_of(all, diagnosis_json));
 }
 
 } // namespace locklab

@@ -4,11 +4,13 @@
 #pragma once
 
 #include "checker/result.hpp"
+#include "doctor/doctor.hpp"
 #include "experiments/bench.hpp"
 #include "experiments/environment.hpp"
 #include "experiments/queue.hpp"
 #include "experiments/torture.hpp"
 #include "hazards/hazard.hpp"
+#include "results/compare.hpp"
 #include "trace/summary.hpp"
 
 namespace locklab {
@@ -21,6 +23,8 @@ std::string as_json(const environment &machine, const std::string &via,
 std::string as_json(const environment &machine, const std::vector<hazard> &hazards);
 std::string as_json(const environment &machine, const std::vector<explanation> &all);
 std::string as_json(const environment &machine, const std::vector<check_result> &results);
+std::string as_json(const environment &machine, const comparison &result);
+std::string as_json(const environment &machine, const std::vector<diagnosis> &all);
 
 // `again` is the command that repeats it.
 std::string as_json(const environment &machine, const torture_result &result,

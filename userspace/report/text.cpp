@@ -341,4 +341,47 @@ std::string as_text(const torture_result &result, const std::string &again)
                               result.failure->command, again);
 }
 
+std::string as_text(const comparison &result)
+{
+    table out({{"subject", left},
+               {"point", left},
+               {"old"},
+               {"new"},
+               {"ratio"},
+               {"interval"},
+               {"verdict", left},
+               {"", left}});
+    for (const compared_point &each : result.points) {
+        const std::string regression =
+            each.new_violations ? "REGRESSION: new violations" : "REGRESSION";
+        out.add(
+            {each.subject, each.point, short_number(each.old_rate), short_number(each.new_rate),
+             each.ratio ? fmt::format("{:.3f}", *each.ratio) : "-",
+             each.range ? fmt::format("{:.3f} to {:.3f}", each.range->low, each.range->high) : "",
+             each.verdict, each.regression ? regression : ""});
+    }
+    std::string notes;
+    for (const std::string &each : result.only_old)
+        notes += "only in OLD: " + each + '\n';
+    for (const std::string &each : result.only_new)
+        notes += "only in NEW: " + each + '\n';
+    for (const std::string &each : result.warnings)
+        notes += "warning: " + each + '\n';
+    return out.render() + after_blank_line(notes) +
+           fmt::format("\n{} of {} points regressed, at a threshold of {:g}%.\n",
+                       std::ranges::count(result.points, true, &compared_point::regression),
+                       result.points.size(), 100 * result.threshold);
+}
+
+std::string as_text(const std::vector<diagnosis> &all)
+{
+    table out({{"check", left}, {"status", left}, {"", left}});
+    for (const diagnosis &each : all) {
+        out.add({each.check, name_of(each.found), each.detail});
+        if (!each.fix.empty())
+            out.add({"", "", "  to mend: " + each.fix});
+    }
+    return out.render();
+}
+
 } // namespace locklab

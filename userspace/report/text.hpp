@@ -3,11 +3,13 @@
 // Results, for people.
 #pragma once
 
+#include "doctor/doctor.hpp"
 #include "experiments/bench.hpp"
 #include "experiments/environment.hpp"
 #include "experiments/queue.hpp"
 #include "experiments/torture.hpp"
 #include "hazards/hazard.hpp"
+#include "results/compare.hpp"
 #include "trace/summary.hpp"
 
 namespace locklab {
@@ -22,6 +24,8 @@ std::string as_text(const std::vector<queue_result> &results);
 std::string as_text(const trace_summary &trace);
 std::string as_text(const std::vector<hazard> &hazards);
 std::string as_text(const explanation &told);
+std::string as_text(const comparison &result);
+std::string as_text(const std::vector<diagnosis> &all);
 std::string as_text(const torture_result &result, const std::string &again);
 
 } // namespace locklab

@@ -1,0 +1,23 @@
+// SPDX-License-Identifier: GPL-2.0-only
+//
+// A result file, read back.
+#pragma once
+
+#include <nlohmann/json.hpp>
+#include <string>
+
+namespace locklab {
+
+// It has just the fields that result.schema.json knows, of the types that it says, and
+// every number as a double.
+struct saved_file {
+    std::string path;
+    std::string command; // bench, queue, check or torture
+    nlohmann::json environment;
+    nlohmann::json results;
+};
+
+// Throws an input error that names the file and the cause.
+saved_file read_saved(const std::string &path);
+
+} // namespace locklab
