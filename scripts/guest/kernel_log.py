@@ -13,6 +13,7 @@ HARMLESS = re.compile("|".join([
     r"loading out-of-tree module taints kernel",
     # A pinned thread's CPU was taken offline.
     r"process \d+ \(\S+\) no longer affine to cpu",
+    r"select_fallback_rq: \d+ callbacks suppressed",
     # The host took a vCPU away in the middle of a timer interrupt or a clock check.
     r"hrtimer: interrupt took \d+ ns",
     r"clocksource: Long readout interval",

@@ -11,6 +11,7 @@ KERNEL_ONLY = ["irq-deadlock", "irq-nesting", "recursive", "priority-inversion",
 NATIVE_ONLY = ["signal", "kill"]
 ANYWHERE = """lost-insert naive-lock aba deadlock overdraft late-lock lost-wakeup condvar-if
     one-condvar pipe-late-write reordering lock-word convoy""".split()
+NEED_SPEED = ["reordering", "convoy"]
 
 
 def check(done, hazards, platform):
@@ -31,8 +32,12 @@ def test_natively(hazard):
 
 
 @needs_two_cpus
-def test_in_the_kernel(guest):
-    hazards = ANYWHERE + KERNEL_ONLY
+@pytest.mark.parametrize("hazards", [
+    [each for each in ANYWHERE + KERNEL_ONLY if each not in NEED_SPEED], NEED_SPEED,
+], ids=["most", "those that need speed"])
+def test_in_the_kernel(guest, hazards):
+    if guest.kernel == "debug" and hazards == NEED_SPEED:
+        pytest.skip("KASAN and lockdep slow each operation until these faults do not show")
     check(guest.run(f"locklab explain {' '.join(hazards)} --json"), hazards, "kernel")
 
 

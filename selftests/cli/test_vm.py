@@ -57,3 +57,10 @@ def test_bad_flags_are_named(flag, value):
     done = run(VM, flag, value, "--", "true")
     assert done.returncode == 2
     assert f"{flag} {value}" in done.stderr
+
+
+def test_only_the_schedulers_own_rate_limit_is_harmless(monkeypatch):
+    monkeypatch.syspath_prepend(VM.parent)
+    from guest.kernel_log import warnings
+    assert not warnings("<4>[ 371.5] select_fallback_rq: 2 callbacks suppressed")
+    assert warnings("<4>[ 371.5] locklab_ioctl: 2 callbacks suppressed")

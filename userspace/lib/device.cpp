@@ -17,7 +17,7 @@ error cannot_open(int number)
         return machine_error("cannot open {}: {}. It needs root: try sudo.", LOCKLAB_DEVICE,
                              describe_errno(number));
     return machine_error("cannot open {}: {}. The module is not loaded. Either\n"
-                         "  start a guest:         scripts/vm -- locklab ...  (installed: locklab-vm)\n"
+                         "  start a guest:         scripts/vm (or locklab-vm) -- locklab ...\n"
                          "  load it here:          make && sudo insmod build/locklab.ko\n"
                          "  or do without it:      locklab bench --on native ...",
                          LOCKLAB_DEVICE, describe_errno(number));

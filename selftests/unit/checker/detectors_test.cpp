@@ -12,7 +12,7 @@
 namespace locklab {
 namespace {
 
-exploration verdict_on(const model::client_family *clients, check_plan plan = {})
+exploration verdict_on(const model::client_family *clients, const check_plan &plan = {})
 {
     return check_here({"it", clients}, plan, [] {}).decisive();
 }

@@ -47,12 +47,13 @@ call perform(Structure &structure, typename Structure::local &self, random_sourc
     answer result = answer::no;
     self.arm(random.below(2) * u64{random.below(2000)});
     if constexpr (requires { structure.put(self, 0); }) {
-        one = {random.below(2) == 0 ? call_kind::put : call_kind::take, unique};
+        one = {{random.below(2) == 0 ? call_kind::put : call_kind::take, unique}};
         result = one.what == call_kind::put ? structure.put(self, unique)
                                             : structure.take(self, one.value);
     } else {
         const u32 key = random.below(keys);
-        one = {static_cast<call_kind>(static_cast<u32>(call_kind::insert) + random.below(3)), key};
+        one = {
+            {static_cast<call_kind>(static_cast<u32>(call_kind::insert) + random.below(3)), key}};
         if (one.what == call_kind::contains)
             result = structure.contains(self, key);
         else
@@ -121,13 +122,13 @@ TYPED_TEST(histories, are_linearizable)
 
 TEST(linearizability, lets_only_overlapping_calls_swap)
 {
-    const call take_two{call_kind::take, 2, true, 5, 6};
+    const call take_two{{call_kind::take, 2, true}, 5, 6};
     EXPECT_TRUE(linearizable(
-        {{call_kind::put, 1, true, 1, 3}, {call_kind::put, 2, true, 2, 4}, take_two}, {}));
+        {{{call_kind::put, 1, true}, 1, 3}, {{call_kind::put, 2, true}, 2, 4}, take_two}, {}));
     EXPECT_FALSE(linearizable(
-        {{call_kind::put, 1, true, 1, 2}, {call_kind::put, 2, true, 3, 4}, take_two}, {}));
-    EXPECT_FALSE(
-        linearizable({{call_kind::insert, 1, true, 1, 3}, {call_kind::insert, 1, true, 2, 4}}, {}));
+        {{{call_kind::put, 1, true}, 1, 2}, {{call_kind::put, 2, true}, 3, 4}, take_two}, {}));
+    EXPECT_FALSE(linearizable(
+        {{{call_kind::insert, 1, true}, 1, 3}, {{call_kind::insert, 1, true}, 2, 4}}, {}));
 }
 
 TEST(linearizability, tells_a_queue_from_a_stack)

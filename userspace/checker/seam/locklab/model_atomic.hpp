@@ -80,11 +80,11 @@ public:
 
     T fetch_add(step_of<T> steps, memory_order order, call_site site = call_site::here())
     {
-        return perform(verb::fetch_add, static_cast<u64>(steps * stride_of<T>), order, site);
+        return perform(verb::fetch_add, static_cast<u64>(steps) * stride_of<T>, order, site);
     }
     T fetch_sub(step_of<T> steps, memory_order order, call_site site = call_site::here())
     {
-        return perform(verb::fetch_sub, static_cast<u64>(steps * stride_of<T>), order, site);
+        return perform(verb::fetch_sub, static_cast<u64>(steps) * stride_of<T>, order, site);
     }
     T fetch_and(T bits, memory_order order, call_site site = call_site::here())
     {
