@@ -7,6 +7,7 @@
 #   make lint    set up what is missing, and run the linters
 #   make         build only: build/locklab, and build/locklab.ko for KDIR
 #                LOCKS=my_lock.hpp builds a lock of your own into the module
+#   make install, make uninstall, make deb   see mk/install.mk
 #   make format  reformat the C and C++ sources
 #
 # No target loads the module into this machine's kernel.
@@ -28,7 +29,7 @@ say = $(if $(V)$(findstring s,$(firstword -$(MAKEFLAGS))),,@printf '  %-7s %s\n'
 
 all: cli
 
-include mk/userspace.mk mk/module.mk mk/test.mk mk/lint.mk
+include mk/userspace.mk mk/module.mk mk/test.mk mk/lint.mk mk/install.mk
 
 demo:
 	$(Q)scripts/setup demo

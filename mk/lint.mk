@@ -2,12 +2,12 @@
 #
 # `make lint`. Every warning is an error.
 
-all_files := $(shell find benchmarks examples module scripts selftests uapi userspace .ci -type f \
+all_files := $(shell find benchmarks examples module packaging scripts selftests uapi userspace .ci -type f \
 	! -name '*.mod.c' ! -name '*.pyc' 2>/dev/null | sort)
 c_files := $(filter %.c %.h,$(all_files))
 cxx_files := $(filter %.cpp %.hpp,$(all_files))
 run_by = $(shell grep -lIE '^\#!.*[/ ]($(1))$$' $(all_files))
-shell_files = $(call run_by,sh|bash)
+shell_files = $(call run_by,sh|bash) $(filter %.bash,$(all_files))
 python_files = $(sort $(filter %.py,$(all_files)) $(call run_by,python3))
 
 kernel_tools = $(shell scripts/fetch tools)

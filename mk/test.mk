@@ -23,7 +23,7 @@ build/fuzz/parsers: $(call objects,fuzz,selftests/fuzz/parsers.cpp module/core/c
 			lib/catalog.cpp lib/words.cpp))
 	$(call link,$(flavour_flags_asan) -fsanitize=fuzzer)
 
-.PHONY: test test-full tests selftests selftests-arm64 soak fuzz
+.PHONY: test test-full test-install tests selftests selftests-arm64 soak fuzz
 # $(call kselftests,OUTPUT,VARIABLES)
 kselftests = mkdir -p $(1) && tools=$$(scripts/fetch tools) && $(MAKE) -s -C selftests/kernel \
 	KSELFTEST=$$tools/tools/testing/selftests OUTPUT=$(abspath $(1)) $(2)
@@ -67,6 +67,12 @@ test-full:
 	$(Q)$(MAKE) fuzz FUZZ_SECONDS=20
 	$(Q)LOCKLAB_THOROUGH=1 LOCKLAB_GUESTS="$(addsuffix :1$(comma)2$(comma)4,6.1 6.12 rt debug arm64)" \
 		$(MAKE) test
+	$(Q)$(MAKE) test-install
+
+test-install:
+	$(Q)scripts/setup test deb 6.12 debug
+	$(Q)$(MAKE) cli selftests module-6.12
+	$(Q)selftests/run install readme
 
 SOAK ?= 20min
 FUZZ_CALLS ?= 1000000

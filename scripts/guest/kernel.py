@@ -4,13 +4,19 @@
 import fcntl
 import hashlib
 import lzma
+import os
 import re
+import shutil
 from dataclasses import dataclass
 from pathlib import Path
 
 from . import Failure, debian, output_of, source
+from .cache import cached
 
 PROJECT = Path(__file__).resolve().parents[2]
+# `make install` leaves the scripts and the module's sources in PREFIX/share/locklab.
+INSTALLED = not (PROJECT / "Makefile").exists()
+MAKE = ["env", "-u", "MAKEFLAGS", "-u", "MAKELEVEL", "make", "-s"]
 NAMES = [*debian.KERNELS, *source.KERNELS]
 
 
@@ -41,18 +47,38 @@ class Kernel:
 
     @property
     def cli(self) -> Path:
+        if INSTALLED:
+            return PROJECT.parents[1] / "bin/locklab"
         return PROJECT / ("build/arm64/locklab" if self.userland else "build/locklab")
 
     def build_locklab(self) -> Path:
         """Bring the CLI and this kernel's locklab.ko up to date, and return the latter."""
+        if INSTALLED:
+            return self.build_in_cache()
         build = PROJECT / "build"
         build.mkdir(exist_ok=True)
         with open(build / ".lock", "wb") as lock:
             fcntl.flock(lock, fcntl.LOCK_EX)
-            output_of("env", "-u", "MAKEFLAGS", "-u", "MAKELEVEL", "make", "-s", "-C", PROJECT,
-                      "cli-arm64" if self.userland else "cli", "module",
+            output_of(*MAKE, "-C", PROJECT, "cli-arm64" if self.userland else "cli", "module",
                       f"KDIR={self.headers}", f"KNAME={self.name}")
         return build / "kernel" / self.name / "locklab.ko"
+
+    def build_in_cache(self) -> Path:
+        """Installed sources are read-only, so a copy is built, once for each content."""
+        if self.userland:
+            raise Failure("an arm64 guest needs a cross-built CLI; run scripts/vm in a source tree")
+        sources = [path for part in ("Kbuild", "module/**/*", "uapi/*")
+                   for path in sorted(PROJECT.glob(part)) if path.is_file()]
+        digest = hashlib.sha256(b"".join(path.read_bytes() for path in [self.image, *sources]))
+
+        def fill(entry: Path) -> None:
+            for path in sources:
+                copy = entry / path.relative_to(PROJECT)
+                copy.parent.mkdir(parents=True, exist_ok=True)
+                shutil.copyfile(path, copy)
+            output_of(*MAKE, f"-j{os.cpu_count()}", "-C", self.headers, f"M={entry}", "modules")
+
+        return cached(f"module-{self.name}-{digest.hexdigest()[:8]}", fill) / "locklab.ko"
 
     def drivers(self, wanted: list[str]) -> list[bytes]:
         """The modules in `wanted` and all that they need, in the order of loading.

@@ -21,8 +21,9 @@ def needs_two_cpus(test):
 
 
 def run(*command, **options):
-    options = {"text": True, "stdin": None if "input" in options else subprocess.DEVNULL} | options
-    return subprocess.run(command, capture_output=True, timeout=240, check=False, **options)
+    defaults = {"text": True, "timeout": 240,
+                "stdin": None if "input" in options else subprocess.DEVNULL}
+    return subprocess.run(command, capture_output=True, check=False, **defaults | options)
 
 
 def locklab(line, **options):
