@@ -4,6 +4,7 @@
 import ctypes
 import io
 import os
+import re
 import secrets
 import signal
 import socket
@@ -45,6 +46,15 @@ def quoted(path: Path) -> str:
     return str(path).replace(",", ",,")
 
 
+def clock_options(kernel: Kernel) -> list[str]:
+    """A kernel without ACPI has only the PIT to calibrate its TSC by. On a busy host that fails,
+    and it keeps time in jiffies. Its TSC is the host's, whose BogoMIPS are twice its MHz."""
+    bogomips = re.search(r"^bogomips\s*: ([\d.]+)", read_text(Path("/proc/cpuinfo")), re.M)
+    if kernel.name in debian.KERNELS or os.uname().machine != "x86_64" or not bogomips:
+        return []
+    return [f"tsc_early_khz={float(bogomips[1]) * 500:.0f}"]
+
+
 def command_line(job: Job, archive: Path, console: Path, ports: dict[str, int]) -> list[str]:
     if job.kernel.userland:
         # Real pointer authentication is very slow to emulate.
@@ -61,7 +71,7 @@ def command_line(job: Job, archive: Path, console: Path, ports: dict[str, int]) 
         *machine, "-nodefaults", "-no-user-config", "-no-reboot", "-display", "none",
         "-nic", "none", "-accel", "tcg,thread=multi", "-smp", cpus, "-m", str(megabytes),
         "-kernel", str(job.kernel.image), "-initrd", str(archive),
-        "-append", " ".join([serial, *BOOT_OPTIONS]),
+        "-append", " ".join([serial, *BOOT_OPTIONS, *clock_options(job.kernel)]),
         "-chardev", f"file,id=console,path={quoted(console)}", "-serial", "chardev:console",
         "-virtfs", f"{share},mount_tag=root,path=/,readonly=on",
         "-virtfs", f"{share},mount_tag=cwd,path={quoted(Path.cwd())}",

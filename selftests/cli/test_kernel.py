@@ -125,3 +125,8 @@ def test_registered_locks_get_nodes_and_the_watchdog_and_may_sleep(guest):
         status=$?; rmmod test_locks; exit $status"""), 1)
     assert [[found["kind"] for found in each["findings"]] for each in measured] == [
         [], [], ["stuck"]]
+
+
+def test_the_guest_keeps_time_more_finely_than_in_jiffies(guest):
+    done = guest.run("cat /sys/devices/system/clocksource/clocksource0/current_clocksource")
+    assert done.returncode == 0 and "jiffies" not in done.stdout

@@ -44,7 +44,7 @@ def test_each_requests_events_are_in_order_and_in_context_for_trace_cmd_too(gues
 
     lives = {}
     for context, event, sequence in re.findall(
-            r"\d+[bdD.].([hHs.])\S* +[\d.]+: locklab_(\w+): +sequence=(\d+)", done.stdout):
+            r"\d+[a-zA-Z.].([hHs.])\S* +[\d.]+: locklab_(\w+): +sequence=(\d+)", done.stdout):
         lives.setdefault(int(sequence), []).append((event, context.lower()))
     assert lives == {n: [("submit", "."), ("interrupt", "h"), ("complete", "s")]
                      for n in range(200)}
@@ -87,6 +87,7 @@ def test_the_kernels_contention_events_fire_where_they_are_exported(guest):
     done = guest.run(f"""mkdir {TRACING}/instances/t; cd {TRACING}/instances/t
         echo contention_begin contention_end locklab_contend >set_event
         locklab bench ticket --duration 100ms --repeat 1 --hold 1ms >&2
+        echo 0 >tracing_on  # under lockdep, reading the trace would add to it for ever
         grep locklab/ trace; cd /; rmdir {TRACING}/instances/t""")
     contends = done.stdout.count("locklab_contend:")
     begins = Counter(re.findall(r"contention_begin: (\w+) \(flags=SPIN\)", done.stdout))
