@@ -88,4 +88,4 @@ fuzz:
 	$(Q)$(MAKE) build/fuzz/parsers
 	$(Q)mkdir -p build/fuzz/corpus
 	$(Q)setarch -R build/fuzz/parsers -max_total_time=$(FUZZ_SECONDS) -artifact_prefix=build/fuzz/ \
-		-verbosity=0 -print_final_stats=1 -dict=selftests/fuzz/words.dict build/fuzz/corpus
+		-verbosity=0 -print_funcs=0 -print_final_stats=1 -dict=selftests/fuzz/words.dict build/fuzz/corpus

@@ -11,6 +11,7 @@ WARNING_LEVEL = 4
 HARMLESS = re.compile("|".join([
     FINISHED,
     r"loading out-of-tree module taints kernel",
+    r"kselftest: Running tests in",
     # A pinned thread's CPU was taken offline.
     r"process \d+ \(\S+\) no longer affine to cpu",
     r"select_fallback_rq: \d+ callbacks suppressed",
