@@ -11,7 +11,7 @@ KERNEL_ONLY = ["irq-deadlock", "irq-nesting", "recursive", "priority-inversion",
 NATIVE_ONLY = ["signal", "kill"]
 ANYWHERE = """lost-insert naive-lock aba deadlock overdraft late-lock lost-wakeup condvar-if
     one-condvar pipe-late-write reordering lock-word convoy""".split()
-NEED_SPEED = ["reordering", "convoy"]
+NEED_SPEED = ["reordering"]
 
 
 def check(done, hazards, platform):
@@ -34,10 +34,10 @@ def test_natively(hazard):
 @needs_two_cpus
 @pytest.mark.parametrize("hazards", [
     [each for each in ANYWHERE + KERNEL_ONLY if each not in NEED_SPEED], NEED_SPEED,
-], ids=["most", "those that need speed"])
+], ids=["most", "reordering"])
 def test_in_the_kernel(guest, hazards):
     if guest.kernel == "debug" and hazards == NEED_SPEED:
-        pytest.skip("KASAN and lockdep slow each operation until these faults do not show")
+        pytest.skip("KASAN and lockdep slow each operation until the fault does not show")
     check(guest.run(f"locklab explain {' '.join(hazards)} --json"), hazards, "kernel")
 
 

@@ -106,6 +106,7 @@ evidence contest::operator()(const stage &where) const
 }
 
 // The second thread is quick. Its rate beside a slow one is set against its rate alone.
+// It runs freely while the slow one takes interrupts: under emulation, up to a tenth of the time.
 evidence show_convoy(const stage &where)
 {
     constexpr duration slow = 100us;
@@ -126,10 +127,10 @@ evidence show_convoy(const stage &where)
     evidence seen;
     seen.observed = persist(where, [&] {
         return share_kept({.subject = "stack_locked", .settings = {{"lock", "ticket"}}},
-                          seen.fault) < 0.02;
+                          seen.fault) < 0.15;
     });
     seen.cured =
-        persist(where, [&] { return share_kept({.subject = "stack_tagged"}, seen.cure) > 0.05; });
+        persist(where, [&] { return share_kept({.subject = "stack_tagged"}, seen.cure) > 0.25; });
     return seen;
 }
 
