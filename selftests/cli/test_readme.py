@@ -21,7 +21,7 @@ def test_a_block_of_commands(tmp_path, block):
                 if line.startswith("sudo ") and not line.startswith("sudo make ")]
     on_host = [line.removeprefix("sudo ") for line in block
                if line.removeprefix("sudo ") not in in_guest]
-    assert not re.search("insmod|modprobe|rmmod|apt|dpkg", " ".join(on_host))
+    assert not re.search(r"\b(insmod|modprobe|rmmod|apt|dpkg)\b", " ".join(on_host))
     commands = [["sh", "-c", line] for line in on_host]
     if in_guest:
         commands.append([VM, "--", "sh", "-ec", "\n".join(["rmmod locklab", *in_guest])])
