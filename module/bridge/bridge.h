@@ -23,8 +23,8 @@ struct locklab_core_run;
 /* Checks every field but the CPUs, and fills in the defaults. */
 int locklab_core_run_check(struct locklab_run_config *config);
 
-/* Whether an operation of a checked configuration may sleep. */
-bool locklab_core_run_sleeps(const struct locklab_run_config *config);
+/* Whether the subject of a checked configuration is for tasks alone, and so may sleep. */
+bool locklab_core_run_is_task_only(const struct locklab_run_config *config);
 
 /* Whether its subject is wrong on purpose. */
 bool locklab_core_run_is_broken(const struct locklab_run_config *config);

@@ -31,6 +31,7 @@ int locklab_core_run_check(locklab_run_config *config)
     validator check(config->error);
     check.terminated("subject", config->subject);
     check.terminated("settings", config->settings);
+    check.require(config->pad == 0, "a reserved field is not zero");
     check.require((config->flags & ~(LOCKLAB_RUN_EXTERNAL | LOCKLAB_RUN_ONE_SLOW)) == 0,
                   "unknown flags ", config->flags);
     check.require((config->irq & ~interrupts) == 0, "irq ", config->irq,
@@ -135,7 +136,7 @@ void locklab_core_run_cancel(locklab_core_run *run)
     run->it->cancel();
 }
 
-bool locklab_core_run_sleeps(const locklab_run_config *config)
+bool locklab_core_run_is_task_only(const locklab_run_config *config)
 {
     return find_subject(config->subject)->deepest == context::task;
 }

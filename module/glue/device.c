@@ -9,9 +9,11 @@
 
 #include "bridge.h"
 #include "compat.h"
+#include "device.h"
 #include "experiment.h"
 #include "lockdep.h"
 #include "registry.h"
+#include "sleep.h"
 
 static int read_version(struct file *file, void *arg)
 {
@@ -127,7 +129,7 @@ static int dispatch(struct file *file, const struct command *command, unsigned i
 
 	if (number & IOC_IN)
 		err = locklab_copy_argument(number, arg, user);
-	else if (clear_user(user + size, _IOC_SIZE(number) - size))
+	else if (number & IOC_OUT && clear_user(user + size, _IOC_SIZE(number) - size))
 		err = -EFAULT;
 	if (err && err != -EINVAL)
 		return err;

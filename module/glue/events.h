@@ -21,7 +21,7 @@ DECLARE_EVENT_CLASS(locklab_lock,
 				   __entry->index = index;),
 		    TP_printk("lock=%s index=%u", __entry->lock, __entry->index));
 
-/* Someone else holds or wants the lock. An acquire follows. */
+/* Someone else holds or wants the lock. An acquire follows, unless it refuses or gives up. */
 DEFINE_EVENT(locklab_lock, locklab_contend,
 	     TP_PROTO(const char *name, u32 index),
 	     TP_ARGS(name, index));

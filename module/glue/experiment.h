@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* What the parts of the glue know of each other. */
+/* The life of an experiment, which is a run or a request queue. */
 #ifndef LOCKLAB_EXPERIMENT_H
 #define LOCKLAB_EXPERIMENT_H
 
@@ -62,27 +62,5 @@ static inline bool locklab_experiment_ended(const struct locklab_experiment *exp
 
 /* Write the cause into a struct's error field, and give @err. */
 #define locklab_fail(error, err, ...) (scnprintf(error, LOCKLAB_TEXT_SIZE, __VA_ARGS__), (err))
-
-/* Whether two ioctl numbers differ at most in the size of their struct. */
-static inline bool locklab_same_command(unsigned int a, unsigned int b)
-{
-	return !((a ^ b) & ~IOCSIZE_MASK);
-}
-
-long locklab_ioctl(struct file *file, unsigned int number, unsigned long user);
-int locklab_copy_argument(unsigned int number, void *arg, const void __user *user);
-int locklab_uring_cmd(struct io_uring_cmd *cmd, unsigned int issue_flags);
-
-bool locklab_run_sleeps(struct file *file);
-void locklab_sleep_init(void);
-
-/* The ioctls. Each gets a kernel copy of its argument: see device.c. */
-int locklab_run_start(struct file *file, void *arg);
-int locklab_run_collect(struct file *file, void *arg);
-int locklab_run_operate(struct file *file, void *arg);
-int locklab_queue_start(struct file *file, void *arg);
-int locklab_queue_submit(struct file *file, void *arg);
-int locklab_queue_status(struct file *file, void *arg);
-int locklab_probe(struct file *file, void *arg);
 
 #endif /* LOCKLAB_EXPERIMENT_H */

@@ -17,6 +17,14 @@ enum hrtimer_mode locklab_timer_mode(unsigned int context)
 					    HRTIMER_MODE_REL_PINNED_SOFT;
 }
 
+static u64 rest_after(const struct locklab_handler *handler, u64 ran_ns)
+{
+	u64 rest_ns = max(handler->period_ns, REST_FACTOR * ran_ns);
+
+	/* Hotplug may move all of them to one CPU, where together they count as one more. */
+	return raw_smp_processor_id() == handler->cpu ? rest_ns : rest_ns * handler->nr_handlers;
+}
+
 static enum hrtimer_restart handle(struct hrtimer *timer)
 {
 	struct locklab_handler *handler = container_of(timer, struct locklab_handler, timer);
@@ -33,8 +41,7 @@ static enum hrtimer_restart handle(struct hrtimer *timer)
 	}
 
 	now = ktime_get_ns();
-	hrtimer_set_expires(timer, ns_to_ktime(now + max(handler->period_ns,
-							 REST_FACTOR * (now - began))));
+	hrtimer_set_expires(timer, ns_to_ktime(now + rest_after(handler, now - began)));
 	return HRTIMER_RESTART;
 }
 

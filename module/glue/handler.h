@@ -14,6 +14,7 @@ struct locklab_handler {
 	enum hrtimer_mode mode;
 	int cpu;
 	u32 contender;
+	u32 nr_handlers; /* in the whole run */
 	u64 period_ns;
 	struct locklab_core_run *core;
 	struct locklab_experiment *experiment;
@@ -23,7 +24,7 @@ struct locklab_handler {
 /* The mode of a relative timer whose callback runs in @context, on the CPU that starts it. */
 enum hrtimer_mode locklab_timer_mode(unsigned int context);
 
-/* The caller has set @cpu, @contender, @period_ns, @core and @experiment. */
+/* The caller has set the fields from @cpu to @experiment. */
 void locklab_handler_start(struct locklab_handler *handler, unsigned int context);
 void locklab_handler_cancel(struct locklab_handler *handler);
 

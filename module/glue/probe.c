@@ -4,6 +4,7 @@
 #include <linux/slab.h>
 
 #include "compat.h"
+#include "device.h"
 #include "experiment.h"
 #include "handler.h"
 #include "lockdep.h"

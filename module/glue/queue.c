@@ -9,6 +9,7 @@
 #include <linux/slab.h>
 
 #include "compat.h"
+#include "device.h"
 #include "experiment.h"
 #include "lockdep.h"
 #include "queue.h"

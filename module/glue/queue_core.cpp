@@ -7,6 +7,7 @@
 
 #include "catalog/lock_families.hpp"
 #include "convert.hpp"
+#include "locklab/dispatch.hpp"
 #include "locks/checked.hpp"
 #include "structures/request_queue.hpp"
 #include "workloads/deployed.hpp"
@@ -31,25 +32,23 @@ struct timer_device {
     static void served(request &one) { locklab_queue_served(to_c(one), one.sequence); }
 };
 
-class any_queue {
-public:
-    virtual submission submit(request &incoming) = 0;
-    virtual bool interrupt() = 0;
-    virtual void complete() = 0;
-    virtual void abandon() = 0;
-    virtual const request_counts &counts() const = 0;
+struct any_queue {
+    struct operations {
+        submission (*submit)(any_queue &, request &incoming);
+        bool (*interrupt)(any_queue &);
+        void (*complete)(any_queue &);
+        void (*abandon)(any_queue &);
+    };
 
-    monitor watch{monitor::default_timeout, {progress_of, this}};
-
-protected:
-    ~any_queue() = default;
-
-private:
     static u64 progress_of(const void *self)
     {
-        const request_counts &counts = static_cast<const any_queue *>(self)->counts();
+        const request_counts &counts = *static_cast<const any_queue *>(self)->counts;
         return counts.submitted() + counts.completed();
     }
+
+    const operations *ops = nullptr;
+    const request_counts *counts = nullptr;
+    monitor watch{monitor::default_timeout, {progress_of, this}};
 };
 
 // The lock is held with interrupts off, so one node for each CPU serves
@@ -66,28 +65,33 @@ public:
     queue_over(const locklab_queue_config &config, locklab_queue *device)
         : queue_({device}, config.depth, {config.service_ns})
     {
+        ops = &table;
+        counts = &queue_.counts();
         queue_.set_label({"request_queue"});
     }
 
     bool prepare(arena &memory, u32 cpus) { return memory.fill(cpus_, cpus); }
 
-    submission submit(request &incoming) override
+    submission submit(request &incoming)
     {
         const irq_guard stay_on_this_cpu;
         return queue_.submit(cpus_[cpu_id()].node, incoming);
     }
 
-    bool interrupt() override { return queue_.interrupt(cpus_[cpu_id()].node); }
+    bool interrupt() { return queue_.interrupt(cpus_[cpu_id()].node); }
 
-    void complete() override
+    void complete()
     {
         queue_.complete([](request &done) { locklab_queue_deliver(to_c(done)); });
     }
 
-    void abandon() override { queue_.abandon(); }
-    const request_counts &counts() const override { return queue_.counts(); }
+    void abandon() { queue_.abandon(); }
 
 private:
+    static constexpr operations table{
+        dispatch<&queue_over::submit>::call, dispatch<&queue_over::interrupt>::call,
+        dispatch<&queue_over::complete>::call, dispatch<&queue_over::abandon>::call};
+
     queue_type queue_;
     span<per_cpu> cpus_;
 };
@@ -156,7 +160,7 @@ void locklab_core_queue_destroy(locklab_core_queue *queue)
 
 int locklab_core_queue_submit(locklab_core_queue *queue, locklab_core_request *request)
 {
-    switch (queue->it->submit(*new (place{request}) locklab::request)) {
+    switch (queue->it->ops->submit(*queue->it, *new (place{request}) locklab::request)) {
     case submission::accepted:
         return 0;
     case submission::full:
@@ -169,31 +173,31 @@ int locklab_core_queue_submit(locklab_core_queue *queue, locklab_core_request *r
 
 int locklab_core_queue_interrupt(locklab_core_queue *queue)
 {
-    return queue->it->interrupt() ? 0 : -EDEADLK;
+    return queue->it->ops->interrupt(*queue->it) ? 0 : -EDEADLK;
 }
 
 __u64 locklab_core_queue_complete(locklab_core_queue *queue)
 {
-    const u64 before = queue->it->counts().completed();
-    queue->it->complete();
-    return queue->it->counts().completed() - before;
+    const u64 before = queue->it->counts->completed();
+    queue->it->ops->complete(*queue->it);
+    return queue->it->counts->completed() - before;
 }
 
 void locklab_core_queue_abandon(locklab_core_queue *queue)
 {
-    queue->it->abandon();
+    queue->it->ops->abandon(*queue->it);
     queue->it->watch.deactivate();
 }
 
 bool locklab_core_queue_has_room(const locklab_core_queue *queue)
 {
-    return queue->it->counts().has_room();
+    return queue->it->counts->has_room();
 }
 
 void locklab_core_queue_status(const locklab_core_queue *queue, locklab_queue_status *status)
 {
-    status->completed = queue->it->counts().completed();
-    status->submitted = queue->it->counts().submitted();
+    status->completed = queue->it->counts->completed();
+    status->submitted = queue->it->counts->submitted();
     if ((status->flags & LOCKLAB_QUEUE_STOPPED) != 0)
         describe(queue->it->watch, status->verdict);
 }

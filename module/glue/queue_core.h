@@ -41,7 +41,10 @@ void locklab_core_queue_status(const struct locklab_core_queue *queue,
 bool locklab_core_request_read(const struct locklab_core_request *request,
 			       struct locklab_request *out);
 
-/* The device, which the core calls. All but deliver() come under the queue's lock. */
+/*
+ * The device, which the core calls. All come under the queue's lock, but for
+ * deliver(), and raise_softirq() from abandon().
+ */
 void locklab_queue_interrupt_at(struct locklab_queue *queue, __u64 when_ns);
 void locklab_queue_raise_softirq(struct locklab_queue *queue);
 void locklab_queue_submitted(struct locklab_core_request *request, __u64 sequence);

@@ -40,7 +40,7 @@ static bool is_valid_name(const char *name)
 	return length && length < LOCKLAB_NAME_SIZE && !name[length];
 }
 
-static const char *fault_in(const struct locklab_lock_ops *ops)
+static const char *why_invalid(const struct locklab_lock_ops *ops)
 {
 	if (!is_valid_name(ops->name))
 		return "its name must be 1 to 63 letters, digits and underscores";
@@ -56,7 +56,7 @@ static const char *fault_in(const struct locklab_lock_ops *ops)
 int locklab_register_lock(const struct locklab_lock_ops *ops)
 {
 	struct locklab_registration *registration;
-	const char *fault = fault_in(ops);
+	const char *fault = why_invalid(ops);
 	int err;
 
 	if (fault) {
@@ -149,6 +149,6 @@ void locklab_registration_put(struct locklab_registration *registration)
 bool locklab_keep_waiting(struct locklab_wait *wait)
 {
 	BUILD_BUG_ON(ARRAY_SIZE(wait->opaque) != LOCKLAB_WAIT_WORDS);
-	return locklab_core_keep_waiting(wait->opaque);
+	return locklab_core_keep_waiting(wait->opaque, preemptible());
 }
 EXPORT_SYMBOL_GPL(locklab_keep_waiting);

@@ -74,11 +74,10 @@ void locklab_core_remove_lock(const locklab_core_lock *lock)
     remove_subject(lock->name);
 }
 
-bool locklab_core_keep_waiting(__u64 *wait)
+bool locklab_core_keep_waiting(__u64 *wait, bool preemptible)
 {
     static_assert(sizeof(wait_record) <= (LOCKLAB_WAIT_WORDS - 1) * sizeof(*wait));
     if (exchange(wait[0], 1) == 0)
-        new (place{&wait[1]})
-            wait_record{.clock = {}, .length = {}, .checked = {}, .preemptible = irq_enabled()};
+        new (place{&wait[1]}) wait_record(preemptible);
     return keep_waiting(*reinterpret_cast<wait_record *>(&wait[1]));
 }

@@ -31,8 +31,8 @@ const char *locklab_core_add_built_in_locks(void);
 int locklab_core_add_lock(const struct locklab_core_lock *lock);
 void locklab_core_remove_lock(const struct locklab_core_lock *lock);
 
-/* @wait is LOCKLAB_WAIT_WORDS, zero at first. Any context may call it, at any time. */
-bool locklab_core_keep_waiting(__u64 *wait);
+/* @wait is LOCKLAB_WAIT_WORDS, zero at first. Any contender of a run may call it. */
+bool locklab_core_keep_waiting(__u64 *wait, bool preemptible);
 
 #ifdef __cplusplus
 }

@@ -10,6 +10,7 @@
 
 #include "bridge.h"
 #include "compat.h"
+#include "device.h"
 #include "experiment.h"
 #include "handler.h"
 #include "lockdep.h"
@@ -37,7 +38,7 @@ struct locklab_run {
 	u32 nr_handlers;
 	u32 nr_threads;
 	bool external;
-	bool sleeps;
+	bool task_only;
 	bool ending;
 	struct run_thread threads[];
 };
@@ -236,6 +237,7 @@ static void start_handlers(struct locklab_run *run, const struct locklab_run_con
 			handler->core = run->core;
 			handler->experiment = &run->experiment;
 			handler->contender = run->nr_threads + i++;
+			handler->nr_handlers = run->nr_handlers;
 			handler->period_ns = config->irq_period_ns;
 			locklab_handler_start(handler, context);
 		}
@@ -292,8 +294,6 @@ int locklab_run_start(struct file *file, void *arg)
 	err = locklab_core_run_check(config);
 	if (err)
 		return err;
-	if (config->pad)
-		return locklab_fail(config->error, -EINVAL, "a reserved field is not zero");
 
 	run = kvzalloc(struct_size(run, threads, config->threads), GFP_KERNEL_ACCOUNT);
 	if (!run)
@@ -302,7 +302,7 @@ int locklab_run_start(struct file *file, void *arg)
 	hrtimer_setup(&run->deadline, deadline_passed, CLOCK_MONOTONIC, HRTIMER_MODE_REL);
 	run->nr_threads = config->threads;
 	run->external = config->flags & LOCKLAB_RUN_EXTERNAL;
-	run->sleeps = locklab_core_run_sleeps(config);
+	run->task_only = locklab_core_run_is_task_only(config);
 
 	err = hold_subject(run, config);
 	if (!err)
@@ -335,11 +335,11 @@ free:
 	return err;
 }
 
-bool locklab_run_sleeps(struct file *file)
+bool locklab_run_is_task_only(struct file *file)
 {
 	struct locklab_run *run = run_of(file);
 
-	return run && run->sleeps;
+	return run && run->task_only;
 }
 
 int locklab_run_operate(struct file *file, void *arg)

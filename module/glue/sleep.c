@@ -8,8 +8,8 @@
 #include <linux/sched.h>
 #include <linux/spinlock.h>
 
-#include "experiment.h"
 #include "seam.h"
+#include "sleep.h"
 
 #define TABLE_BITS 8
 

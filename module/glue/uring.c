@@ -8,11 +8,12 @@
  * in the ring holds by the time that it starts.
  */
 #include <linux/hashtable.h>
+#include <linux/sched/signal.h>
 #include <linux/slab.h>
 #include <linux/uaccess.h>
 
 #include "compat.h"
-#include "experiment.h"
+#include "device.h"
 #include "queue.h"
 
 /*
@@ -231,7 +232,12 @@ int locklab_uring_cmd(struct io_uring_cmd *cmd, unsigned int issue_flags)
 		return submit(cmd, issue_flags);
 	if (!locklab_same_command(cmd->cmd_op, LOCKLAB_IOC_OPERATE))
 		return -ENOTTY;
-	if (issue_flags & IO_URING_F_NONBLOCK && locklab_run_sleeps(cmd->file))
+	if (issue_flags & IO_URING_F_NONBLOCK && locklab_run_is_task_only(cmd->file))
 		return -EAGAIN;
+
+	/* io_uring issues a whole batch without a pause, and each operation may take long. */
+	if (fatal_signal_pending(current))
+		return -EINTR;
+	cond_resched();
 	return (int)locklab_ioctl(cmd->file, cmd->cmd_op, (unsigned long)argument_of(cmd));
 }

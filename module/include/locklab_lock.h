@@ -58,7 +58,10 @@ struct locklab_wait {
 	u64 opaque[8];
 };
 
-/* Asks the run's watchdog. If it says no, give up the wait. */
+/*
+ * Asks the run's watchdog. If it says no, give up the wait. Call it only from a
+ * lock or unlock that locklab has called: outside a run there is no watchdog.
+ */
 bool locklab_keep_waiting(struct locklab_wait *wait);
 
 /* True once @condition is; false if the watchdog fires first. Every spin must use it. */

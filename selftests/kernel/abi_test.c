@@ -102,6 +102,10 @@ TEST_F(device, shorter_and_longer_structs_are_accepted)
 	EXPECT_EQ(0, call(self->fd, WITH_SIZE(LOCKLAB_IOC_SUBJECT, old), &arg));
 	EXPECT_STRNE("", arg.subject.name);
 	EXPECT_EQ(0xaa, arg.bytes[old]);
+
+	/* A command with no argument writes none, whatever size it claims. */
+	EXPECT_EQ(ENXIO, call(self->fd, WITH_SIZE(LOCKLAB_IOC_STOP, 8), arg.bytes + old));
+	EXPECT_EQ(0xaa, arg.bytes[old]);
 }
 
 /* A valid run, but for one assignment, is refused with a message that has @word. */

@@ -28,12 +28,17 @@
 #define IN(context) (1U << LOCKLAB_##context)
 #define BOTH_IRQS (IN(SOFTIRQ) | IN(HARDIRQ))
 
+static inline __u64 time_on(clockid_t clock)
+{
+	struct timespec time = {};
+
+	clock_gettime(clock, &time);
+	return time.tv_sec * SECOND + time.tv_nsec;
+}
+
 static inline __u64 now(void)
 {
-	struct timespec time;
-
-	clock_gettime(CLOCK_MONOTONIC, &time);
-	return time.tv_sec * SECOND + time.tv_nsec;
+	return time_on(CLOCK_MONOTONIC);
 }
 
 /* Whether @condition came to hold within ten seconds. */

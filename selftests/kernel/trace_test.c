@@ -121,6 +121,19 @@ TEST_F(tracing, a_waiter_is_seen_to_contend)
 	EXPECT_TRUE(eventually(!run(config, &result) && count_events("contend", -1)));
 }
 
+/* On one CPU only a handler can find the lock held, and is refused. */
+TEST_F(tracing, a_refused_handler_leaves_no_trace_of_contention)
+{
+	struct locklab_run_config config = run_config("non_recursive", 1, 50 * MS);
+	struct locklab_run_result result;
+
+	config.irq = IN(HARDIRQ);
+	config.irq_period_ns = MS;
+	config.hold_ns = MS;
+	EXPECT_TRUE(eventually(!run(config, &result) && count_events("contend", LOCKLAB_HARDIRQ)));
+	EXPECT_EQ(0, count_events("contend", LOCKLAB_TASK));
+}
+
 TEST_F(tracing, each_request_is_submitted_interrupted_and_completed_in_that_order)
 {
 	static const char *const stages[] = { "submit", "interrupt", "complete" };

@@ -229,6 +229,35 @@ TEST_F(device, sigkill_races_with_completion)
 	EXPECT_TRUE(eventually(module_users() == 1));
 }
 
+/* Left alone, the one system call would take 45 seconds. */
+TEST_F(device, sigkill_ends_a_long_batch_of_operations)
+{
+	struct locklab_run_config config = run_config("xchg", 1, FOREVER);
+	struct locklab_operation step = { .op = LOCKLAB_OP_STEP };
+	struct io_uring ring;
+	clockid_t clock;
+	pid_t child;
+
+	if (io_uring_queue_init(4096, &ring, 0))
+		SKIP(return, NO_RING);
+	config.flags = LOCKLAB_RUN_EXTERNAL;
+	config.hold_ns = LOCKLAB_MAX_HOLD_NS;
+	config.think_ns = LOCKLAB_MAX_THINK_NS;
+	ASSERT_EQ(0, start_run(self->fd, config));
+	while (io_uring_sq_space_left(&ring))
+		prepare(&ring, self->fd, LOCKLAB_IOC_OPERATE, &step);
+
+	child = fork();
+	if (!child)
+		_exit(io_uring_submit(&ring));
+	/* Nothing but the batch takes the child so long. */
+	ASSERT_EQ(0, clock_getcpuclockid(child, &clock));
+	EXPECT_TRUE(eventually(time_on(clock) > 100 * MS));
+	kill(child, SIGKILL);
+	EXPECT_TRUE(eventually(waitpid(child, NULL, WNOHANG) == child));
+	io_uring_queue_exit(&ring);
+}
+
 TEST_F(device, rmmod_is_refused_in_flight_and_succeeds_soon_after_sigkill)
 {
 	const char *path = getenv("LOCKLAB_MODULE");

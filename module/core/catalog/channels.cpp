@@ -27,8 +27,7 @@ using locked_pipes = pipes<Lock, pipe_locking::each>;
 template <class Lock>
 using split_pipes = pipes<Lock, pipe_locking::split>;
 
-using any_lock = deployed<xchg_lock>;
-using any_mutex = deployed<two_phase_lock>;
+using fixed_mutex = deployed<two_phase_lock>;
 
 // The faults of a condition variable need two threads on one side.
 constexpr subject two_a_side(subject described)
@@ -39,9 +38,9 @@ constexpr subject two_a_side(subject described)
 constexpr subject channels[] = {
     two_a_side(over<mutexes, buffer_workload, bounded_buffer>(
         {"buffer", "bounded_buffer", "a mutex and two condition variables", buffer})),
-    broken(two_a_side(with<buffer_workload<if_buffer<any_mutex>>>(
+    broken(two_a_side(with<buffer_workload<if_buffer<fixed_mutex>>>(
         {"buffer", "broken_buffer_if", "does not test again after waking", one_slot}))),
-    broken(two_a_side(with<buffer_workload<shared_condition_buffer<any_mutex>>>(
+    broken(two_a_side(with<buffer_workload<shared_condition_buffer<fixed_mutex>>>(
         {"buffer", "broken_buffer_shared", "one condition variable for both sides", one_slot}))),
     in_tasks(over<mutexes, join_workload, joinable>(
         {"join", "join", "a parent waits for a child on a condition variable", mutex})),
@@ -52,12 +51,12 @@ constexpr subject channels[] = {
         {"pipe", "pipe_locked", "one lock for each pipe", pipe})),
     in_tasks(over<spinlocks, pipe_workload, split_pipes>(
         {"pipe", "pipe_split", "a reader's and a writer's lock for each", pipe})),
-    broken(in_tasks(with<pipe_workload<late_write_pipes<any_lock>>>(
+    broken(in_tasks(with<pipe_workload<late_write_pipes<fixed_lock>>>(
         {"pipe", "broken_pipe", "stores the byte after the unlock", pipe_with_fixed_lock}))),
 
-    with<requests_workload<request_queue, any_lock>>(
+    with<requests_workload<request_queue, fixed_lock>>(
         {"queue", "request_queue", "the request queue, served by its own contenders"}),
-    broken(with<requests_workload<late_lock_queue, any_lock>>(
+    broken(with<requests_workload<late_lock_queue, fixed_lock>>(
         {"queue", "broken_request_queue", "appends before it locks"})),
 };
 

@@ -9,6 +9,9 @@
 
 namespace locklab::inline LOCKLAB_PLATFORM {
 
+// For a structure whose lock cannot be chosen.
+using fixed_lock = deployed<xchg_lock>;
+
 // A subject with a fixed workload.
 template <class Workload>
 constexpr subject with(subject described)

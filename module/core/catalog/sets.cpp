@@ -23,7 +23,7 @@ constexpr subject sets[] = {
         {"list", "list_coupled", "hand-over-hand locking", coupled}),
     with<set_workload<lockfree_list>>(
         {"list", "list_lockfree", "Harris and Michael's, with hazard pointers", unlocked}),
-    broken(with<set_workload<half_locked_list<deployed<xchg_lock>>>>(
+    broken(with<set_workload<half_locked_list<fixed_lock>>>(
         {"list", "broken_list", "inserts without the lock", unlocked})),
     over<spinlocks, set_workload, giant_hash>(
         {"hash", "hash_giant", "one lock for the table", hashed}),

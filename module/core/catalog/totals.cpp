@@ -26,8 +26,6 @@ constexpr parameter bank[] = {bank_accounts, bank_audits, bank_audit,
                               lock_choice<checkable_spinlocks>};
 constexpr span<const parameter> bank_with_fixed_lock{bank, 3};
 
-using any_lock = deployed<xchg_lock>;
-
 constexpr subject totals[] = {
     over<spinlocks, counter_workload, locked_counter>(
         {"counter", "counter_locked", "a count behind a lock", locked}),
@@ -45,12 +43,12 @@ constexpr subject totals[] = {
         {"bank", "bank_ordered", "a lock for each account, taken in order", bank}),
     broken(over<checkable_spinlocks, bank_workload, unordered_bank>(
         {"bank", "broken_bank_order", "takes two locks in either order", bank})),
-    broken(with<bank_workload<early_check_bank<any_lock>>>(
+    broken(with<bank_workload<early_check_bank<fixed_lock>>>(
         {"bank", "broken_bank_check", "tests the balance outside the lock", bank_with_fixed_lock})),
 
-    with<flags_workload<flag_words, any_lock>>(
+    with<flags_workload<flag_words, fixed_lock>>(
         {"flags", "flag_words", "flags under different locks, in a word each"}),
-    broken(with<flags_workload<flag_bits, any_lock>>(
+    broken(with<flags_workload<flag_bits, fixed_lock>>(
         {"flags", "broken_bitfield", "flags under different locks share a word"})),
 };
 

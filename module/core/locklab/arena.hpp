@@ -70,7 +70,11 @@ private:
     template <class T>
     void *reserve(usize count)
     {
+#if __has_builtin(__is_trivially_destructible)
+        static_assert(__is_trivially_destructible(T), "an arena runs no destructors");
+#else
         static_assert(__has_trivial_destructor(T), "an arena runs no destructors");
+#endif
         constexpr usize alignment = max(alignof(T), cache_line);
 
         auto *start = static_cast<char *>(allocate(count * sizeof(T) + 3 * alignment));

@@ -197,74 +197,9 @@ inline void drain_pipeline()
 #endif
 }
 
-// See measure/overtaking.hpp.
-void begin_waiting();
-
 // Only the model checker listens.
 inline void reclaimed(const void * /*block*/, u32 /*size*/) {}
 inline void reused(const void * /*block*/, u32 /*size*/) {}
-
-// One wait, as the watchdog sees it.
-struct wait_record {
-    nanoseconds clock;   // as last read
-    nanoseconds length;  // so far
-    nanoseconds checked; // its length when `progress` was read
-    u64 progress = ~u64{0};
-    bool preemptible = false;
-};
-
-// Asks the watchdog: see monitor.hpp.
-bool keep_waiting(wait_record &wait);
-
-template <class Ready>
-[[nodiscard]] LOCKLAB_INLINE bool spin_until(Ready ready)
-{
-    constexpr u32 spins_per_check = 1024;
-
-    if (ready()) [[likely]]
-        return true;
-    begin_waiting();
-    wait_record wait;
-    do {
-        for (u32 spins = 0; spins < spins_per_check; ++spins) {
-            back_off(1);
-            if (ready())
-                return true;
-        }
-    } while (keep_waiting(wait));
-    return false;
-}
-
-inline void yield();
-inline void breathe();
-
-template <class Ready, class Pause>
-[[nodiscard]] bool poll_until(Ready ready, Pause pause)
-{
-    for (wait_record wait{.clock = {}, .length = {}, .checked = {}, .preemptible = true}; !ready();
-         pause()) {
-        if (wait.length.count == 0)
-            begin_waiting();
-        if (!keep_waiting(wait))
-            return false;
-    }
-    return true;
-}
-
-template <class Ready>
-[[nodiscard]] bool yield_until(Ready ready)
-{
-    return poll_until(ready, yield);
-}
-
-template <class Ready>
-[[nodiscard]] bool spin_preemptibly_until(Ready ready)
-{
-    return poll_until(ready, breathe);
-}
-
-// Over the platform's futex_wait(word, value, timeout), which is false at the time-out.
-[[nodiscard]] bool sleep_while(const atomic<u32> &word, u32 value, nanoseconds deadline = never);
 
 #undef LOCKLAB_INLINE
 

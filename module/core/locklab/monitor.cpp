@@ -70,7 +70,7 @@ bool monitor::keep_waiting(wait_record &wait)
     if (wait.length >= grace && wait.preemptible)
         yield();
 
-    const bool too_long = !wait.preemptible && wait.length >= longest_wait;
+    const bool too_long = !wait.preemptible && wait.length >= masked_wait_limit;
     if (!too_long && wait.length - wait.checked < nanoseconds{timeout_.count / 2})
         return true;
     wait.checked = wait.length;

@@ -78,7 +78,7 @@ public:
 
     // However well the others fare, no masked spin outlasts this: the kernel's hard
     // lockup detector allows a CPU ten seconds with interrupts off.
-    static constexpr nanoseconds longest_wait = milliseconds(8000);
+    static constexpr nanoseconds masked_wait_limit = milliseconds(8000);
 
     constexpr monitor() = default;
     constexpr monitor(nanoseconds timeout, progress_meter meter) : timeout_(timeout), meter_(meter)

@@ -12,7 +12,7 @@ bool sleep_while(const atomic<u32> &word, u32 value, nanoseconds deadline)
 
     begin_waiting();
     const nanoseconds began = now();
-    for (wait_record wait{.clock = {}, .length = {}, .checked = {}, .preemptible = true};;) {
+    for (wait_record wait(/*may_yield=*/true);;) {
         const nanoseconds nap =
             deadline == never ? longest_nap : min(deadline - now(), longest_nap);
         if (futex_wait(word, value, nap) || nap < longest_nap) {

@@ -44,6 +44,8 @@ private:
         self.traced = contended ? wait_and_tell(self) : inner_.lock(self.inner);
         if (self.traced)
             trace_acquire(label_);
+        else
+            interested_.fetch_sub(1, relaxed);
         return self.traced;
     }
 

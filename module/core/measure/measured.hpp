@@ -12,8 +12,17 @@
 //   audit(locals, operations)     the final count, when all is quiet
 #pragma once
 
+#include "locklab/dispatch.hpp"
 #include "locklab/window.hpp"
 #include "measure/run.hpp"
+
+// So that a loop's speed does not depend on where the linker put it. Under kCFI the padding
+// would come between a function's label and its hash, where the kernel cannot find that.
+#ifdef LOCKLAB_KCFI
+#define LOCKLAB_ALIGNED_CODE
+#else
+#define LOCKLAB_ALIGNED_CODE [[gnu::aligned(cache_line)]]
+#endif
 
 namespace locklab::inline LOCKLAB_PLATFORM {
 
@@ -50,7 +59,7 @@ struct turn {
 template <class Workload>
 class measured final : public run {
 public:
-    explicit measured(const run_plan &plan) : run(plan) {}
+    explicit measured(const run_plan &plan) : run(side, plan) {}
 
     static run *create(arena &memory, const run_plan &plan) { return memory.make<measured>(plan); }
 
@@ -58,7 +67,7 @@ private:
     using local = typename Workload::local;
     static_assert(alignof(local) >= cache_line, "contenders must not share a cache line");
 
-    bool prepare_subject(arena &memory) override
+    bool prepare_subject(arena &memory)
     {
         if (!memory.fill(locals_, plan().contenders()) || !workload_.prepare(memory, plan()))
             return false;
@@ -69,8 +78,8 @@ private:
         return true;
     }
 
-    [[gnu::flatten, gnu::aligned(cache_line)]] bool untimed_steps(contender &self,
-                                                                  u32 count) override
+    [[gnu::flatten, gnu::noinline]] LOCKLAB_ALIGNED_CODE bool untimed_steps(contender &self,
+                                                                            u32 count)
     {
         local &own = locals_[self.id];
         turn<false> now{self, hold_turns(self)};
@@ -83,7 +92,7 @@ private:
         return true;
     }
 
-    outcome timed(contender &self, operation what, u64 &value, nanoseconds &served) override
+    outcome timed(contender &self, operation what, u64 &value, nanoseconds &served)
     {
         local &own = locals_[self.id];
         turn<true> now{self, hold_turns(self)};
@@ -107,13 +116,18 @@ private:
             busy_loop(think);
     }
 
-    void leave(contender &self) override
+    void leave(contender &self)
     {
         if constexpr (requires { workload_.leave(locals_[self.id]); })
             workload_.leave(locals_[self.id]);
     }
 
-    void audit() override { workload_.audit(locals_, operations()); }
+    void audit() { workload_.audit(locals_, operations()); }
+
+    static constexpr subject_side side{
+        dispatch<&measured::prepare_subject>::call, dispatch<&measured::untimed_steps>::call,
+        dispatch<&measured::timed>::call, dispatch<&measured::leave>::call,
+        dispatch<&measured::audit>::call};
 
     span<local> locals_;
     alignas(2 * cache_line) Workload workload_;

@@ -31,7 +31,9 @@ private:
 
 } // namespace
 
-run::run(const run_plan &plan) : plan_(plan), monitor_(plan.watchdog, {progress_of, this}) {}
+run::run(const subject_side &subject, const run_plan &plan)
+    : subject_(subject), plan_(plan), monitor_(plan.watchdog, {progress_of, this})
+{}
 
 bool run::prepare(arena &memory)
 {
@@ -50,7 +52,7 @@ bool run::prepare(arena &memory)
             each.longest.start(speed_.ticks_in(hold + plan_.think));
         }
     }
-    if (!prepare_subject(memory))
+    if (!subject_.prepare(*this, memory))
         return false;
     monitor_.activate();
     return true;
@@ -91,11 +93,11 @@ void run::work(u32 thread)
         // A random gap cannot fall into step with a pattern in the subject.
         const u32 untimed = self.random.below(2 * interval - 1);
         if (sample(self, operation::step, unused, interval) == outcome::over ||
-            !untimed_steps(self, untimed))
+            !subject_.untimed_steps(*this, self, untimed))
             stop();
     }
     if (!monitor_.fired())
-        leave(self);
+        subject_.leave(*this, self);
 }
 
 outcome run::operate(u32 id, operation what, u64 &value)
@@ -104,7 +106,7 @@ outcome run::operate(u32 id, operation what, u64 &value)
         return outcome::early;
     const outcome result = over() ? outcome::over : sample(contenders_[id], what, value, 1);
     if (result == outcome::over && id < plan_.threads && !monitor_.fired())
-        leave(contenders_[id]);
+        subject_.leave(*this, contenders_[id]);
     return result;
 }
 
@@ -115,8 +117,9 @@ outcome run::sample(contender &self, operation what, u64 &value, u32 weight)
     const nanoseconds asked = now();
     nanoseconds served;
     const bool in_time = asked - nanoseconds{started_at_.load(relaxed)} < plan_.duration;
-    const outcome result =
-        in_time && !monitor_.fired() ? timed(self, what, value, served) : outcome::over;
+    const outcome result = in_time && !monitor_.fired()
+                               ? subject_.timed(*this, self, what, value, served)
+                               : outcome::over;
 
     if (result == outcome::over) {
         stop();
@@ -146,7 +149,7 @@ void run::finish()
     }
     // After a time-out a lock may be held for good, and an update half done.
     if (!monitor_.fired())
-        audit();
+        subject_.audit(*this);
     monitor_.deactivate();
 }
 

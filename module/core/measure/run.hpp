@@ -99,14 +99,16 @@ public:
 
 protected:
     // A subject's side of a run: see measured.hpp.
-    explicit run(const run_plan &plan);
-    ~run() = default;
+    struct subject_side {
+        bool (*prepare)(run &, arena &memory);
+        bool (*untimed_steps)(run &, contender &self, u32 count);
+        outcome (*timed)(run &, contender &self, operation what, u64 &value, nanoseconds &served);
+        void (*leave)(run &, contender &self);
+        void (*audit)(run &);
+    };
 
-    virtual bool prepare_subject(arena &memory) = 0;
-    virtual bool untimed_steps(contender &self, u32 count) = 0;
-    virtual outcome timed(contender &self, operation what, u64 &value, nanoseconds &served) = 0;
-    virtual void leave(contender &self) = 0;
-    virtual void audit() = 0;
+    run(const subject_side &subject, const run_plan &plan);
+    ~run() = default;
 
     u64 hold_turns(const contender &self) const
     {
@@ -117,6 +119,8 @@ protected:
 private:
     outcome sample(contender &self, operation what, u64 &value, u32 weight);
     bool started() const { return started_at_.load(acquire) != 0; }
+
+    const subject_side &subject_;
 
     // Read by every operation, and written twice in a run.
     atomic<u64> started_at_;

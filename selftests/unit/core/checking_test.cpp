@@ -177,7 +177,9 @@ TEST(watchdog, fires_though_the_clock_does_not_advance)
 TEST(watchdog, ends_a_wait_that_is_overtaken_for_too_long)
 {
     watching watch(milliseconds(7900), {[](const void *) { return now().count; }, nullptr});
-    wait_record wait{.length = monitor::longest_wait, .checked = milliseconds(7900)};
+    wait_record wait;
+    wait.length = monitor::masked_wait_limit;
+    wait.checked = milliseconds(7900);
     EXPECT_FALSE(watch.keep_waiting(wait));
     EXPECT_THAT(watch.story(violation::stuck), HasSubstr("overtaking"));
 }

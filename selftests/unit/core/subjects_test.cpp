@@ -15,7 +15,8 @@ constexpr bool thread_sanitizer = false;
 #endif
 
 run_report run_for(nanoseconds length, const std::string &subject, u32 threads,
-                   const std::string &settings = "", nanoseconds watchdog = monitor::longest_wait)
+                   const std::string &settings = "",
+                   nanoseconds watchdog = monitor::masked_wait_limit)
 {
     locklab_run_config config{.duration_ns = length.count, .watchdog_ns = watchdog.count};
     set_field(config.subject, subject);

@@ -16,7 +16,7 @@ namespace locklab {
 // Collects the violations of one test.
 class watching : public monitor {
 public:
-    explicit watching(nanoseconds timeout = longest_wait, progress_meter meter = {})
+    explicit watching(nanoseconds timeout = masked_wait_limit, progress_meter meter = {})
         : monitor(timeout, meter)
     {
         activate();

@@ -6,6 +6,7 @@
 #define LOCKLAB_PLATFORM on_kernel
 
 #include "locklab/hardware.hpp"
+#include "locklab/waiting.hpp"
 #include "seam.h"
 
 namespace locklab::inline LOCKLAB_PLATFORM {
