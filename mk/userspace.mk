@@ -20,18 +20,13 @@ flavour_flags_plain :=
 flavour_flags_model := -O1 -ftrivial-auto-var-init=pattern
 $(out)/model/%: seam := checker
 flavour_flags_tsan := -O1 -fsanitize=thread -Wno-tsan
-flavour_flags_asan := -O1 -fsanitize=address,undefined -fno-sanitize-recover=all
-flavour_flags_fuzz := $(flavour_flags_asan) -fsanitize=fuzzer-no-link -w
+flavour_flags_asan := -O0 -fsanitize=address,undefined -fno-sanitize-recover=all
+flavour_flags_fuzz := $(flavour_flags_asan) -O1 -fsanitize=fuzzer-no-link -w
 build/fuzz/%: CXX := clang++-14
 
 core_sources := $(wildcard module/core/*/*.cpp module/bridge/*.cpp \
 	userspace/native/*.cpp userspace/lib/*.cpp)
-cli_sources := $(wildcard userspace/cli/*.cpp)
-# These are tested through the CLI, and so are built only for it.
-plain_sources := $(wildcard userspace/checker/*.cpp userspace/results/*.cpp) \
-	userspace/experiments/check.cpp
-library_sources := $(filter-out $(core_sources) $(cli_sources) $(plain_sources), \
-	$(wildcard userspace/*/*.cpp))
+cli_sources := $(sort $(core_sources) $(wildcard userspace/*/*.cpp))
 # The catalog once more, against the checker's seam.
 model_sources := $(filter-out %/settings.cpp,$(wildcard module/core/catalog/*.cpp)) \
 	$(wildcard userspace/checker/platform/*.cpp)
@@ -39,13 +34,25 @@ model_sources := $(filter-out %/settings.cpp,$(wildcard module/core/catalog/*.cp
 # $(call objects,FLAVOUR,SOURCES)
 objects = $(patsubst %.cpp,$(out)/$(1)/%.o,$(2))
 
-define flavour_rules
-$(out)/$(1)/%.o: %.cpp mk/userspace.mk
-	$$(call say,CXX,$$@)
-	$$(Q)mkdir -p $$(@D)
-	$$(Q)$$(CXX) $$(cxx_flags) $$(flavour_flags_$(1)) -MMD -MP -c -o $$@ $$<
+# $(call compile,FLAVOUR,FLAGS)
+define compile
+$(call say,CXX,$@)
+$(Q)mkdir -p $(@D)
+$(Q)$(CXX) $(cxx_flags) $(flavour_flags_$(1)) $(2) -MMD -MP -c -o $@ $<
 endef
-$(foreach flavour,plain model tsan asan fuzz,$(eval $(call flavour_rules,$(flavour))))
+
+# $(call flavour_rules,FLAVOUR,PRECOMPILED_HEADER). The core includes no library.
+define flavour_rules
+$(out)/$(1)/module/%.o: module/%.cpp mk/userspace.mk
+	$$(call compile,$(1))
+$(out)/$(1)/%.o: %.cpp mk/userspace.mk $(2:%=$(out)/$(1)/%.gch)
+	$$(call compile,$(1),$(2:%=-include $(out)/$(1)/%))
+$(out)/$(1)/mk/precompiled.hpp.gch: mk/precompiled.hpp mk/userspace.mk
+	$$(call compile,$(1))
+	$$(Q)cp $$< $$(@D)
+endef
+$(foreach flavour,plain tsan asan,$(eval $(call flavour_rules,$(flavour),mk/precompiled.hpp)))
+$(foreach flavour,model fuzz,$(eval $(call flavour_rules,$(flavour))))
 
 # What results record of this build. The file changes only when that does.
 build_id = $(shell git describe --always --exclude='*' 2>/dev/null || echo unknown) $(CXXFLAGS)
@@ -57,7 +64,7 @@ $(foreach flavour,plain asan,$(out)/$(flavour)/userspace/experiments/environment
 build/lint/userspace/experiments/environment.cpp.ok: $(out)/build_id.h
 
 CHART_JS ?= /usr/share/javascript/chart.js/chart.min.js
-%/results/embedded.o %/results/embedded.cpp.ok: includes += -DLOCKLAB_CHART_JS='"$(CHART_JS)"'
+%/results/embedded.o %/results/embedded.cpp.ok: private includes += -DLOCKLAB_CHART_JS='"$(CHART_JS)"'
 $(out)/plain/userspace/results/embedded.o: $(wildcard $(CHART_JS)) \
 	$(addprefix userspace/results/,result.schema.json page.html page.css page.js)
 
@@ -67,8 +74,7 @@ $(call say,LD,$@)
 $(Q)$(CXX) -pthread $(LDFLAGS) -o $@ $^ $(libraries) $(1)
 endef
 
-cli_objects := $(call objects,model,$(model_sources)) $(call objects,plain, \
-	$(cli_sources) $(library_sources) $(core_sources) $(plain_sources))
+cli_objects := $(call objects,model,$(model_sources)) $(call objects,plain,$(cli_sources))
 
 .PHONY: cli
 cli: $(out)/locklab

@@ -72,6 +72,12 @@ def test_each_order_is_needed_or_says_why_it_stays(subject):
         assert tried["needed"] or of_the_node_pool or "--weaken" in "".join(lines[-5:]), tried
 
 
+def test_a_client_that_does_not_suit_a_subject_loses_no_earlier_result():
+    done = run(LOCKLAB, "check", "mcs", "stack_hazard", "--client", "lock | lock", "--json")
+    assert [each["subject"] for each in results(done, 2)] == ["mcs"]
+    assert "stack_hazard: " in done.stderr
+
+
 @pytest.mark.parametrize("words, complaint", [
     ([], "needs a SUBJECT"),
     (["tiket"], "Did you mean 'ticket'"),

@@ -54,3 +54,9 @@ def test_a_fault_that_does_not_show_exits_with_3():
                "explain", "reordering", "--on", "native")
     assert done.returncode == 3
     assert "did NOT show" in done.stdout and "needs 2 CPUs" in done.stdout
+
+
+@pytest.mark.skipif(os.path.exists("/dev/locklab"), reason="the module is loaded here")
+def test_a_hazard_that_cannot_run_loses_no_earlier_result():
+    told = results(locklab("explain kill irq-deadlock --json"), 3)
+    assert [each["hazard"] for each in told] == ["kill"]

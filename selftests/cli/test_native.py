@@ -86,6 +86,13 @@ def test_csv_has_what_the_saved_json_has(tmp_path):
             for row in csv.DictReader(done.stdout.splitlines())] == [
         (each["subject"], each["settings"].get("lock", ""), each["wait_ns"]["max"], "native")
         for each in saved]
+    assert "irq" in done.stdout.splitlines()[0].split(",")
+
+
+def test_saving_to_a_redirected_stream_keeps_what_the_file_held(tmp_path):
+    (tmp_path / "log").write_text("earlier\n")
+    run("sh", "-c", f'"$0" bench xchg {QUICK} -o /dev/stdout >>log', LOCKLAB, cwd=tmp_path)
+    assert re.match(r'earlier\n{\n +"format".*}\nnative: ', (tmp_path / "log").read_text(), re.S)
 
 
 def test_memory_is_small_for_each_thread_and_does_not_grow_with_time():
@@ -138,6 +145,12 @@ def test_a_violation_exits_with_1_and_is_explained():
     assert "lost_update" in done.stdout
 
 
+def test_a_warning_names_its_point():
+    done = run("taskset", "-c", str(min(os.sched_getaffinity(0))), LOCKLAB,
+               *f"bench stack_locked {QUICK} --threads 2 --set lock=cas,xchg".split())
+    assert "stack_locked lock=xchg, 2 threads: oversubscribed" in done.stdout
+
+
 @pytest.mark.parametrize("line, words", [
     ("bench tikcet", "Did you mean 'ticket'?"),
     ("list tikcet", "Did you mean 'ticket'?"),
@@ -170,6 +183,7 @@ def test_a_violation_exits_with_1_and_is_explained():
     ("bench park_mutex --irq hardirq", "only in task context"),
     ("trace -- bnech", "Did you mean 'bench'?"),
     ("trace -- bench xchg --on native", "runs in the kernel"),
+    ("trace --json -- report a.json", "runs in the kernel"),
     ("trace -o /no/such/place -- queue", "/no/such/place"),
 ])
 def test_bad_input_exits_with_2_and_names_the_cause(line, words):
@@ -209,3 +223,14 @@ def test_a_terminal_sees_progress_and_ctrl_c_keeps_finished_points():
     kept = json.loads(bench.communicate(timeout=20)[0])["results"]
     assert bench.returncode == -signal.SIGINT
     assert kept[0]["subject"] == "xchg"
+
+
+def test_ctrl_c_before_any_result_leaves_the_saved_file_alone(tmp_path):
+    (tmp_path / "saved").write_text("kept")
+    screen, terminal = pty.openpty()
+    bench = subprocess.Popen([LOCKLAB, *"bench xchg --on native --duration 1h -o saved".split()],
+                             stdout=subprocess.DEVNULL, stderr=terminal, cwd=tmp_path)
+    read_until(screen, b"% xchg")
+    bench.send_signal(signal.SIGINT)
+    assert bench.wait(20) == -signal.SIGINT
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("saved", "kept")]

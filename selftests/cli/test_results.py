@@ -4,6 +4,7 @@
 import copy
 import html
 import json
+import os
 import random
 import re
 
@@ -109,7 +110,7 @@ def test_the_page_puts_violations_first_and_keeps_text_as_text(tmp_path, measure
 
     assert re.findall("<h2[^>]*>(.*?)</h2>", body) == [
         "Violations", "Throughput", "Waits", "Each thread's share", "The request queue",
-        "A request's latency, by stage", "Figures", "Environment"]
+        "A request's latency, by stage", "Figures", "The queue's figures", "Environment"]
     assert 'data-charts="5"' in body and re.search(r"Emulated: \S*wrong.json\.", body)
     assert "<img" not in body and html.escape(hostile) in body
 
@@ -148,3 +149,12 @@ def test_compare_lists_what_differs_and_takes_a_new_violation_for_a_regression(t
     assert compare(tmp_path, measured, new).returncode == 1
     assert compare(tmp_path, measured, new | {"results": []}).returncode == 2
     assert "--threshold 'lots'" in compare(tmp_path, measured, new, "--threshold", "lots").stderr
+    assert "0.5% or 50%" in compare(tmp_path, measured, new, "--threshold", "0.5").stderr
+
+
+@pytest.mark.parametrize("line", ["report pipe", "compare pipe pipe", "queue -o pipe",
+                                  "trace -o pipe -- queue"])
+def test_a_signal_ends_the_wait_for_a_pipe(tmp_path, line):
+    os.mkfifo(tmp_path / "pipe")
+    done = run("timeout", "--kill-after=20", "0.2", LOCKLAB, *line.split(), cwd=tmp_path)
+    assert done.returncode == 124 and os.listdir(tmp_path) == ["pipe"]

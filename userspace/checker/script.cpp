@@ -6,7 +6,7 @@
 #include <algorithm>
 
 #include "checker/bounds.hpp"
-#include "experiments/parse.hpp"
+#include "lib/parse.hpp"
 
 namespace locklab::model {
 namespace {

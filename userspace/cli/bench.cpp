@@ -8,7 +8,7 @@
 #include "native/runner.hpp"
 #include "plugins/compiler.hpp"
 #include "plugins/user_lock.hpp"
-#include "report/json.hpp"
+#include "report/bench.hpp"
 #include "report/names.hpp"
 #include "report/text.hpp"
 
@@ -105,7 +105,7 @@ std::pair<runner, std::string> chosen_runner(const arguments &given, std::uint32
     }
     if (!given.has("--via") || parse_choice(given["--via"], {"kthread", "ioctl", "uring"}) == 0)
         return {kthread_runner(), "kthread"};
-    return {external_runner(channel_called(given["--via"])), given["--via"].text};
+    return {external_runner(chosen_channel(given["--via"])), given["--via"].text};
 }
 
 exit_code bench(const arguments &given)
@@ -119,7 +119,8 @@ exit_code bench(const arguments &given)
     const auto results =
         run_bench(plan, with_pauses(with_user_locks(run, plugins), given), progress_line().part());
     const environment machine = describe_environment(given["--on"].text);
-    output.emit(as_json(machine, via, results), as_text(machine) + as_text(results));
+    output.emit(results.size(), as_json(machine, via, results),
+                as_text(machine) + as_text(results));
     return verdict_on(results);
 }
 
@@ -127,31 +128,31 @@ exit_code bench(const arguments &given)
 
 command bench_command()
 {
-    return {.name = "bench",
-            .summary = "Contend on subjects, verify them and measure them",
-            .operand = "SUBJECT",
-            .operand_help =
-                "Subjects from `locklab list`; natively, also headers with your own locks",
-            .options = result_output::with_options({
-                {"--on", "PLATFORM", "kernel or native", "kernel"},
-                {"--threads", "LIST", "Numbers of threads [one for each CPU]"},
-                cpus_option(),
-                {"--duration", "TIME", "Length of each run", "200ms"},
-                {"--hold", "LIST", "Times inside the critical section", "0"},
-                {"--think", "LIST", "Times between a thread's operations", "0"},
-                {"--repeat", "N", "Runs of each point; the median is shown", "3"},
-                {"--irq", "LIST", "Handlers that contend too: softirq, hardirq"},
-                {"--via", "WAY", "Who issues the operations: kthread, ioctl or uring [kthread]"},
-                {"--set", "NAME=LIST", "A subject's own parameter; see `locklab list SUBJECT`", "",
-                 true},
-                {"--watchdog", "TIME", "A wait this long with no progress is a violation", "2s"},
-            }),
-            .examples = "  locklab bench ticket mcs linux_raw_spinlock --threads 1,2\n"
-                        "  locklab bench adaptive --irq softirq,hardirq --hold 0,500ns\n"
-                        "  locklab bench adaptive ck_fas --on native --repeat 5 --json\n"
-                        "  locklab bench my_lock.hpp ticket --on native\n"
-                        "  locklab bench stack_locked --set lock=ticket,mcs --via ioctl",
-            .run = bench};
+    return {
+        .name = "bench",
+        .summary = "Contend on subjects, verify them and measure them",
+        .operand = "SUBJECT",
+        .operand_help = "Subjects from `locklab list`; natively, also headers with your own locks",
+        .options = result_output::with_options({
+            {"--on", "PLATFORM", "kernel or native", "kernel"},
+            {"--threads", "LIST", "Numbers of threads [one for each CPU; 4 or more for a buffer]"},
+            cpus_option(),
+            {"--duration", "TIME", "Length of each run", "200ms"},
+            {"--hold", "LIST", "Times inside the critical section", "0"},
+            {"--think", "LIST", "Times between a thread's operations", "0"},
+            {"--repeat", "N", "Runs of each point; the median is shown", "3"},
+            {"--irq", "LIST", "Handlers that contend too: softirq, hardirq"},
+            {"--via", "WAY", "Who issues the operations: kthread, ioctl or uring [kthread]"},
+            {"--set", "NAME=LIST", "A subject's own parameter; see `locklab list SUBJECT`", "",
+             true},
+            {"--watchdog", "TIME", "A wait this long with no progress is a violation", "2s"},
+        }),
+        .examples = "  locklab bench ticket mcs linux_raw_spinlock --threads 1,2\n"
+                    "  locklab bench adaptive --irq softirq,hardirq --hold 0,500ns\n"
+                    "  locklab bench adaptive ck_fas --on native --repeat 5 --json\n"
+                    "  locklab bench my_lock.hpp ticket --on native\n"
+                    "  locklab bench stack_locked --set lock=ticket,mcs --via ioctl",
+        .run = bench};
 }
 
 } // namespace locklab

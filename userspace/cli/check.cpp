@@ -7,14 +7,13 @@
 #include "native/runner.hpp"
 #include "plugins/compiler.hpp"
 #include "report/check.hpp"
-#include "report/json.hpp"
 
 namespace locklab {
 namespace {
 
 using namespace std::chrono_literals;
 
-constexpr unsigned most_threads = 4;
+constexpr unsigned largest_stock_client = 4; // in threads
 
 std::vector<check_target> chosen_targets(const arguments &given)
 {
@@ -49,31 +48,44 @@ bool any_is(const std::vector<check_result> &results, verdict wanted)
     return std::ranges::any_of(results, [&](const auto &each) { return each.outcome() == wanted; });
 }
 
+void check_each(const std::vector<check_target> &targets, const check_plan &plan,
+                const arguments &given, std::vector<check_result> &results)
+{
+    for (const check_target &target : targets) {
+        std::optional<check_result> result;
+        try {
+            const progress_line line;
+            const progress tell = line.part(results.size(), targets.size());
+            result = run_check(target, plan, [&] { return tell(0, target.subject); });
+        } catch (const error &problem) {
+            throw error(problem.code(), target.subject + ": " + problem.what());
+        }
+        if (!result)
+            return;
+        results.push_back(*result);
+        if (!given.has("--json"))
+            given.emit(as_text(*result) + '\n');
+    }
+}
+
 exit_code check(const arguments &given)
 {
+    catch_interrupts();
     const check_plan plan{
-        .threads = static_cast<unsigned>(parse_count(given["--threads"], 1, most_threads)),
+        .threads = static_cast<unsigned>(parse_count(given["--threads"], 1, largest_stock_client)),
         .clients = given.all("--client"),
         .weaken = given.has("--weaken"),
         .budget = parse_duration(given["--budget"], 1ms, 24h)};
     const std::vector<check_target> targets = chosen_targets(given);
 
     std::vector<check_result> results;
-    for (const check_target &target : targets) {
-        const auto check_one = [&](const progress &tell) {
-            return run_check(target, plan, [&] { return tell(0, target.subject); });
-        };
-        const auto result = check_one(progress_line().part(results.size(), targets.size()));
-        if (!result)
-            break;
-        results.push_back(*result);
-        if (!given.has("--json"))
-            given.emit(as_text(*result) + '\n');
-    }
-    if (given.has("--json"))
-        given.emit(as_json(describe_environment("model"), results));
-    else if (any_is(results, verdict::ok))
-        given.emit(bounds_as_text());
+    finishing([&] { check_each(targets, plan, given, results); },
+              [&] {
+                  if (given.has("--json") && !results.empty())
+                      given.emit(as_json(describe_environment("model"), results));
+                  else if (any_is(results, verdict::ok))
+                      given.emit(bounds_as_text());
+              });
     if (any_is(results, verdict::violation))
         return exit_code::violation;
     return any_is(results, verdict::incomplete) ? exit_code::machine : exit_code::fine;

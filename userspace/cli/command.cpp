@@ -20,7 +20,8 @@ constexpr const char *overview = R"(Examples:
   locklab check mcs my_lock.hpp
   locklab trace -- bench mcs --duration 20ms
 
-Exit codes: 0 fine, 1 a violation, 2 bad usage or input, 3 the machine lacks something.
+Exit codes: 0 fine; 1 a violation or a regression; 2 bad usage or input;
+3 the machine lacks something, a hazard did not show, or a check did not finish.
 `locklab COMMAND --help` has each command's flags.)";
 
 void declare(CLI::App &app, const command &what, std::vector<std::string> &operands)

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "cli/terminal.hpp"
-#include "experiments/parse.hpp"
+#include "lib/parse.hpp"
 
 namespace locklab {
 

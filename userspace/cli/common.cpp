@@ -32,7 +32,8 @@ std::uint32_t chosen_platform(const arguments &given)
 void require_platform(const std::string &name, std::uint32_t platforms, std::uint32_t chosen)
 {
     if (platforms == LOCKLAB_ON_MODEL)
-        throw machine_error("{} needs an arm64 processor; try scripts/vm --arch arm64", name);
+        throw machine_error(
+            "{} needs an arm64 processor; in a source tree, try scripts/vm --arch arm64", name);
     if ((platforms & chosen) == 0)
         throw input_error("{} runs only with --on {}", name,
                           names_in(platforms, platform_names()).front());
@@ -48,9 +49,10 @@ catalog known_subjects()
     return subjects;
 }
 
-channel_opener channel_called(const flag_value &via)
+channel_opener chosen_channel(const flag_value &via)
 {
-    return parse_choice(via, {"ioctl", "uring"}) == 0 ? open_ioctl_channel : open_uring_channel;
+    parse_choice(via, {"ioctl", "uring"});
+    return channel_called(via.text);
 }
 
 runner with_pauses(runner run, const arguments &given)
@@ -68,6 +70,7 @@ result_output::result_output(const arguments &given) : given_(given)
         throw input_error("--json and --csv cannot both be printed; -o FILE saves the JSON");
     if (given.has("-o"))
         file_.emplace(given["-o"].text);
+    catch_interrupts();
 }
 
 std::vector<option> result_output::with_options(std::vector<option> own)
@@ -79,11 +82,11 @@ std::vector<option> result_output::with_options(std::vector<option> own)
 }
 
 // If one of the two cannot be written, the other still is.
-void result_output::emit(const std::string &json, const std::string &text)
+void result_output::emit(std::size_t results, const std::string &json, const std::string &text)
 {
     std::exception_ptr unsaved;
     try {
-        if (file_) {
+        if (file_ && results != 0) {
             file_->write(json);
             file_->commit();
         }

@@ -25,26 +25,39 @@ void require_platform(const std::string &name, std::uint32_t platforms, std::uin
 // The module's catalog if it can be read, with this program's other subjects after it.
 catalog known_subjects();
 
-// For "ioctl" or "uring".
-channel_opener channel_called(const flag_value &via);
+channel_opener chosen_channel(const flag_value &via);
 
 // The same runner, calling given.between_runs() after each run.
 runner with_pauses(runner run, const arguments &given);
 
 // Where a measuring command's results go: a table, --json or --csv, and with -o a file too.
-// Make it first, so that a bad choice costs no run.
+// Make it first, so that a bad choice costs no run. It catches interrupts.
 class result_output {
 public:
     explicit result_output(const arguments &given);
 
     static std::vector<option> with_options(std::vector<option> own);
 
-    void emit(const std::string &json, const std::string &text);
+    // With no results, as after an early Ctrl-C, the file stays as it was.
+    void emit(std::size_t results, const std::string &json, const std::string &text);
 
 private:
     const arguments &given_;
     std::optional<output_file> file_;
 };
+
+// Calls work() and then finish(). If work() throws, what it had done by then is not lost.
+template <class Work, class Finish>
+void finishing(Work work, Finish finish)
+{
+    try {
+        work();
+    } catch (const error &) {
+        finish();
+        throw;
+    }
+    finish();
+}
 
 template <class Results>
 exit_code verdict_on(const Results &results)

@@ -2,8 +2,7 @@
 #include <algorithm>
 
 #include "cli/common.hpp"
-#include "report/json.hpp"
-#include "report/text.hpp"
+#include "report/doctor.hpp"
 
 namespace locklab {
 namespace {

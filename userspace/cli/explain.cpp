@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <algorithm>
+
 #include "cli/common.hpp"
 #include "native/runner.hpp"
-#include "report/json.hpp"
+#include "report/explain.hpp"
 #include "report/names.hpp"
 #include "report/text.hpp"
 
@@ -32,6 +34,17 @@ explanation demonstrate(const hazard &what, const arguments &given, const progre
     return told;
 }
 
+void demonstrate_each(const arguments &given, std::vector<explanation> &all)
+{
+    for (std::size_t i = 0; i < given.operands.size() && !interrupted(); ++i) {
+        const explanation &told = all.emplace_back(
+            demonstrate(hazard_called(given.operands[i]), given, progress_line().part()));
+        if (!given.has("--json"))
+            given.emit((i != 0 ? "\n" : "") + as_text(describe_environment(told.platform)) +
+                       as_text(told));
+    }
+}
+
 exit_code explain(const arguments &given)
 {
     if (given.operands.empty()) {
@@ -42,22 +55,18 @@ exit_code explain(const arguments &given)
     for (const std::string &name : given.operands)
         platform_for(hazard_called(name), given);
 
+    catch_interrupts();
     std::vector<explanation> all;
-    exit_code code = exit_code::fine;
-    for (std::size_t i = 0; i < given.operands.size() && !interrupted(); ++i) {
-        const explanation &told = all.emplace_back(
-            demonstrate(hazard_called(given.operands[i]), given, progress_line().part()));
-        if (!told.seen.cured)
-            code = exit_code::violation;
-        else if (!told.seen.observed && code == exit_code::fine)
-            code = exit_code::machine;
-        if (!given.has("--json"))
-            given.emit((i != 0 ? "\n" : "") + as_text(describe_environment(told.platform)) +
-                       as_text(told));
-    }
-    if (given.has("--json") && !all.empty())
-        given.emit(as_json(describe_environment(all.front().platform), all));
-    return code;
+    finishing([&] { demonstrate_each(given, all); },
+              [&] {
+                  if (given.has("--json") && !all.empty())
+                      given.emit(as_json(describe_environment(all.front().platform), all));
+              });
+    if (std::ranges::any_of(all, [](const explanation &each) { return !each.seen.cured; }))
+        return exit_code::violation;
+    return std::ranges::all_of(all, [](const explanation &each) { return each.seen.observed; })
+               ? exit_code::fine
+               : exit_code::machine;
 }
 
 } // namespace

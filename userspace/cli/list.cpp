@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include "report/list.hpp"
 #include "cli/common.hpp"
-#include "report/json.hpp"
-#include "report/text.hpp"
 
 namespace locklab {
 namespace {

@@ -12,7 +12,6 @@ int main(int count, char **words)
     try {
         arguments given;
         const command_body run = parse_command({words + 1, words + count}, given);
-        catch_interrupts();
         code = run != nullptr ? run(given) : exit_code::fine;
     } catch (const error &problem) {
         std::cerr << "locklab: " << problem.what() << '\n';

@@ -3,7 +3,7 @@
 
 #include "cli/common.hpp"
 #include "cli/terminal.hpp"
-#include "report/json.hpp"
+#include "report/queue.hpp"
 #include "report/text.hpp"
 
 namespace locklab {
@@ -46,7 +46,7 @@ std::vector<queue_point> chosen_points(const arguments &given)
 
 std::vector<queue_result> run_points(const arguments &given)
 {
-    const channel_opener open = channel_called(given["--via"]);
+    const channel_opener open = chosen_channel(given["--via"]);
     const std::vector<queue_point> points = chosen_points(given);
     const cpu_list cpus = chosen_cpus(given);
     for (const std::string &lock : split(given["--lock"].text, ','))
@@ -73,7 +73,7 @@ exit_code queue(const arguments &given)
     result_output output(given);
     const std::vector<queue_result> results = run_points(given);
     const environment machine = describe_environment("kernel");
-    output.emit(as_json(machine, given["--via"].text, results),
+    output.emit(results.size(), as_json(machine, given["--via"].text, results),
                 as_text(machine) + as_text(results));
     return verdict_on(results);
 }

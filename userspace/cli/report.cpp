@@ -16,8 +16,10 @@ exit_code report(const arguments &given)
         if (std::error_code absent; std::filesystem::equivalent(each, path, absent))
             throw given["-o"].bad("is one of the result files, which would be lost");
     }
+    const std::string html = report_page(given.operands);
     output_file page(path);
-    page.write(report_page(given.operands));
+    catch_interrupts();
+    page.write(html);
     page.commit();
     progress_line().note("wrote " + path);
     return exit_code::fine;

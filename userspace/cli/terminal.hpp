@@ -9,6 +9,7 @@ namespace locklab {
 
 // From now on a request to quit only stops the job in hand, so that it can
 // clean up and print what it has. So does a second: timeout(1) sends two.
+// Call it after opening files: a pipe may block for ever.
 void catch_interrupts();
 bool interrupted();
 

@@ -6,8 +6,8 @@
 #include "cli/common.hpp"
 #include "lib/hotplug.hpp"
 #include "native/runner.hpp"
-#include "report/json.hpp"
 #include "report/text.hpp"
+#include "report/torture.hpp"
 
 namespace locklab {
 namespace {
@@ -72,9 +72,10 @@ exit_code torture(const arguments &given)
 
     // Said first, in case the machine does not live to say it later.
     progress_line().note("running " + again);
-    const torture_result result = run_torture(plan, progress_line().part());
+    const torture_result result = run_torture(plan, progress_line().part(), given.between_runs);
     const environment machine = describe_environment(given["--on"].text);
-    output.emit(as_json(machine, result, again), as_text(machine) + as_text(result, again));
+    output.emit(result.rounds, as_json(machine, result, again),
+                as_text(machine) + as_text(result, again));
     return result.failure ? exit_code::violation : exit_code::fine;
 }
 

@@ -1,12 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <fmt/format.h>
+
 #include <algorithm>
+#include <array>
 #include <csignal>
 #include <thread>
 
 #include "cli/common.hpp"
-#include "report/json.hpp"
-#include "report/text.hpp"
 #include "report/timeline.hpp"
+#include "report/trace.hpp"
 #include "trace/recorder.hpp"
 
 namespace locklab {
@@ -31,8 +33,11 @@ exit_code trace(const arguments &given)
     const auto run = parse_command(given.operands, traced);
     if (run == nullptr)
         return exit_code::fine;
-    if (run == trace || (traced.has("--on") && traced["--on"].text == "native"))
-        throw input_error("only a command that runs in the kernel can be traced");
+    const std::array traceable{"bench", "queue", "explain", "torture"};
+    if (std::ranges::count(traceable, given.operands.front()) == 0 ||
+        (traced.has("--on") && traced["--on"].text == "native"))
+        throw input_error("only a command that runs in the kernel can be traced: {}",
+                          fmt::join(traceable, ", "));
     const std::uint64_t buffer = buffer_kib(given);
     if (given.has("--json"))
         traced.values["--json"] = {""};
@@ -40,6 +45,7 @@ exit_code trace(const arguments &given)
     std::optional<timeline> file;
     if (given.has("-o"))
         file.emplace(given["-o"].text);
+    catch_interrupts();
     static_cast<void>(std::signal(SIGPIPE, SIG_IGN)); // the instance must still be removed
     static_cast<void>(device());                      // or say how to load the module
 
@@ -78,7 +84,8 @@ command trace_command()
             .options =
                 {
                     {"-o", "FILE", "Save a timeline that Perfetto opens"},
-                    {"--buffer", "MIB", "Size of each CPU's buffer, which one run must fit [16]"},
+                    {"--buffer", "MIB",
+                     "Each CPU's buffer, which one run must fit [16, or 256 in all]"},
                     json_option(),
                 },
             .examples = "  locklab trace -- bench ticket --duration 20ms --irq hardirq\n"

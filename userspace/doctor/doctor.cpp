@@ -10,6 +10,7 @@
 #include "experiments/environment.hpp"
 #include "lib/device.hpp"
 #include "lib/error.hpp"
+#include "lib/installation.hpp"
 #include "lib/process.hpp"
 #include "lib/words.hpp"
 
@@ -32,9 +33,8 @@ diagnosis::state needed_to_load()
 diagnosis device_node()
 {
     if (!exists(LOCKLAB_DEVICE))
-        return {
-            "device", missing, "the module is not loaded",
-            "make && sudo insmod build/locklab.ko; or use a guest: scripts/vm -- locklab doctor"};
+        return {"device", missing, "the module is not loaded",
+                load_command() + "; or use a guest: " + guest_runner() + " -- locklab doctor"};
     if (!device::available())
         return {"device", missing,
                 "this user may not open " LOCKLAB_DEVICE ", which needs CAP_SYS_ADMIN",
@@ -49,7 +49,7 @@ diagnosis versions()
     const std::string loaded = first_line("/sys/module/locklab/version");
     return {"versions", loaded.empty() || loaded == LOCKLAB_RELEASE ? ok : warning,
             "the CLI is " LOCKLAB_RELEASE + (loaded.empty() ? "" : ", and the module " + loaded),
-            "make && sudo rmmod locklab && sudo insmod build/locklab.ko"};
+            "sudo rmmod locklab && " + load_command()};
 }
 
 diagnosis headers(const environment &machine)
@@ -85,7 +85,8 @@ diagnosis secure_boot()
     return {"secure boot", exists(LOCKLAB_DEVICE) ? ok : warning,
             "on: the module must be signed with an enrolled key",
             "sudo mokutil --import KEY.der && /lib/modules/$(uname -r)/build/scripts/sign-file "
-            "sha256 KEY.priv KEY.der build/locklab.ko"};
+            "sha256 KEY.priv KEY.der " +
+                module_file()};
 }
 
 diagnosis lockdown()
@@ -95,7 +96,7 @@ diagnosis lockdown()
         return {"lockdown", ok, "none"};
     return {"lockdown", warning,
             modes + ": only signed modules load, and confidentiality bars tracing",
-            "sudo mokutil --disable-validation, and reboot; or use scripts/vm"};
+            "sudo mokutil --disable-validation, and reboot; or use " + guest_runner()};
 }
 
 diagnosis uring()
@@ -118,8 +119,21 @@ diagnosis tracefs()
             "sudo mount -t tracefs tracefs /sys/kernel/tracing"};
 }
 
+bool can_virtualise()
+{
+    std::ifstream cpuinfo("/proc/cpuinfo");
+    for (std::string word; cpuinfo >> word;) {
+        if (word == "vmx" || word == "svm")
+            return true;
+    }
+    return false;
+}
+
 diagnosis kvm(const environment &machine)
 {
+    if (exists("/dev/kvm") && !can_virtualise())
+        return {"kvm", warning, "the processor offers neither vmx nor svm, so guests are emulated",
+                "enable virtualisation in the firmware, or nested virtualisation on the host"};
     if (access("/dev/kvm", R_OK | W_OK) == 0)
         return {"kvm", ok, "guests run at the hardware's speed"};
     if (exists("/dev/kvm"))
@@ -137,7 +151,8 @@ diagnosis cpus(const environment &machine)
     return {"cpus", machine.cpus > 1 ? ok : warning,
             machine.cpus > 1 ? fmt::format("{}, on {} cores", machine.cpus, machine.topology.cores)
                              : "one, on which nothing can race",
-            "taskset -c $(cat /sys/devices/system/cpu/online) locklab ...; or scripts/vm --cpus 2"};
+            "taskset -c $(cat /sys/devices/system/cpu/online) locklab ...; or " + guest_runner() +
+                " --cpus 2"};
 }
 
 diagnosis governor(const environment &machine)

@@ -3,9 +3,9 @@
 // Drives the module's request queue, and accounts for every request.
 #pragma once
 
-#include "experiments/parse.hpp"
 #include "experiments/progress.hpp"
 #include "experiments/submitter.hpp"
+#include "lib/parse.hpp"
 
 namespace locklab {
 

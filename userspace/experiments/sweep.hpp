@@ -3,8 +3,8 @@
 // The points of a benchmark: every subject at every combination of the listed values.
 #pragma once
 
-#include "experiments/parse.hpp"
 #include "lib/catalog.hpp"
+#include "lib/parse.hpp"
 
 namespace locklab {
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "experiments/torture.hpp"
 
+#include <algorithm>
 #include <thread>
 
 #include "experiments/queue.hpp"
@@ -12,9 +13,14 @@ namespace {
 
 using ending = torture_round::ending;
 
-channel_opener channel_of(const torture_round &round)
+void add_finding(locklab_verdict &verdict, const std::string &kind, std::uint64_t count)
 {
-    return round.via == "uring" ? open_uring_channel : open_ioctl_channel;
+    auto *unused = std::ranges::find(verdict.findings, 0U, &locklab_finding::count);
+    if (count == 0 || unused == std::end(verdict.findings))
+        return;
+    unused->count = count;
+    set_field(unused->kind, kind);
+    set_field(unused->first, "a request");
 }
 
 locklab_run_result play_queue(const torture_plan &plan, const torture_round &round,
@@ -25,10 +31,13 @@ locklab_run_result play_queue(const torture_plan &plan, const torture_round &rou
                                          .threads = round.point.threads,
                                          .service = round.point.hold,
                                          .requests = requests_in_a_round},
-                                        plan.cpus, channel_of(round),
+                                        plan.cpus, channel_called(round.via),
                                         [&](double, const std::string &) { return beat(); });
     locklab_run_result totals{.operations = done.tally.completed, .verdict = done.verdict};
     totals.verdict.violations = done.violations();
+    add_finding(totals.verdict, "lost", done.tally.lost);
+    add_finding(totals.verdict, "duplicated", done.tally.duplicated);
+    add_finding(totals.verdict, "out_of_order", done.tally.out_of_order);
     return totals;
 }
 
@@ -36,8 +45,7 @@ locklab_run_result end_early(locklab_run_config config, const cpu_list &cpus,
                              const torture_round &round)
 {
     const device module;
-    config.threads = static_cast<std::uint32_t>(cpus.size());
-    config.cpus = reinterpret_cast<std::uintptr_t>(cpus.data());
+    set_threads(config, cpus);
     module.start(config);
     std::this_thread::sleep_for(round.early);
     if (round.end == ending::close)
@@ -58,7 +66,7 @@ locklab_run_result play(const torture_plan &plan, const torture_round &round, co
         return end_early(config, cpus, round);
     const runner run = !plan.in_kernel          ? native_runner()
                        : round.via == "kthread" ? kthread_runner()
-                                                : external_runner(channel_of(round));
+                                                : external_runner(channel_called(round.via));
     return run(config, cpus, beat).totals;
 }
 
@@ -80,7 +88,8 @@ locklab_run_result play_unplugged(const torture_plan &plan, const torture_round 
 
 } // namespace
 
-torture_result run_torture(const torture_plan &plan, const progress &tell)
+torture_result run_torture(const torture_plan &plan, const progress &tell,
+                           const std::function<void()> &between_rounds)
 {
     using clock = std::chrono::steady_clock;
     const auto share = [&, began = clock::now()] {
@@ -93,6 +102,7 @@ torture_result run_torture(const torture_plan &plan, const progress &tell)
         const std::string name = round.point.subject.empty() ? "(queue)" : round.point.subject;
         const heartbeat beat = [&] { return tell(share(), name); };
         const locklab_run_result totals = play_unplugged(plan, round, beat, result.hotplugs);
+        between_rounds();
 
         torture_tally &tally = result.subjects[name];
         ++tally.rounds;

@@ -30,6 +30,7 @@ struct torture_result {
     std::optional<torture_failure> failure;
 };
 
-torture_result run_torture(const torture_plan &plan, const progress &tell);
+torture_result run_torture(const torture_plan &plan, const progress &tell,
+                           const std::function<void()> &between_rounds);
 
 } // namespace locklab

@@ -65,7 +65,7 @@ torture_round draw_round(const torture_plan &plan, std::uint64_t number)
     round.point.threads = 1 + roll.below(std::min<std::size_t>(most_threads, LOCKLAB_MAX_THREADS));
     round.point.hold = roll.delay();
     round.length = 1ms + duration(roll.below(50'000'000));
-    const char *from_userspace = plan.has_uring && roll.one_in(2) ? "uring" : "ioctl";
+    const char *from_userspace = roll.one_in(2) && plan.has_uring ? "uring" : "ioctl";
 
     if (plan.with_queue && roll.one_in(12)) {
         round.via = from_userspace;
@@ -95,17 +95,20 @@ std::string torture_round::command(const torture_plan &plan) const
 {
     if (point.subject.empty())
         return fmt::format(
-            "locklab queue --via {} --threads {} --depth {} --service {} --requests {}", via,
-            point.threads, depth, format_duration(point.hold), requests_in_a_round);
+            "locklab queue --via {} --cpus {} --threads {} --depth {} --service {} --requests {}",
+            via, format_cpus(plan.cpus), point.threads, depth, format_duration(point.hold),
+            requests_in_a_round);
 
     constexpr const char *handlers[] = {"", " --irq softirq", " --irq hardirq",
                                         " --irq softirq,hardirq"};
     return fmt::format(
-        "locklab bench {} {} --threads {} --duration {} --hold {} --think {} --watchdog {}{}{}{}",
-        point.subject, plan.in_kernel ? "--via " + via : "--on native", point.threads,
-        format_duration(length), format_duration(point.hold), format_duration(point.think),
-        format_duration(plan.watchdog), handlers[irq >> LOCKLAB_SOFTIRQ],
-        point.settings.empty() ? "" : " --set ", format_settings(point.settings));
+        "locklab bench {} {} --cpus {} --threads {} --duration {} --hold {} --think {} "
+        "--watchdog {}{}{}{}",
+        point.subject, plan.in_kernel ? "--via " + via : "--on native", format_cpus(plan.cpus),
+        point.threads, format_duration(length), format_duration(point.hold),
+        format_duration(point.think), format_duration(plan.watchdog),
+        handlers[irq >> LOCKLAB_SOFTIRQ], point.settings.empty() ? "" : " --set ",
+        format_settings(point.settings));
 }
 
 } // namespace locklab

@@ -4,7 +4,7 @@
 #include <fmt/format.h>
 
 #include "hazards/demonstrations.hpp"
-#include "report/table.hpp"
+#include "lib/units.hpp"
 
 namespace locklab {
 namespace {

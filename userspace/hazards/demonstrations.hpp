@@ -9,7 +9,8 @@ namespace locklab {
 
 inline constexpr duration demonstration_length = std::chrono::milliseconds(100);
 
-// A fault gets this long to show. A cure gets one chance.
+// A fault gets this long to show, as does a cure that is judged by timing.
+// A cure's violation is final.
 inline constexpr std::chrono::seconds demonstration_patience{4};
 
 // One run of each subject, all else being equal. The usual checks must catch the

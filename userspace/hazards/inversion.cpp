@@ -12,7 +12,7 @@
 #include <thread>
 
 #include "hazards/demonstrations.hpp"
-#include "report/table.hpp"
+#include "lib/units.hpp"
 
 namespace locklab {
 namespace {

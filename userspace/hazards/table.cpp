@@ -125,14 +125,7 @@ const std::vector<hazard> &all_hazards()
 
 const hazard &hazard_called(const std::string &name)
 {
-    std::vector<std::string> names;
-    for (const hazard &each : all_hazards()) {
-        if (each.name == name)
-            return each;
-        names.push_back(each.name);
-    }
-    throw input_error("there is no hazard called '{}'.{} `locklab explain` lists them.", name,
-                      suggestion(name, names));
+    return item_called(all_hazards(), name, "hazard", "explain");
 }
 
 } // namespace locklab

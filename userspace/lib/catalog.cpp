@@ -3,7 +3,6 @@
 
 #include <algorithm>
 
-#include "lib/error.hpp"
 #include "lib/words.hpp"
 
 namespace locklab {
@@ -38,14 +37,7 @@ catalog read_catalog(const std::function<bool(locklab_subject &)> &read_subject,
 
 const subject_info &subject_called(const catalog &subjects, const std::string &name)
 {
-    std::vector<std::string> names;
-    for (const subject_info &each : subjects) {
-        if (each.name == name)
-            return each;
-        names.push_back(each.name);
-    }
-    throw input_error("there is no subject called '{}'.{} `locklab list` shows them all.", name,
-                      suggestion(name, names));
+    return item_called(subjects, name, "subject", "list");
 }
 
 } // namespace locklab

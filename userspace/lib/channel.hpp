@@ -52,4 +52,10 @@ std::unique_ptr<channel> open_uring_channel(const device &target, unsigned windo
 // Opens either kind, given the most requests that one thread should have in flight.
 using channel_opener = std::function<std::unique_ptr<channel>(const device &, unsigned window)>;
 
+// For "ioctl" or "uring".
+inline channel_opener channel_called(const std::string &via)
+{
+    return via == "uring" ? open_uring_channel : open_ioctl_channel;
+}
+
 } // namespace locklab

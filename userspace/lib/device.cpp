@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "lib/error.hpp"
+#include "lib/installation.hpp"
 
 namespace locklab {
 namespace {
@@ -17,10 +18,10 @@ error cannot_open(int number)
         return machine_error("cannot open {}: {}. It needs root: try sudo.", LOCKLAB_DEVICE,
                              describe_errno(number));
     return machine_error("cannot open {}: {}. The module is not loaded. Either\n"
-                         "  start a guest:         scripts/vm (or locklab-vm) -- locklab ...\n"
-                         "  load it here:          make && sudo insmod build/locklab.ko\n"
+                         "  start a guest:         {} -- locklab ...\n"
+                         "  load it here:          {}\n"
                          "  or do without it:      locklab bench --on native ...",
-                         LOCKLAB_DEVICE, describe_errno(number));
+                         LOCKLAB_DEVICE, describe_errno(number), guest_runner(), load_command());
 }
 
 } // namespace

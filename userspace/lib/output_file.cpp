@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "lib/output_file.hpp"
 
+#include <fcntl.h>
 #include <unistd.h>
 
 #include <filesystem>
@@ -9,18 +10,39 @@
 #include "lib/error.hpp"
 
 namespace locklab {
+namespace {
+
+namespace fs = std::filesystem;
+
+// A copy of a descriptor by which this process already writes there, or -1.
+int existing_writer(const std::string &path)
+{
+    std::error_code ignored;
+    for (const auto &each : fs::directory_iterator("/proc/self/fd", ignored)) {
+        const int descriptor = std::stoi(each.path().filename());
+        if (fs::equivalent(each, path, ignored) &&
+            (fcntl(descriptor, F_GETFL) & O_ACCMODE) != O_RDONLY)
+            return fcntl(descriptor, F_DUPFD_CLOEXEC, 0);
+    }
+    return -1;
+}
+
+} // namespace
 
 output_file::output_file(std::string path) : path_(std::move(path))
 {
-    namespace fs = std::filesystem;
     std::error_code ignored;
     const fs::file_status status = fs::status(path_, ignored);
-    if (fs::is_regular_file(status))
-        path_ = fs::canonical(path_); // keep a link, and replace what it points to
-    if (!path_.empty() && (!fs::exists(status) || fs::is_regular_file(status)))
+    if (path_.empty() || (fs::exists(status) && !fs::is_regular_file(status))) {
+        stream_ = std::fopen(path_.c_str(), "we");
+    } else if (const int writer = existing_writer(path_); writer >= 0) {
+        stream_ = fdopen(writer, "w"); // as in `-o /dev/stdout >>log`, which must keep the log
+    } else {
+        if (fs::exists(status))
+            path_ = fs::canonical(path_); // keep a link, and replace what it points to
         draft_ = fmt::format("{}.{}.part", path_, getpid());
-
-    stream_ = draft_.empty() ? std::fopen(path_.c_str(), "we") : std::fopen(draft_.c_str(), "wxe");
+        stream_ = std::fopen(draft_.c_str(), "wxe");
+    }
     if (stream_ == nullptr)
         throw input_error("cannot write '{}': {}", path_, describe_errno(errno));
 }

@@ -24,7 +24,7 @@ public:
 
 private:
     std::string path_;
-    std::string draft_; // empty if the path is a device or a pipe, which is written directly
+    std::string draft_; // empty for a device, a pipe or an open file: those are written directly
     std::FILE *stream_ = nullptr;
 };
 

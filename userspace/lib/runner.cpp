@@ -10,13 +10,13 @@ namespace {
 
 constexpr unsigned steps_per_batch = 32;
 
+} // namespace
+
 void set_threads(locklab_run_config &config, const cpu_list &cpus)
 {
     config.threads = static_cast<std::uint32_t>(cpus.size());
     config.cpus = reinterpret_cast<std::uintptr_t>(cpus.data());
 }
-
-} // namespace
 
 runner kthread_runner()
 {

@@ -14,6 +14,9 @@ namespace locklab {
 using runner = std::function<run_report(locklab_run_config config, const cpu_list &cpus,
                                         const heartbeat &beat)>;
 
+// The config points into `cpus` afterwards.
+void set_threads(locklab_run_config &config, const cpu_list &cpus);
+
 // In the module, by its own kthreads.
 runner kthread_runner();
 

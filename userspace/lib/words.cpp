@@ -8,8 +8,6 @@
 #include <numeric>
 #include <utility>
 
-#include "lib/error.hpp"
-
 namespace locklab {
 namespace {
 

@@ -8,6 +8,7 @@
 #include <algorithm>
 
 #include "lib/error.hpp"
+#include "lib/installation.hpp"
 #include "lib/process.hpp"
 #include "lib/words.hpp"
 #include "locklab.h"
@@ -18,18 +19,6 @@ namespace {
 
 namespace fs = std::filesystem;
 using words = std::vector<std::string>;
-
-// The tree that the program was built in, or its copy that was installed.
-fs::path source_root()
-{
-    const fs::path above = fs::read_symlink("/proc/self/exe").parent_path().parent_path();
-    for (const fs::path &root : {above, above / "share/locklab"}) {
-        if (fs::exists(root / "module/core/locklab/plugin.hpp"))
-            return root;
-    }
-    throw machine_error("locklab's own headers are neither in {0} nor in {0}/share/locklab",
-                        above.string());
-}
 
 // For the model, -fsanitize=thread makes the compiler tell of accesses that are not atomic.
 // Its library is not linked: see entry/model.cpp.

@@ -1,15 +1,33 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "report/check.hpp"
 
-#include <fmt/format.h>
+#include <algorithm>
 
 #include "checker/bounds.hpp"
-#include "report/table.hpp"
+#include "report/json.hpp"
+#include "report/text.hpp"
 
 namespace locklab {
 namespace {
 
-constexpr auto left = table::align::left;
+const char *name_of(verdict outcome)
+{
+    constexpr const char *names[] = {"ok", "violation", "incomplete"};
+    return names[static_cast<unsigned>(outcome)];
+}
+
+// What "ok" leaves out, beyond the clients: a sentence each.
+std::vector<std::string> checker_bounds()
+{
+    return {
+        fmt::format("A thread has at most one spurious failure or wake-up, and {} time-outs.",
+                    model::most_time_outs),
+        fmt::format("A wait whose failed tries change memory is followed for {} tries.",
+                    model::most_tries_with_effects),
+        fmt::format("A loop that has read the same values {} times goes on reading them.",
+                    model::times_to_settle),
+    };
+}
 
 std::string indented(const table &rows)
 {
@@ -73,25 +91,72 @@ std::string weakenings_as_text(const std::vector<weakening> &all)
     return indented(out);
 }
 
+json trace_json(const std::vector<trace_line> &trace)
+{
+    json steps = json::array();
+    for (const trace_line &line : trace) {
+        json entry{{"step", steps.size() + 1},
+                   {"thread", line.thread},
+                   {"context", line.in_handler ? "hardirq" : "task"},
+                   {"file", line.file},
+                   {"line", line.line},
+                   {"operation", line.operation},
+                   {"order", line.order},
+                   {"location", line.location},
+                   {"value", line.found.empty() ? line.written : line.found},
+                   {"written", line.written},
+                   {"at_fault", line.at_fault}};
+        if (line.reads_from)
+            entry.update({{"reads_from", *line.reads_from}, {"stale", line.stale}});
+        steps.push_back(std::move(entry));
+    }
+    return steps;
+}
+
+json failure_json(const exploration &found)
+{
+    return {{"kind", found.kind}, {"reason", found.story}, {"trace", trace_json(found.trace)}};
+}
+
+json client_json(const exploration &found)
+{
+    return {{"client", found.client},
+            {"threads", found.threads},
+            {"verdict", name_of(found.outcome)},
+            {"executions", found.executions},
+            {"cut_short", found.cut_short}};
+}
+
+json weakening_json(const weakening &tried)
+{
+    const verdict outcome = tried.decisive.outcome;
+    json entry{{"file", tried.file},
+               {"line", tried.line},
+               {"operation", tried.operation},
+               {"order", tried.order},
+               {"weaker", tried.weaker},
+               {"needed", outcome == verdict::incomplete ? json() : json(outcome != verdict::ok)},
+               {"verdict", name_of(outcome)},
+               {"client", tried.decisive.client}};
+    entry.update(failure_json(tried.decisive));
+    return entry;
+}
+
+json check_json(const check_result &result)
+{
+    json entry{{"subject", result.subject},
+               {"file", result.file},
+               {"verdict", name_of(result.outcome())},
+               {"executions", result.executions()},
+               {"threads", std::ranges::max(result.clients, {}, &exploration::threads).threads},
+               {"duration_ns", result.duration_ns},
+               {"clients", array_of(result.clients, client_json)},
+               {"weakenings", array_of(result.weakenings, weakening_json)}};
+    entry.update(failure_json(result.decisive()));
+    return entry;
+}
+
 } // namespace
-
-const char *name_of(verdict outcome)
-{
-    constexpr const char *names[] = {"ok", "violation", "incomplete"};
-    return names[static_cast<unsigned>(outcome)];
-}
-
-std::vector<std::string> checker_bounds()
-{
-    return {
-        fmt::format("A thread has at most one spurious failure or wake-up, and {} time-outs.",
-                    model::most_time_outs),
-        fmt::format("A wait whose failed tries change memory is followed for {} tries.",
-                    model::most_tries_with_effects),
-        fmt::format("A loop that has read the same values {} times goes on reading them.",
-                    model::times_to_settle),
-    };
-}
 
 std::string bounds_as_text()
 {
@@ -119,6 +184,12 @@ std::string as_text(const check_result &result)
     if (!result.weakenings.empty())
         text += '\n' + weakenings_as_text(result.weakenings);
     return text;
+}
+
+std::string as_json(const environment &machine, const std::vector<check_result> &results)
+{
+    return envelope("check", machine, array_of(results, check_json),
+                    {{"memory_model", "RC11"}, {"bounds", checker_bounds()}});
 }
 
 } // namespace locklab

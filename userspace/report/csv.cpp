@@ -47,7 +47,7 @@ private:
         if (value.is_object()) {
             for (const auto &field : value.items())
                 put(column + '.' + field.key(), field.value());
-        } else if (column == "warnings" && value.is_array()) {
+        } else if ((column == "warnings" || column == "irq") && value.is_array()) {
             std::string all;
             for (const json &each : value)
                 all += (all.empty() ? "" : "; ") + each.get<std::string>();

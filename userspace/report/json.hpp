@@ -1,37 +1,39 @@
 // SPDX-License-Identifier: GPL-2.0-only
 //
-// Results, for programs. docs/cli.md lists the fields, which are never renamed.
+// What the commands' JSON has in common. docs/cli.md lists the fields, which are never renamed.
 #pragma once
 
-#include "checker/result.hpp"
-#include "doctor/doctor.hpp"
-#include "experiments/bench.hpp"
+#include <nlohmann/json.hpp>
+
+#include <optional>
+#include <span>
+
 #include "experiments/environment.hpp"
-#include "experiments/queue.hpp"
-#include "experiments/torture.hpp"
-#include "hazards/hazard.hpp"
-#include "results/compare.hpp"
-#include "trace/summary.hpp"
+#include "experiments/statistics.hpp"
+#include "locklab.h"
 
 namespace locklab {
 
-std::string as_json(const environment &machine, const catalog &subjects);
-std::string as_json(const environment &machine, const std::string &via,
-                    const std::vector<bench_result> &results);
-std::string as_json(const environment &machine, const std::string &via,
-                    const std::vector<queue_result> &results);
-std::string as_json(const environment &machine, const std::vector<hazard> &hazards);
-std::string as_json(const environment &machine, const std::vector<explanation> &all);
-std::string as_json(const environment &machine, const std::vector<check_result> &results);
-std::string as_json(const environment &machine, const comparison &result);
-std::string as_json(const environment &machine, const std::vector<diagnosis> &all);
+using json = nlohmann::ordered_json;
 
-// `again` is the command that repeats it.
-std::string as_json(const environment &machine, const torture_result &result,
-                    const std::string &again);
+template <class Items, class Convert>
+json array_of(const Items &items, Convert convert)
+{
+    json array = json::array();
+    for (const auto &each : items)
+        array.push_back(convert(each));
+    return array;
+}
 
-// `traced` is the JSON of the command that was traced.
-std::string as_json(const environment &machine, const trace_summary &trace,
-                    const std::string &traced);
+// A whole document. The fields of `extra` follow the results.
+std::string envelope(const char *command, const environment &machine, json results,
+                     const json &extra = json::object());
+
+json times_json(const locklab_percentiles &times);
+json findings_json(std::span<const locklab_finding> findings);
+json interval_json(const std::optional<interval> &range);
+
+// A parameter's value, which keeps its type.
+json value_json(const std::string &value);
 
 } // namespace locklab

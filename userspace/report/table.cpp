@@ -4,22 +4,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
 
 namespace locklab {
-namespace {
-
-std::string scaled(double value, const std::array<const char *, 4> &suffixes)
-{
-    std::size_t step = 0;
-    for (; value >= 999.5 && step + 1 < suffixes.size(); ++step)
-        value /= 1000;
-    const bool whole = value >= 99.95 || (step == 0 && value == static_cast<int>(value));
-    const int decimals = value >= 9.995 ? 1 : 2;
-    return fmt::format("{:.{}f}{}", value, whole ? 0 : decimals, suffixes[step]);
-}
-
-} // namespace
 
 table::table(std::vector<column> columns) : columns_(std::move(columns)) {}
 
@@ -52,16 +38,6 @@ std::string table::render() const
     for (const std::string &line : lines)
         text += line.substr(0, line.find_last_not_of(' ') + 1) + '\n';
     return text;
-}
-
-std::string short_number(double value)
-{
-    return scaled(value, {"", "k", "M", "G"});
-}
-
-std::string short_time(double nanoseconds)
-{
-    return scaled(nanoseconds, {"ns", "us", "ms", "s"});
 }
 
 } // namespace locklab

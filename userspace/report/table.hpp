@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 //
-// Aligned text tables, and numbers short enough for them.
+// Aligned text tables.
 #pragma once
 
-#include <concepts>
 #include <string>
 #include <vector>
 
@@ -29,17 +28,5 @@ private:
     std::vector<column> columns_;
     std::vector<std::vector<std::string>> rows_;
 };
-
-// Three significant digits: "12.3M".
-std::string short_number(double value);
-
-// Three significant digits: "1.25us".
-std::string short_time(double nanoseconds);
-
-template <std::integral Count>
-std::string short_time(Count nanoseconds)
-{
-    return short_time(static_cast<double>(nanoseconds));
-}
 
 } // namespace locklab

@@ -1,31 +1,31 @@
 // SPDX-License-Identifier: GPL-2.0-only
 //
-// Results, for people.
+// What the commands' text has in common.
 #pragma once
 
-#include "doctor/doctor.hpp"
-#include "experiments/bench.hpp"
+#include <fmt/format.h>
+
 #include "experiments/environment.hpp"
-#include "experiments/queue.hpp"
-#include "experiments/torture.hpp"
-#include "hazards/hazard.hpp"
-#include "results/compare.hpp"
-#include "trace/summary.hpp"
+#include "lib/units.hpp"
+#include "locklab.h"
+#include "report/table.hpp"
 
 namespace locklab {
+
+inline constexpr auto left = table::align::left;
+
+using row = std::vector<std::string>;
 
 // Where the figures come from, and a warning if they are emulated.
 std::string as_text(const environment &machine);
 
-std::string as_text(const catalog &subjects);
-std::string parameters_as_text(const subject_info &subject);
-std::string as_text(const std::vector<bench_result> &results);
-std::string as_text(const std::vector<queue_result> &results);
-std::string as_text(const trace_summary &trace);
-std::string as_text(const std::vector<hazard> &hazards);
-std::string as_text(const explanation &told);
-std::string as_text(const comparison &result);
-std::string as_text(const std::vector<diagnosis> &all);
-std::string as_text(const torture_result &result, const std::string &again);
+// Four cells: p50, p99, p99.9 and the maximum.
+void append_times(row &cells, const locklab_percentiles &times);
+
+// A line, or nothing if nothing was found.
+std::string describe(const std::string &who, const locklab_finding &found);
+
+// Nothing, for an empty text.
+std::string after_blank_line(const std::string &text);
 
 } // namespace locklab

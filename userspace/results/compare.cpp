@@ -5,7 +5,7 @@
 #include <deque>
 #include <map>
 
-#include "experiments/parse.hpp"
+#include "lib/parse.hpp"
 #include "results/saved.hpp"
 
 namespace locklab {
@@ -30,7 +30,7 @@ std::string as_word(const json &value)
                                : value.dump();
 }
 
-// All that was asked for, and nothing that was measured.
+// What pairs two points: what was asked for, but for the CPUs and the length of the run.
 std::string describe(const json &result)
 {
     std::string text = "threads=" + as_word(result.value("threads", json(1)));

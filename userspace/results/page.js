@@ -287,6 +287,9 @@ function draw() {
     figures("Figures", bench.points, ["ops/s", "fairness", "wait p50", "p99.9", "max", "warnings"], result => [
         count(result.ops_per_second), result.fairness?.toFixed(2),
         ...["p50", "p999", "max"].map(field => time(result.wait_ns?.[field])), result.warnings?.join("; ")]);
+    figures("The queue's figures", queue.points, ["requests/s", "completed", "latency p50", "p99.9", "max"], result => [
+        count(result.requests_per_second), result.completed,
+        ...["p50", "p999", "max"].map(field => time(result.latency_ns?.[field]))]);
     figures("Model checking", check.points, ["verdict", "executions"], result => [result.verdict, count(result.executions)]);
     figures("Torture", torture.points, ["rounds", "operations"], result => [result.rounds, count(result.operations)]);
     environments();

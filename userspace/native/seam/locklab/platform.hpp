@@ -10,6 +10,7 @@
 
 #include "locklab/hardware.hpp"
 #include "locklab/no_tracer.hpp"
+#include "locklab/waiting.hpp"
 
 namespace locklab::inline LOCKLAB_PLATFORM {
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "experiments/parse.hpp"
+#include "lib/parse.hpp"
 
 #include <fmt/format.h>
 
@@ -73,7 +73,9 @@ double parse_share(const flag_value &given)
     const std::string_view sign = trim({rest, text.end()});
     if (problem != std::errc() || !(number >= 0 && number <= 100) || (!sign.empty() && sign != "%"))
         throw given.bad("must be a percentage from 0 to 100, such as 5%");
-    return sign.empty() && number < 1 ? number : number / 100;
+    if (sign.empty() && number > 0 && number < 1)
+        throw given.bad(fmt::format("is ambiguous; write {:g}% or {:g}%", number, 100 * number));
+    return number / 100;
 }
 
 std::size_t parse_choice(const flag_value &given, const std::vector<std::string> &choices)

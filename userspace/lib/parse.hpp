@@ -3,24 +3,15 @@
 // The values of flags. Each parser throws an input error that names the flag and the value.
 #pragma once
 
-#include <chrono>
 #include <string>
 #include <vector>
 
 #include "lib/crew.hpp"
 #include "lib/error.hpp"
+#include "lib/units.hpp"
 #include "lib/words.hpp"
 
 namespace locklab {
-
-using duration = std::chrono::duration<std::uint64_t, std::nano>;
-
-inline double per_second(std::uint64_t events, duration time)
-{
-    return time.count() == 0
-               ? 0
-               : 1e9 * static_cast<double>(events) / static_cast<double>(time.count());
-}
 
 // What the user typed after one flag.
 struct flag_value {
@@ -35,7 +26,7 @@ duration parse_duration(const flag_value &given, duration least, duration most);
 
 std::uint64_t parse_count(const flag_value &given, std::uint64_t least, std::uint64_t most);
 
-// From 0 to 1. "5%", "5" and "0.05" are all the same.
+// "5%" or "5", as a share from 0 to 1. A bare "0.5" is refused: it could be 0.5% or 50%.
 double parse_share(const flag_value &given);
 
 // Returns the index of the choice.
