@@ -3,6 +3,7 @@
 
 import ctypes
 import io
+import math
 import os
 import re
 import secrets
@@ -31,6 +32,8 @@ BOOT_OPTIONS = [
     "maxcpus=1",
     # These save seconds: no self-tests, no calibration of each CPU, no patching for one CPU.
     "cryptomgr.notests", "lpj=8000000", "noreplace-smp",
+    # QEMU translates a program's code anew for each address that it is loaded at.
+    "norandmaps",
 ]
 
 
@@ -40,10 +43,17 @@ class Job:
     cpus: int
     command: list[str]
     timeout: float | None
+    emulate: bool
 
 
 def quoted(path: Path) -> str:
     return str(path).replace(",", ",,")
+
+
+def has_kvm() -> bool:
+    """Some virtual machines have a /dev/kvm with no hardware behind it, which boots no guest."""
+    return (os.access("/dev/kvm", os.R_OK | os.W_OK)
+            and bool(re.search(r"^flags.* (vmx|svm)\b", read_text(Path("/proc/cpuinfo")), re.M)))
 
 
 def clock_options(kernel: Kernel) -> list[str]:
@@ -60,7 +70,7 @@ def command_line(job: Job, archive: Path, console: Path, ports: dict[str, int]) 
         # Real pointer authentication is very slow to emulate.
         machine = ["qemu-system-aarch64", "-M", "virt,gic-version=3", "-cpu", "max,pauth-impdef=on"]
     else:
-        kvm = ["-accel", "kvm"] if os.access("/dev/kvm", os.R_OK | os.W_OK) else []
+        kvm = ["-accel", "kvm"] if not job.emulate and has_kvm() else []
         machine = ["qemu-system-x86_64", *kvm, "-cpu", "max"]
     serial = "console=ttyAMA0" if job.kernel.userland else "console=ttyS0"
     # A kernel without ACPI is told of only one CPU in each socket.
@@ -119,6 +129,19 @@ def await_console(console: Path) -> None:
         time.sleep(0.02)
 
 
+def await_streams(copies: list["futures.Future[bool]"], timeout: float | None,
+                  chatter: Path) -> bool:
+    """Whether the copies ended in time. If KVM fails, QEMU says so and pauses for ever."""
+    deadline = time.monotonic() + (timeout or math.inf)
+    while time.monotonic() < deadline:
+        done, pending = futures.wait(copies, 0.2, futures.FIRST_EXCEPTION)
+        if not pending or any(copy.exception() for copy in done):
+            return True
+        if failed := re.search("KVM internal error.*|KVM: entry failed.*", read_text(chatter)):
+            raise Failure(f"KVM cannot run this guest ({failed[0]}); try --emulate")
+    return False
+
+
 def run(job: Job, scratch: Path) -> int:
     """Run the job and return its exit code. Raises Failure if the guest misbehaves."""
     end_mark = "~" + secrets.token_hex(16)
@@ -134,8 +157,8 @@ def run(job: Job, scratch: Path) -> int:
         try:
             copies = [pool.submit(streams.copy_out, ports[name], sink, end_mark.encode())
                       for name, sink in sinks.items()]
-            done, late = futures.wait(copies, job.timeout, futures.FIRST_EXCEPTION)
-            finished = all([copy.result() for copy in done]) and not late
+            late = not await_streams(copies, job.timeout, chatter)
+            finished = all([copy.result() for copy in copies if copy.done()]) and not late
             if finished:
                 await_console(console)
         finally:

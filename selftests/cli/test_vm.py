@@ -24,7 +24,7 @@ def test_the_guest_is_as_asked_and_writes_only_to_the_current_directory(tmp_path
     here = tmp_path / "a space, a comma"
     here.mkdir()
     (tmp_path / "seen").write_text("seen\n")
-    done = run(VM, "--kernel", "6.1", "--cpus", "3", "--", "sh", "-c", f"""
+    done = run(VM, "--kernel", "6.1", "--cpus", "3", "--emulate", "--", "sh", "-c", f"""
         uname -r | cut -d. -f1,2; nproc; ls /sys/class/net; cat ../seen
         echo kept >kept; echo lost >../lost; touch {ROOT}/build/lost /usr/lost""", cwd=here)
     assert done.stdout.split() == ["6.1", "3", "lo", "seen"]
@@ -42,6 +42,14 @@ def test_trouble_fails_the_run_and_shows_the_log(tmp_path, options, script, word
     done = run(VM, *options, "--", "sh", "-c", script, cwd=tmp_path)
     assert done.returncode == 125
     assert words in done.stderr and "kernel log" in done.stderr
+
+
+def test_a_failure_of_kvm_is_told_at_once(tmp_path):
+    qemu = tmp_path / "qemu-system-x86_64"
+    qemu.write_text("#!/bin/sh\necho 'KVM internal error. Suberror: 1' >&2; exec sleep 999\n")
+    qemu.chmod(0o755)
+    done = run(VM, "--", "true", env=os.environ | {"PATH": f"{tmp_path}:{os.environ['PATH']}"})
+    assert done.returncode == 125 and "try --emulate" in done.stderr
 
 
 def test_without_a_command_a_shell_opens(tmp_path):
