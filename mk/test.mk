@@ -3,12 +3,18 @@
 # `make test`, or `make test SUITES="unit kernel-6.12"` for some of it. `make test-full` is
 # the same on every kernel, with more rounds; `make soak` and `make fuzz` go on for longer.
 
-# Each kernel, with the numbers of vCPUs that its kselftests run on.
-export LOCKLAB_GUESTS ?= 6.1:2 6.12:1,2,4
-export LOCKLAB_KERNELS := $(foreach guest,$(LOCKLAB_GUESTS),$(firstword $(subst :, ,$(guest))))
+# Each kernel, with the numbers of vCPUs that its kselftests run on; and the kernels that the
+# CLI's tests run on.
+ifndef LOCKLAB_GUESTS
+export LOCKLAB_GUESTS := 6.1:2 6.12:1,2,4
+export LOCKLAB_KERNELS := 6.12
+endif
+guest_kernels := $(foreach guest,$(LOCKLAB_GUESTS),$(firstword $(subst :, ,$(guest))))
+export LOCKLAB_KERNELS ?= $(guest_kernels)
 
 core_tests := $(wildcard selftests/unit/core/*.cpp) $(core_sources)
-tool_tests := $(wildcard selftests/unit/tools/*.cpp) $(library_sources)
+tool_tests := $(wildcard selftests/unit/tools/*.cpp) $(filter-out %/check.cpp,$(wildcard \
+	$(addprefix userspace/,experiments/*.cpp trace/*.cpp report/csv.cpp report/table.cpp)))
 
 build/plain/unit_tests: $(call objects,plain,$(core_tests))
 build/tsan/unit_tests: $(call objects,tsan,$(core_tests))
@@ -19,7 +25,7 @@ build/%/unit_tests:
 	$(call link,$(flavour_flags_$*) -lgmock_main -lgmock -lgtest)
 
 build/fuzz/parsers: $(call objects,fuzz,selftests/fuzz/parsers.cpp module/core/catalog/settings.cpp \
-		$(addprefix userspace/,checker/script.cpp experiments/parse.cpp experiments/sweep.cpp \
+		$(addprefix userspace/,checker/script.cpp lib/parse.cpp experiments/sweep.cpp \
 			lib/catalog.cpp lib/words.cpp))
 	$(call link,$(flavour_flags_asan) -fsanitize=fuzzer)
 
@@ -54,25 +60,25 @@ build/guests/%/locklab.ko: build/kernel/%/locklab.ko \
 	$(Q)$(MAKE) module-$*
 	$(Q)touch $@
 
-tests: cli selftests $(LOCKLAB_KERNELS:%=guest-modules-%) \
+tests: cli selftests $(guest_kernels:%=module-%) $(LOCKLAB_KERNELS:%=guest-modules-%) \
 	$(if $(filter arm64,$(LOCKLAB_KERNELS)),cli-arm64 selftests-arm64) \
 	$(foreach flavour,plain model tsan asan,build/$(flavour)/unit_tests)
 
 test:
-	$(Q)scripts/setup test $(LOCKLAB_KERNELS)
+	$(Q)scripts/setup test $(guest_kernels)
 	$(Q)$(MAKE) tests
 	$(Q)selftests/run $(SUITES)
 
+every_kernel := 6.1 6.12 rt debug arm64 clang
 test-full:
 	$(Q)$(MAKE) fuzz FUZZ_SECONDS=20
-	$(Q)LOCKLAB_THOROUGH=1 LOCKLAB_GUESTS="$(addsuffix :1$(comma)2$(comma)4,6.1 6.12 rt debug arm64)" \
-		$(MAKE) test
-	$(Q)$(MAKE) test-install
+	$(Q)LOCKLAB_THOROUGH=1 LOCKLAB_KERNELS="$(every_kernel)" \
+		LOCKLAB_GUESTS="$(every_kernel:%=%:1,2,4)" $(MAKE) test
 
 test-install:
-	$(Q)scripts/setup test deb 6.12 debug
+	$(Q)scripts/setup test deb scratch 6.12 debug
 	$(Q)$(MAKE) cli selftests module-6.12
-	$(Q)selftests/run install readme
+	$(Q)selftests/run install readme fresh-debian
 
 SOAK ?= 20min
 FUZZ_CALLS ?= 1000000

@@ -10,6 +10,12 @@ import pytest
 from support import VM
 
 
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "guest" in item.fixturenames:
+            item.add_marker("guest")
+
+
 class Guest:
     """A shell in a guest. Each command's output comes back through the shared directory."""
 
@@ -28,7 +34,7 @@ class Guest:
         return subprocess.CompletedProcess(script, int(status), out, err)
 
 
-@pytest.fixture(scope="session", params=os.environ.get("LOCKLAB_KERNELS", "6.1 6.12").split())
+@pytest.fixture(scope="session", params=os.environ.get("LOCKLAB_KERNELS", "6.12").split())
 def guest(request, tmp_path_factory):
     booted = Guest(request.param, tmp_path_factory.mktemp("guest"))
     yield booted

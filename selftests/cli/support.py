@@ -13,6 +13,10 @@ ROOT = Path(__file__).resolve().parents[2]
 LOCKLAB = ROOT / "build/locklab"
 VM = ROOT / "scripts/vm"
 
+# For a guest's shell: waits until the job in the background has a thread in the module.
+AWAIT_WORKER = """until read -r _ _ _ _ newest </proc/loadavg &&
+    grep -qsx locklab/0 $(eval echo /proc/{$!..$newest}/comm); do :; done"""
+
 
 def needs_two_cpus(test):
     """Also has selftests/run keep everything else off the machine meanwhile."""
@@ -24,6 +28,12 @@ def run(*command, **options):
     defaults = {"text": True, "timeout": 240,
                 "stdin": None if "input" in options else subprocess.DEVNULL}
     return subprocess.run(command, capture_output=True, check=False, **defaults | options)
+
+
+def succeed(*command, **options):
+    done = run(*command, **options | {"timeout": 1200})
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
 
 
 def locklab(line, **options):

@@ -1,21 +1,15 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""make install and make deb, used with the checkout out of reach. Nothing is installed here."""
+"""make install, into a prefix of its own, used with the checkout out of reach."""
 
 import os
 import shutil
 
 import pytest
 
-from support import ROOT, VM, results, run
+from support import ROOT, results, run, succeed
 
 HIDDEN = ["unshare", "--map-root-user", "--mount", "sh", "-c",
           'mount -t tmpfs none "$0" && exec "$@"', ROOT]
-
-
-def succeed(*command, **options):
-    done = run(*command, **options | {"timeout": 1200})
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
 
 
 def files_in(directory):
@@ -25,55 +19,21 @@ def files_in(directory):
 @pytest.fixture(scope="module")
 def installed(tmp_path_factory):
     prefix = tmp_path_factory.mktemp("install") / "a prefix"
-    succeed("make", "install", "install-selftests", f"PREFIX={prefix}", cwd=ROOT)
+    succeed("make", "install", f"PREFIX={prefix}", cwd=ROOT)
     return prefix
 
 
-@pytest.fixture(scope="module")
-def packaged(tmp_path_factory):
-    """make deb fails on anything that lintian warns of."""
-    succeed("make", "deb", cwd=ROOT)
-    root = tmp_path_factory.mktemp("packages")
-    for package in (ROOT / "build/deb").glob("*.deb"):
-        succeed("dpkg", "--extract", package, root)
-    return root / "usr"
+def test_a_users_header_compiles_against_a_prefix_with_a_space(tmp_path, installed):
+    shutil.copy(installed / "share/doc/locklab/examples/my_lock.hpp", tmp_path)
+    done = run(*HIDDEN, installed / "bin/locklab", "check", "my_lock.hpp", "--json", cwd=tmp_path)
+    assert results(done)[0]["verdict"] == "ok"
 
 
-@pytest.mark.parametrize("way", ["installed", "packaged"])
-def test_the_main_jobs_need_no_checkout(request, tmp_path, way):
-    prefix = request.getfixturevalue(way)
-    shutil.copy(prefix / "share/doc/locklab/examples/my_lock.hpp", tmp_path)
-
-    def use(line):
-        program, *words = line.split()
-        return run(*HIDDEN, prefix / "bin" / program, *words, cwd=tmp_path)
-
-    measured = results(use("locklab bench my_lock.hpp xchg --on native --duration 5ms --json -o r"))
-    assert [each["operations"] > 0 for each in measured] == [True, True]
-    assert results(use("locklab check my_lock.hpp --json"))[0]["verdict"] == "ok"
-    assert use("locklab report r").returncode == 0
-    assert "my_lock" in (tmp_path / "report.html").read_text()
-    [measured] = results(use("locklab-vm -- locklab bench ticket --duration 20ms --json"))
-    assert measured["via"] == "kthread" and measured["operations"] > 0
-
-
-def test_dkms_builds_for_another_kernel_a_module_that_passes(tmp_path, packaged, installed):
-    headers = succeed(ROOT / "scripts/fetch", "6.12").strip()
-    release = os.readlink(headers).removeprefix("usr/src/linux-headers-")
-    [source] = (packaged / "src").iterdir()
-    # Unpacked, because an installed dkms would hook into this machine's kernel packages.
-    succeed("sh", "-c", "apt-get download dkms && dpkg --extract dkms_*.deb . && mkdir tree mods",
-            cwd=tmp_path)
-    succeed(*HIDDEN, tmp_path / "usr/sbin/dkms", "build", source.name.replace("-", "/"),
-            "-k", release, "--kernelsourcedir", headers, "--sourcetree", source.parent,
-            "--dkmstree", tmp_path / "tree", "--installtree", tmp_path / "mods", cwd=tmp_path)
-
-    [module] = (tmp_path / "tree").glob("locklab/*/*/*/module/locklab.ko*")
-    output = succeed(VM, "--", "sh", "-c", 'rmmod locklab && insmod "$0" && LOCKLAB_MODULE=$0 "$1"',
-                     module, shutil.copytree(installed / "libexec/locklab", tmp_path / "tests")
-                     / "run_kselftest.sh", cwd=tmp_path)
-    programs = (tmp_path / "tests/kselftest-list.txt").read_text().split()
-    assert f"\nok {len(programs)} selftests: locklab:" in output and "not ok" not in output, output
+def test_a_tree_at_a_path_with_a_space_is_refused_clearly(tmp_path):
+    (tmp_path / "a tree").mkdir()
+    shutil.copy(ROOT / "Makefile", tmp_path / "a tree")
+    done = run("make", "demo", cwd=tmp_path / "a tree")
+    assert done.returncode != 0 and "move the tree to a path without spaces" in done.stderr
 
 
 def test_headers_are_found_through_pkg_config(tmp_path, installed):

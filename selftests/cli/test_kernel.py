@@ -1,16 +1,16 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """The CLI against the module, in a guest with two CPUs."""
 
-import os
+import json
 
 import pytest
 
-from support import ROOT, document, needs_two_cpus, results, run
+from support import AWAIT_WORKER, ROOT, document, locklab, needs_two_cpus, results, run
 
-# Starts a long run in the background, and waits for its threads.
-LONG_RUN = """
-    locklab bench ticket --duration 1h --irq softirq,hardirq >/dev/null &
-    until pgrep '^locklab/1' >/dev/null; do :; done
+# Starts a long run in the background, and waits for its thread.
+LONG_RUN = f"""
+    locklab bench ticket --threads 1 --duration 1h --irq softirq,hardirq >/dev/null &
+    {AWAIT_WORKER}
 """
 
 
@@ -20,8 +20,9 @@ def test_bench_reports_each_context(guest, via):
     whole = document(guest.run(f"locklab bench adaptive stack_hazard linux_raw_spinlock --via {via}"
                                " --irq softirq,hardirq --repeat 1 --json"))
     assert whole["environment"]["platform"] == "kernel"
-    kvm = os.access("/dev/kvm", os.R_OK | os.W_OK) and guest.kernel != "arm64"
-    assert whole["environment"]["emulated"] != kvm
+    [kvm] = (each for each in json.loads(locklab("doctor --json").stdout)["results"]
+             if each["check"] == "kvm")
+    assert whole["environment"]["emulated"] == (kvm["status"] != "ok" or guest.kernel == "arm64")
     for result in whole["results"]:
         assert result["violations"] == 0
         assert [thread["cpu"] for thread in result["per_thread"]] == [0, 1]
@@ -130,3 +131,8 @@ def test_registered_locks_get_nodes_and_the_watchdog_and_may_sleep(guest):
 def test_the_guest_keeps_time_more_finely_than_in_jiffies(guest):
     done = guest.run("cat /sys/devices/system/clocksource/clocksource0/current_clocksource")
     assert done.returncode == 0 and "jiffies" not in done.stdout
+
+
+def test_the_module_has_no_virtual_functions_for_fineibt_to_fault_on(guest):
+    symbols = run("nm", ROOT / f"build/kernel/{guest.kernel}/locklab.ko").stdout
+    assert " _ZN7locklab" in symbols and " _ZTV" not in symbols

@@ -7,7 +7,7 @@ from collections import Counter
 
 import pytest
 
-from support import document, needs_two_cpus
+from support import AWAIT_WORKER, document, needs_two_cpus
 
 TRACING = "/sys/kernel/tracing"
 STATE = f"cd {TRACING}; ls instances; cat set_event current_tracer tracing_on trace_clock"
@@ -60,11 +60,12 @@ def test_the_commands_exit_code_is_kept(guest):
     assert guest.run("locklab trace -- bench broken_stuck --watchdog 10ms").returncode == 1
 
 
-@pytest.mark.parametrize("ending", ["kill -INT $!", "kill -KILL $!; wait; locklab trace -- list"])
+@pytest.mark.parametrize("ending", ["kill -INT $!",
+                                    "kill -KILL $!; wait; locklab trace -- explain"])
 def test_the_systems_tracing_is_left_as_it_was(guest, ending):
     before = guest.run(STATE).stdout
-    guest.run(f"""locklab trace -- bench mcs --duration 1h --think 1ms &
-        until pgrep '^locklab/1'; do :; done; {ending}; wait""")
+    guest.run(f"""locklab trace -- bench mcs --threads 1 --duration 1h --think 1ms &
+        {AWAIT_WORKER}; {ending}; wait""")
     assert guest.run(STATE).stdout == before
     # It reads "7 (expanded: 1408)" until it is first used.
     assert int(re.findall(r"\d+", guest.run(f"cat {TRACING}/buffer_size_kb").stdout)[-1]) > 1000
