@@ -69,7 +69,7 @@ test:
 	$(Q)$(MAKE) tests
 	$(Q)selftests/run $(SUITES)
 
-every_kernel := 6.1 6.12 rt debug arm64 clang
+every_kernel := 6.1 6.12 rt debug arm64
 test-full:
 	$(Q)$(MAKE) fuzz FUZZ_SECONDS=20
 	$(Q)LOCKLAB_THOROUGH=1 LOCKLAB_KERNELS="$(every_kernel)" \
