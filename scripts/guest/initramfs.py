@@ -14,11 +14,11 @@ INHERITED = ["HOME", "LANG", "TERM"]
 PATH = "/run/locklab:/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin"
 
 
-def describe_job(kernel: Kernel, command: list[str], end_mark: str) -> str:
+def describe_job(kernel: Kernel, command: list[str], tracing: bool, end_mark: str) -> str:
     """Shell text that tells init what to do. No command means a shell on the terminal."""
     module = kernel.build_locklab()
     settings = {"cwd": Path.cwd(), "cli": kernel.cli, "module": module, "end_mark": end_mark,
-                "userland": kernel.userland or ""}
+                "userland": kernel.userland or "", "tracing": "yes" if tracing else ""}
     lines = [f"{name}={shlex.quote(str(value))}" for name, value in settings.items()]
     environment = {name: os.environ[name] for name in INHERITED if name in os.environ}
     environment |= {"guest_path": PATH, "LOCKLAB_MODULE": str(module)}

@@ -44,6 +44,7 @@ class Job:
     command: list[str]
     timeout: float | None
     emulate: bool
+    tracing: bool
 
 
 def quoted(path: Path) -> str:
@@ -145,7 +146,7 @@ def await_streams(copies: list["futures.Future[bool]"], timeout: float | None,
 def run(job: Job, scratch: Path) -> int:
     """Run the job and return its exit code. Raises Failure if the guest misbehaves."""
     end_mark = "~" + secrets.token_hex(16)
-    description = initramfs.describe_job(job.kernel, job.command, end_mark)
+    description = initramfs.describe_job(job.kernel, job.command, job.tracing, end_mark)
     console, chatter = scratch / "console", scratch / "chatter"
     process, ports = start(job, initramfs.build(job.kernel, description, scratch), console, chatter)
 

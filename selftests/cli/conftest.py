@@ -22,8 +22,9 @@ class Guest:
     def __init__(self, kernel, directory):
         self.kernel = kernel
         self.directory = directory
-        self.shell = subprocess.Popen([VM, "--kernel", kernel, "--", "sh"], cwd=directory,
-                                      stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+        self.shell = subprocess.Popen([VM, "--kernel", kernel, "--tracing", "--", "sh"],
+                                      cwd=directory, stdin=subprocess.PIPE, stdout=subprocess.PIPE,
+                                      text=True)
 
     def run(self, script):
         print(f"timeout -s KILL 200 bash -c {shlex.quote(script)} </dev/null >.out 2>.err; echo $?",

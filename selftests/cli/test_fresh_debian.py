@@ -80,7 +80,7 @@ def test_the_packages_install_and_dkms_builds_a_module_that_passes(tmp_path):
         prefix=/usr kernel=6.1
         {MAIN_JOBS}
         module=$(ls /lib/modules/*/updates/dkms/locklab.ko)
-        locklab-vm --kernel 6.1 -- sh -c "rmmod locklab && insmod $module &&
+        locklab-vm --kernel 6.1 --tracing -- sh -c "rmmod locklab && insmod $module &&
             LOCKLAB_MODULE=$module tests/libexec/locklab/run_kselftest.sh" >out/selftests
         sudo apt-get purge -y locklab locklab-dkms
         test ! -e "$module" """)

@@ -50,6 +50,14 @@ def test_subjects_that_sleep_report_their_switches(guest, via):
 
 
 @needs_two_cpus
+@pytest.mark.parametrize("name", ["no_lock_is_caught", "test_then_set_is_caught", "aba_is_caught"])
+def test_a_kselftest_that_needs_both_cpus_at_once(guest, name):
+    build = ROOT / ("build/arm64" if guest.kernel == "arm64" else "build")
+    done = guest.run(f"{build}/selftests/subjects_test -t {name}")
+    assert done.returncode == 0 and "pass:1 fail:0" in done.stdout, done.stdout
+
+
+@needs_two_cpus
 def test_a_broken_lock_is_caught_through_ioctls_too(guest):
     (result,) = results(guest.run("locklab bench none --via ioctl --hold 5us --json"), status=1)
     assert result["violations"] > 0
