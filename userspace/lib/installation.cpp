@@ -49,7 +49,7 @@ std::string module_file()
 
 std::string load_command()
 {
-    return installed() ? "sudo modprobe locklab (it comes from locklab-dkms)"
+    return installed() ? "sudo modprobe locklab # from locklab-dkms"
                        : "make && sudo insmod " + module_file();
 }
 
