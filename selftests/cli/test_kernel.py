@@ -2,6 +2,7 @@
 """The CLI against the module, in a guest with two CPUs."""
 
 import json
+import re
 
 import pytest
 
@@ -144,3 +145,13 @@ def test_the_guest_keeps_time_more_finely_than_in_jiffies(guest):
 def test_the_module_has_no_virtual_functions_for_fineibt_to_fault_on(guest):
     symbols = run("nm", ROOT / f"build/kernel/{guest.kernel}/locklab.ko").stdout
     assert " _ZN7locklab" in symbols and " _ZTV" not in symbols
+
+
+def test_each_locks_loop_starts_a_page_so_that_qemu_runs_all_alike(guest):
+    symbols = run("nm", ROOT / f"build/kernel/{guest.kernel}/locklab.ko").stdout
+    if "__cfi_" in symbols:
+        pytest.skip("kCFI allows no padding before a function")
+    loops = re.findall(r"^(\w+) t _ZN7locklab9on_kernel8measured\w+18exclusion_workload"
+                       r"\w+13untimed_steps\w+$", symbols, re.M)
+    offsets = [int(start, 16) % 4096 for start in loops]
+    assert len(offsets) > 20 and max(offsets) < 64

@@ -26,7 +26,7 @@ inline void irq_pop(irq_nesting &cpu, call_site site = call_site::here())
 {
     if (cpu.depth == 0) [[unlikely]]
         report(violation::unbalanced_pop, site, " pops the interrupt mask, which nobody pushed");
-    else if (--cpu.depth == 0)
+    else if (--cpu.depth == 0) [[likely]]
         irq_restore(cpu.outermost_flags);
 }
 

@@ -16,12 +16,13 @@
 #include "locklab/window.hpp"
 #include "measure/run.hpp"
 
-// So that a loop's speed does not depend on where the linker put it. Under kCFI the padding
-// would come between a function's label and its hash, where the kernel cannot find that.
+// So that a loop's speed does not depend on where the linker put it. A kernel's starts a page:
+// QEMU cannot chain jumps from one page to the next, which slows a loop across two by a quarter.
+// Under kCFI the padding would part a function's label from its hash, and the kernel not find it.
 #ifdef LOCKLAB_KCFI
 #define LOCKLAB_ALIGNED_CODE
 #else
-#define LOCKLAB_ALIGNED_CODE [[gnu::aligned(cache_line)]]
+#define LOCKLAB_ALIGNED_CODE [[gnu::aligned(has_interrupts ? 4096 : cache_line)]]
 #endif
 
 namespace locklab::inline LOCKLAB_PLATFORM {
