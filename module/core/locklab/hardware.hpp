@@ -146,9 +146,21 @@ LOCKLAB_INLINE void fence(memory_order order)
     __atomic_thread_fence(int(order));
 }
 
+// Nothing after this starts until all before it is done.
+inline void drain_pipeline()
+{
+#ifdef __x86_64__
+    asm volatile("lfence" ::: "memory");
+#else
+    asm volatile("isb" ::: "memory");
+#endif
+}
+
+// A processor may guess that a long loop is over, and run the loads that follow it. They would
+// take from another CPU the very line that the caller is keeping away from.
 inline void back_off(u32 pauses)
 {
-    for (; pauses != 0; --pauses) {
+    for (u32 left = pauses; left != 0; --left) {
 #if defined(__x86_64__)
         asm volatile("pause" ::: "memory");
 #elif defined(__aarch64__)
@@ -157,6 +169,8 @@ inline void back_off(u32 pauses)
 #error "locklab runs on x86-64 and arm64"
 #endif
     }
+    if (pauses > 1)
+        drain_pipeline();
 }
 
 // Counts at a steady rate, which is not known. It costs a third of now(), and waits for nothing.
@@ -184,16 +198,6 @@ inline bool is_emulated()
     u64 id = 0;
     asm("mrs %0, midr_el1" : "=r"(id));
     return (id >> 24 & 0xff) == 0;
-#endif
-}
-
-// Nothing after this starts until all before it is done.
-inline void drain_pipeline()
-{
-#ifdef __x86_64__
-    asm volatile("lfence" ::: "memory");
-#else
-    asm volatile("isb" ::: "memory");
 #endif
 }
 

@@ -3,13 +3,15 @@
 // The tuned lock: a test-and-set lock in front of an MCS queue, with the bounded
 // bypass of Dice and Kogan's Fissile locks (2020).
 //
-// Newcomers try the word once, then queue. Only the head of the queue watches the
-// word. It may first keep away for a while, if that has been seen to pay: see pacer.hpp.
-// Then it asks for the lock, and the first unlock() that sees the request hands it over.
+// A newcomer tries the word, and then queues. Only the head of the queue watches the word.
+// It asks for the lock, and the first unlock() that sees the request hands it over.
+// The pacer picks one of two refinements, by which has been seen to pay:
+//   turns     a newcomer tries a few more times, since a short hold ends sooner than it can queue
+//   streaks   the head keeps away for a while before it asks
 //
-// Invariant: the word's lowest bit is set from an acquisition until a release that
-// hands over to nobody. The rest of the word counts the releases.
-// Progress: FIFO among waiters, but newcomers may overtake the head for as long as
+// Invariant: `held_` is set from an acquisition until a release that hands over to nobody.
+// `asked_` is set by the head, and cleared only by whoever then holds the lock.
+// Progress: FIFO in the queue, but newcomers may overtake the head for as long as
 // its patience lasts.
 // Contexts: any, under irq_safe.
 #pragma once
@@ -19,71 +21,78 @@
 
 namespace locklab::inline LOCKLAB_PLATFORM {
 
-template <class Pacer>
+template <class Pacer, u32 Retries>
 class basic_adaptive_lock {
 public:
     using node = mcs_lock::node;
 
-    [[nodiscard]] bool lock(node &self) { return take() || wait(self); }
+    [[nodiscard]] bool lock(node &self) { return take() || retry() || wait(self); }
 
-    // A waiter's test-and-set changes nothing, so the holder need not use an atomic add.
     void unlock(node & /*self*/)
     {
-        const u32 word = word_.load(relaxed);
-        const u32 asked = asked_.load(relaxed);
-        if (asked == granted_.load(relaxed)) [[likely]] {
-            word_.store(word + held, release);
-        } else {
-            word_.store(word + 2 * held, relaxed);
-            granted_.store(asked, release);
-        }
+        traffic_.count_release();
+        if (!has_impatient_waiter()) [[likely]]
+            held_.store(false, release);
+        else
+            asked_.store(false, release); // the hand-over
     }
 
     // If the holder sees this, its unlock() hands over.
-    bool has_impatient_waiter() const { return asked_.load(relaxed) != granted_.load(relaxed); }
+    bool has_impatient_waiter() const { return asked_.load(relaxed); }
 
 private:
-    static constexpr u32 held = 1;
+    // Acquires the release of `held_` in unlock().
+    bool take() { return !held_.exchange(true, acquire); }
 
-    // Acquires the first release in unlock().
-    bool take() { return (word_.fetch_or(held, acquire) & held) == 0; }
+    // No pause is needed, as each try waits for the line. Nobody jostles a head that has asked.
+    bool retry()
+    {
+        if (!traffic_.takes_turns() || has_impatient_waiter())
+            return false;
+        for (u32 left = Retries; left != 0; --left) {
+            if (take()) {
+                traffic_.count_wait();
+                return true;
+            }
+        }
+        return false;
+    }
 
     [[gnu::noinline]] bool wait(node &self)
     {
         if (!queue_.lock(self))
             return false;
         begin_waiting();
-        pacer_.let_others_pass(&self, [&] { return word_.load(relaxed) / 2; });
+        pacer_.let_others_pass(&self, traffic_);
         const bool taken = insist();
+        if (taken)
+            traffic_.count_wait();
         queue_.unlock(self);
         return taken;
     }
 
     bool insist()
     {
-        const u32 mine = requests_.load() + 1;
-        requests_.store(mine);
-        asked_.store(mine, relaxed);
+        asked_.store(true, relaxed);
         return spin_until([&] {
-            if (granted_.load(acquire) == mine)
+            if (!asked_.load(acquire)) // acquires the hand-over
                 return true;
-            if ((word_.load(relaxed) & held) != 0 || !take())
+            if (held_.load(relaxed) || !take())
                 return false;
-            granted_.store(mine, relaxed); // the last holder missed the request
+            asked_.store(false, relaxed); // the last holder missed the request
             return true;
         });
     }
 
-    atomic<u32> word_;
-    atomic<u32> asked_;   // written by the head
-    atomic<u32> granted_; // and by the holder
+    atomic<bool> held_;
+    atomic<bool> asked_;
+    traffic traffic_;
 
     // The rest is passed from head to head.
     alignas(cache_line) mcs_lock queue_;
-    plain<u32> requests_;
     Pacer pacer_;
 };
 
-using adaptive_lock = basic_adaptive_lock<pacer<4096>>;
+using adaptive_lock = basic_adaptive_lock<pacer<4096>, 8>;
 
 } // namespace locklab::inline LOCKLAB_PLATFORM

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 //
-// Decides whether the head of a lock's queue should ask for it at once, or sit out a streak.
+// Decides whether a lock's users should take turns, or its queue's head sit out a streak.
 //
 // Moving a lock and its data to another CPU can cost as much as many short critical
 // sections. Then more gets done if the CPUs take it in long streaks, each out of its own
@@ -9,70 +9,91 @@
 // the rate of acquisitions while taking turns, and then the rate in each streak.
 //
 // Bound: the head keeps away for at most `Patience` pauses.
-// Contexts: only the head calls it. Nothing that it gets wrong can harm the lock.
+// Contexts: only the head calls the pacer. Nothing that it gets wrong can harm the lock.
 #pragma once
 
 #include "locklab/seam.hpp"
 
 namespace locklab::inline LOCKLAB_PLATFORM {
 
-template <u32 Patience, u32 Window = 32>
+// The counts that the pacer goes by. They belong beside the lock word, in a line that holders
+// and newcomers have anyway. Each has one writer at a time, so none needs an atomic add.
+class traffic {
+public:
+    // For anyone.
+    u32 releases() const { return releases_.load(relaxed); }
+    bool takes_turns() const { return waits_left_.load(relaxed) != 0; }
+
+    // For the holder.
+    void count_release() { releases_.store(releases() + 1, relaxed); }
+    void count_wait()
+    {
+        if (const u32 left = waits_left_.load(relaxed); left != 0)
+            waits_left_.store(left - 1, relaxed);
+    }
+
+    // For the head, once it has seen that the turns are over.
+    void take_turns_for(u32 waits) { waits_left_.store(waits, relaxed); }
+
+private:
+    atomic<u32> releases_;
+    atomic<u32> waits_left_;
+};
+
+template <u32 Patience, u32 Window = 64>
 class pacer {
 public:
-    // count() is the lock's acquisitions so far.
-    template <class Count>
-    void let_others_pass(const void *head, Count count)
+    void let_others_pass(const void *head, traffic &lock)
     {
-        if (streaks_left_ == 0 && !measure_turns(count))
+        if (lock.takes_turns())
             return;
+        if (window_ == 0) { // the first wait of all
+            take_turns(lock, Window);
+            return;
+        }
+        if (streaks_left_ == 0)
+            begin_streaks(lock);
         // Who sat out the last streak is owed this one, though it has lost the race to start.
         if (exchange(last_to_sit_, head) == head)
             return;
 
-        if (!sit_out_streak(count)) {
-            take_turns(streaks_ == fewest_streaks ? min(4U * window_, 64 * Window) : Window);
+        if (!sit_out_streak(lock)) {
+            take_turns(lock, streaks_ == fewest_streaks ? min(4 * window_, 32 * Window) : Window);
             streaks_ = fewest_streaks;
         } else if (--streaks_left_ == 0) {
-            take_turns(Window);
-            streaks_ = min<u16>(4 * streaks_, most_streaks);
+            take_turns(lock, Window);
+            streaks_ = min(4 * streaks_, most_streaks);
         }
     }
 
 private:
     // The longer one way has been winning, the less often the other is tried.
-    static constexpr u16 fewest_streaks = 2;
-    static constexpr u16 most_streaks = 128;
+    static constexpr u32 fewest_streaks = 2;
+    static constexpr u32 most_streaks = 128;
 
-    void take_turns(u32 waits)
+    void take_turns(traffic &lock, u32 waits)
     {
         streaks_left_ = 0;
-        waits_left_ = window_ = static_cast<u16>(waits);
+        window_ = waits;
+        began_at_ = ticks();
+        releases_at_start_ = lock.releases();
+        lock.take_turns_for(waits);
     }
 
-    // True at the end of a window of waits.
-    template <class Count>
-    bool measure_turns(Count count)
+    void begin_streaks(const traffic &lock)
     {
-        if (waits_left_ == window_) {
-            began_at_ = ticks();
-            count_at_start_ = count();
-        }
-        if (--waits_left_ != 0)
-            return false;
-        ticks_per_turn_ = (ticks() - began_at_) / max(count() - count_at_start_, 1U);
+        ticks_per_turn_ = (ticks() - began_at_) / max(lock.releases() - releases_at_start_, 1U);
         streaks_left_ = streaks_;
         last_to_sit_ = nullptr;
-        return true;
     }
 
     // One early look tells the streak's rate. False, at once, if taking turns is as fast.
     // Streaks are of equal length if patience allows, so a faster CPU gets no more than a slower.
-    template <class Count>
-    bool sit_out_streak(Count count)
+    bool sit_out_streak(const traffic &lock) const
     {
-        constexpr u32 share = 2 * Patience;
+        constexpr u32 share = 3 * Patience;
         constexpr u32 step = max(Patience / 16, 1U);
-        const u32 start = count();
+        const u32 start = lock.releases();
         const u64 began = ticks();
         u32 paused = 0;
         do {
@@ -80,7 +101,7 @@ private:
             paused += step;
         } while (paused < Patience && ticks() - began < 8 * ticks_per_turn_);
 
-        const u32 passed = count() - start;
+        const u32 passed = lock.releases() - start;
         if (passed * ticks_per_turn_ <= ticks() - began)
             return false;
         if (passed < share)
@@ -88,11 +109,10 @@ private:
         return true;
     }
 
-    u16 window_ = Window;
-    u16 waits_left_ = Window;
-    u16 streaks_ = fewest_streaks;
-    u16 streaks_left_ = 0;
-    u32 count_at_start_ = 0;
+    u32 window_ = 0; // of waits, for which turns are taken
+    u32 streaks_ = fewest_streaks;
+    u32 streaks_left_ = 0;
+    u32 releases_at_start_ = 0;
     u64 began_at_ = 0;
     u64 ticks_per_turn_ = 0;
     const void *last_to_sit_ = nullptr;

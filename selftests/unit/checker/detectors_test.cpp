@@ -150,7 +150,7 @@ TEST(checker, a_timed_wait_never_wastes_a_signal)
 // The real pacer needs more waits than a small client has before it sits out a streak.
 TEST(checker, adaptive_is_right_when_its_head_sits_out_streaks)
 {
-    using restless = basic_adaptive_lock<pacer<2, 1>>;
+    using restless = basic_adaptive_lock<pacer<2, 1>, 1>;
     EXPECT_EQ(verdict_on(factory_for<exclusion_workload<restless>>).outcome, verdict::ok);
 }
 

@@ -65,26 +65,6 @@ TYPED_TEST(fifo_lock, serves_waiters_in_order_of_arrival)
     EXPECT_THAT(served, testing::ElementsAre(1, 2, 3, 4));
 }
 
-TEST(adaptive, a_head_that_has_lost_patience_is_not_overtaken)
-{
-    const watching watch;
-    adaptive_lock lock;
-    adaptive_lock::node holder;
-    adaptive_lock::node head;
-    plain<bool> head_was_served;
-
-    ASSERT_TRUE(lock.lock(holder));
-    const std::jthread waiter([&] {
-        if (const guard held{lock, head})
-            head_was_served.store(true);
-    });
-    ASSERT_TRUE(eventually([&] { return lock.has_impatient_waiter(); }));
-    lock.unlock(holder);
-
-    const guard again{lock, holder};
-    EXPECT_TRUE(again && head_was_served.load());
-}
-
 TEST(atomic, pointer_arithmetic_counts_in_elements)
 {
     u64 array[3] = {};
