@@ -31,3 +31,9 @@ def test_in_a_guest_the_device_is_there_for_root_alone(guest):
 
     found = by_check(guest.run("setpriv --bounding-set -sys_admin locklab doctor --json"), 3)
     assert "sudo" in found["device"]["fix"]
+
+
+def test_another_version_of_the_module_is_unloaded_only_once_the_new_one_is_built(guest):
+    found = by_check(guest.run("""echo 0.0 >version && unshare --mount sh -c '
+        mount --bind version /sys/module/locklab/version && locklab doctor --json'"""), 0)
+    assert found["versions"]["fix"].startswith("make && sudo rmmod locklab && sudo insmod ")

@@ -5,7 +5,6 @@
 #include <unistd.h>
 
 #include <filesystem>
-#include <fstream>
 
 #include "experiments/environment.hpp"
 #include "lib/device.hpp"
@@ -49,7 +48,7 @@ diagnosis versions()
     const std::string loaded = first_line("/sys/module/locklab/version");
     return {"versions", loaded.empty() || loaded == LOCKLAB_RELEASE ? ok : warning,
             "the CLI is " LOCKLAB_RELEASE + (loaded.empty() ? "" : ", and the module " + loaded),
-            "sudo rmmod locklab && " + load_command()};
+            reload_command()};
 }
 
 diagnosis headers(const environment &machine)
@@ -121,12 +120,8 @@ diagnosis tracefs()
 
 bool can_virtualise()
 {
-    std::ifstream cpuinfo("/proc/cpuinfo");
-    for (std::string word; cpuinfo >> word;) {
-        if (word == "vmx" || word == "svm")
-            return true;
-    }
-    return false;
+    const std::string flags = ' ' + cpuinfo_field("flags") + ' ';
+    return flags.find(" vmx ") != std::string::npos || flags.find(" svm ") != std::string::npos;
 }
 
 diagnosis kvm(const environment &machine)

@@ -17,16 +17,6 @@
 namespace locklab {
 namespace {
 
-std::string cpu_model(const char *fallback)
-{
-    std::ifstream cpuinfo("/proc/cpuinfo");
-    for (std::string line; std::getline(cpuinfo, line);) {
-        if (line.starts_with("model name"))
-            return std::string(trim(std::string_view(line).substr(line.find(':') + 1)));
-    }
-    return fallback;
-}
-
 std::string cpu_directory(std::uint32_t cpu)
 {
     return "/sys/devices/system/cpu/cpu" + std::to_string(cpu);
@@ -96,6 +86,16 @@ std::vector<std::string> command_line()
 
 } // namespace
 
+std::string cpuinfo_field(std::string_view name, const char *fallback)
+{
+    std::ifstream cpuinfo("/proc/cpuinfo");
+    for (std::string line; std::getline(cpuinfo, line);) {
+        if (line.starts_with(name))
+            return std::string(trim(std::string_view(line).substr(line.find(':') + 1)));
+    }
+    return fallback;
+}
+
 environment describe_environment(const std::string &platform)
 {
     utsname system{};
@@ -103,7 +103,7 @@ environment describe_environment(const std::string &platform)
     const cpu_list cpus = allowed_cpus();
     return {.platform = platform,
             .kernel = system.release,
-            .cpu = cpu_model(system.machine),
+            .cpu = cpuinfo_field("model name", system.machine),
             .cpus = static_cast<unsigned>(cpus.size()),
             .emulated = is_emulated(),
             .topology = topology_of(cpus),

@@ -4,6 +4,7 @@
 #pragma once
 
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace locklab {
@@ -28,6 +29,9 @@ struct environment {
     std::string build;      // this program's commit and flags
     std::vector<std::string> command_line;
 };
+
+// Of the first CPU in /proc/cpuinfo.
+std::string cpuinfo_field(std::string_view name, const char *fallback = "");
 
 environment describe_environment(const std::string &platform);
 

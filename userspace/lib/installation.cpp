@@ -26,6 +26,13 @@ bool installed()
     return has_sources(prefix() / "share/locklab");
 }
 
+// The build comes first, so that its failure changes nothing.
+std::string command_to_load_after(const std::string &step)
+{
+    return installed() ? step + "sudo modprobe locklab # from locklab-dkms"
+                       : "make && " + step + "sudo insmod " + module_file();
+}
+
 } // namespace
 
 fs::path source_root()
@@ -49,8 +56,12 @@ std::string module_file()
 
 std::string load_command()
 {
-    return installed() ? "sudo modprobe locklab # from locklab-dkms"
-                       : "make && sudo insmod " + module_file();
+    return command_to_load_after("");
+}
+
+std::string reload_command()
+{
+    return command_to_load_after("sudo rmmod locklab && ");
 }
 
 } // namespace locklab

@@ -15,5 +15,6 @@ std::filesystem::path source_root();
 std::string guest_runner();
 std::string module_file();
 std::string load_command();
+std::string reload_command();
 
 } // namespace locklab
