@@ -51,7 +51,7 @@ def test_subjects_that_sleep_report_their_switches(guest, via):
 
 
 @needs_two_cpus
-@pytest.mark.parametrize("name", ["no_lock_is_caught", "test_then_set_is_caught", "aba_is_caught"])
+@pytest.mark.parametrize("name", (ROOT / "selftests/kernel/racing").read_text().split())
 def test_a_kselftest_that_needs_both_cpus_at_once(guest, name):
     build = ROOT / ("build/arm64" if guest.kernel == "arm64" else "build")
     done = guest.run(f"{build}/selftests/subjects_test -t {name}")
@@ -130,11 +130,11 @@ def test_a_lock_in_another_module_is_a_subject_and_stays_for_its_run(guest):
 def test_registered_locks_get_nodes_and_the_watchdog_and_may_sleep(guest):
     measured = results(guest.run(f"""
         insmod {ROOT}/build/guests/{guest.kernel}/modules/test_locks.ko &&
-            locklab bench c_numbered c_sleeping c_stuck --duration 20ms --watchdog 400ms \
-                --repeat 1 --json
+            locklab bench c_numbered c_sleeping c_stuck c_atomic_wait --duration 20ms \
+                --watchdog 400ms --repeat 1 --json
         status=$?; rmmod test_locks; exit $status"""), 1)
     assert [[found["kind"] for found in each["findings"]] for each in measured] == [
-        [], [], ["stuck"]]
+        [], [], ["stuck"], ["stuck"]]
 
 
 def test_the_guest_keeps_time_more_finely_than_in_jiffies(guest):

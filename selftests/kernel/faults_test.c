@@ -184,6 +184,32 @@ TEST_F_TIMEOUT(device, a_cpu_may_go_offline_during_a_run, 120)
 	}
 }
 
+/* Of a run's four handlers, one that has been moved rests four times as long. */
+TEST_F(device, handlers_that_hotplug_moves_to_another_cpu_fire_less_often)
+{
+	struct locklab_run_config config = run_config("xchg", 2, FOREVER);
+	__u64 began = now(), moved, ended, most;
+	struct locklab_run_result result;
+
+	if (!may_unplug())
+		SKIP(return, NEED_HOTPLUG);
+	config.irq = BOTH_IRQS;
+	config.irq_period_ns = 5 * MS;
+	config.watchdog_ns = LOCKLAB_MAX_WATCHDOG_NS;
+	ASSERT_EQ(0, start_run(self->fd, config));
+	EXPECT_TRUE(write_setting(CPU1_ONLINE, "0"));
+	moved = now();
+	usleep(500 * 1000);
+	EXPECT_EQ(0, stop(self->fd));
+	ended = now();
+	ASSERT_TRUE(write_setting(CPU1_ONLINE, "1"));
+	ASSERT_EQ(0, collect(self->fd, &result));
+
+	most = (ended - began + moved - began + (ended - moved) / 4) / config.irq_period_ns + 3;
+	EXPECT_GT(result.contexts[LOCKLAB_HARDIRQ].operations, 0);
+	EXPECT_LE(result.contexts[LOCKLAB_HARDIRQ].operations, most);
+}
+
 TEST_F(device, a_request_is_served_though_its_timers_cpu_goes_offline)
 {
 	struct locklab_request request = {};

@@ -47,6 +47,17 @@ static void sleeping_unlock(void *lock, void *node)
 	mutex_unlock(lock);
 }
 
+/* It may sleep, but not here: were its long wait to yield, the kernel would complain. */
+static bool atomic_wait_lock(void *lock, void *node)
+{
+	bool taken;
+
+	preempt_disable();
+	taken = locklab_spin_until(!atomic_xchg(lock, 1));
+	preempt_enable();
+	return taken;
+}
+
 static const struct locklab_lock_ops locks[] = {
 	{ .owner = THIS_MODULE,
 	  .name = "c_numbered",
@@ -69,6 +80,12 @@ static const struct locklab_lock_ops locks[] = {
 	  .init = sleeping_init,
 	  .lock = sleeping_lock,
 	  .unlock = sleeping_unlock },
+	{ .owner = THIS_MODULE,
+	  .name = "c_atomic_wait",
+	  .flags = LOCKLAB_LOCK_SLEEPS,
+	  .lock_size = sizeof(atomic_t),
+	  .lock = atomic_wait_lock,
+	  .unlock = no_unlock },
 };
 
 #define REFUSED(err, member, value) \

@@ -4,7 +4,6 @@
 #include <algorithm>
 #include <thread>
 
-#include "experiments/queue.hpp"
 #include "lib/hotplug.hpp"
 #include "native/runner.hpp"
 
@@ -33,12 +32,7 @@ locklab_run_result play_queue(const torture_plan &plan, const torture_round &rou
                                          .requests = requests_in_a_round},
                                         plan.cpus, channel_called(round.via),
                                         [&](double, const std::string &) { return beat(); });
-    locklab_run_result totals{.operations = done.tally.completed, .verdict = done.verdict};
-    totals.verdict.violations = done.violations();
-    add_finding(totals.verdict, "lost", done.tally.lost);
-    add_finding(totals.verdict, "duplicated", done.tally.duplicated);
-    add_finding(totals.verdict, "out_of_order", done.tally.out_of_order);
-    return totals;
+    return totals_of(done);
 }
 
 locklab_run_result end_early(locklab_run_config config, const cpu_list &cpus,
@@ -87,6 +81,16 @@ locklab_run_result play_unplugged(const torture_plan &plan, const torture_round 
 }
 
 } // namespace
+
+locklab_run_result totals_of(const queue_result &done)
+{
+    locklab_run_result totals{.operations = done.tally.completed, .verdict = done.verdict};
+    totals.verdict.violations = done.violations();
+    add_finding(totals.verdict, "lost", done.tally.lost);
+    add_finding(totals.verdict, "duplicated", done.tally.duplicated);
+    add_finding(totals.verdict, "out_of_order", done.tally.out_of_order);
+    return totals;
+}
 
 torture_result run_torture(const torture_plan &plan, const progress &tell,
                            const std::function<void()> &between_rounds)

@@ -5,6 +5,7 @@
 
 #include <map>
 
+#include "experiments/queue.hpp"
 #include "experiments/torture_round.hpp"
 
 namespace locklab {
@@ -29,6 +30,9 @@ struct torture_result {
     std::map<std::string, torture_tally> subjects;
     std::optional<torture_failure> failure;
 };
+
+// A round of the request queue, told as any other round is.
+locklab_run_result totals_of(const queue_result &done);
 
 torture_result run_torture(const torture_plan &plan, const progress &tell,
                            const std::function<void()> &between_rounds);

@@ -5,6 +5,8 @@
 
 #include "experiments/bench.hpp"
 #include "experiments/order_audit.hpp"
+#include "experiments/torture.hpp"
+#include "native/runner.hpp"
 #include "report/csv.hpp"
 
 namespace locklab {
@@ -143,6 +145,31 @@ TEST(crew, does_no_work_if_a_thread_cannot_be_pinned)
     const cpu_list cpus{allowed_cpus().front(), 8191};
     EXPECT_THROW(
         run_crew(cpus, {.work = [](std::uint32_t) { ADD_FAILURE(); }}, [] { return true; }), error);
+}
+
+TEST(torture, a_failed_round_of_the_queue_names_what_went_wrong)
+{
+    const locklab_verdict verdict = totals_of({.tally = {.lost = 2, .out_of_order = 3}}).verdict;
+    EXPECT_EQ(verdict.violations, 5);
+    EXPECT_STREQ(verdict.findings[0].kind, "lost");
+    EXPECT_EQ(verdict.findings[0].count, 2);
+    EXPECT_STREQ(verdict.findings[1].kind, "out_of_order");
+    EXPECT_EQ(verdict.findings[2].count, 0);
+}
+
+TEST(torture, lets_a_tracer_drain_its_buffer_after_each_round)
+{
+    const torture_plan plan{.subjects = {subject_called(built_in_catalog(), "xchg")},
+                            .cpus = allowed_cpus(),
+                            .in_kernel = false,
+                            .length = std::chrono::hours(1),
+                            .watchdog = std::chrono::seconds(8)};
+    std::atomic<std::uint64_t> drained = 0;
+    const torture_result result = run_torture(
+        plan, [&](double share, const std::string &) { return drained < 3 && share < 0.005; },
+        [&] { ++drained; });
+    EXPECT_EQ(result.rounds, 3);
+    EXPECT_EQ(drained, 3);
 }
 
 } // namespace
