@@ -10,7 +10,8 @@
 //   streaks   the head keeps away for a while before it asks
 //
 // Invariant: `held_` is set from an acquisition until a release that hands over to nobody.
-// `asked_` is set by the head, and cleared only by whoever then holds the lock.
+// `asked_` is set by the head, and cleared only by whoever then holds the lock. A head that
+// the watchdog sends away leaves its request, so the lock may then stay held for good.
 // Progress: FIFO in the queue, but newcomers may overtake the head for as long as
 // its patience lasts.
 // Contexts: any, under irq_safe.
@@ -44,7 +45,7 @@ private:
     // Acquires the release of `held_` in unlock().
     bool take() { return !held_.exchange(true, acquire); }
 
-    // No pause is needed, as each try waits for the line. Nobody jostles a head that has asked.
+    // During turns, unless the head has asked. Each try waits for the line, so needs no pause.
     bool retry()
     {
         if (!traffic_.takes_turns() || has_impatient_waiter())

@@ -8,7 +8,7 @@
 // Which holds depends on the machine as much as on the program, so it is measured: first
 // the rate of acquisitions while taking turns, and then the rate in each streak.
 //
-// Bound: the head keeps away for at most `Patience` pauses.
+// Bound: each head keeps away for at most `Patience` pauses, and those behind it wait as well.
 // Contexts: only the head calls the pacer. Nothing that it gets wrong can harm the lock.
 #pragma once
 
@@ -40,10 +40,10 @@ private:
     atomic<u32> waits_left_;
 };
 
-template <u32 Patience, u32 Window = 64>
+template <u32 Patience, u32 Window = 64, class Traffic = traffic>
 class pacer {
 public:
-    void let_others_pass(const void *head, traffic &lock)
+    void let_others_pass(const void *head, Traffic &lock)
     {
         if (lock.takes_turns())
             return;
@@ -54,10 +54,8 @@ public:
         if (streaks_left_ == 0)
             begin_streaks(lock);
         // Who sat out the last streak is owed this one, though it has lost the race to start.
-        if (exchange(last_to_sit_, head) == head)
-            return;
-
-        if (!sit_out_streak(lock)) {
+        const bool owed = exchange(last_to_sit_, head) == head;
+        if (!owed && !sit_out_streak(lock)) {
             take_turns(lock, streaks_ == fewest_streaks ? min(4 * window_, 32 * Window) : Window);
             streaks_ = fewest_streaks;
         } else if (--streaks_left_ == 0) {
@@ -71,7 +69,12 @@ private:
     static constexpr u32 fewest_streaks = 2;
     static constexpr u32 most_streaks = 128;
 
-    void take_turns(traffic &lock, u32 waits)
+    // A streak is judged by an early look, in steps, for about as long as so many turns take.
+    static constexpr u32 look_turns = 8;
+    static constexpr u32 step = max(Patience / 16, 1U);
+    static_assert(Patience % step == 0);
+
+    void take_turns(Traffic &lock, u32 waits)
     {
         streaks_left_ = 0;
         window_ = waits;
@@ -80,29 +83,32 @@ private:
         lock.take_turns_for(waits);
     }
 
-    void begin_streaks(const traffic &lock)
+    void begin_streaks(const Traffic &lock)
     {
-        ticks_per_turn_ = (ticks() - began_at_) / max(lock.releases() - releases_at_start_, 1U);
+        const u32 turns = max(lock.releases() - releases_at_start_, 1U);
+        look_ticks_ = look_turns * (ticks() - began_at_) / turns;
         streaks_left_ = streaks_;
         last_to_sit_ = nullptr;
     }
 
-    // One early look tells the streak's rate. False, at once, if taking turns is as fast.
-    // Streaks are of equal length if patience allows, so a faster CPU gets no more than a slower.
-    bool sit_out_streak(const traffic &lock) const
+    // False, after the look, if taking turns is as fast. Streaks are of equal length if
+    // patience allows, so a faster CPU gets no more than a slower.
+    bool sit_out_streak(const Traffic &lock) const
     {
         constexpr u32 share = 3 * Patience;
-        constexpr u32 step = max(Patience / 16, 1U);
         const u32 start = lock.releases();
         const u64 began = ticks();
         u32 paused = 0;
+        u32 passed = 0;
         do {
             back_off(step);
             paused += step;
-        } while (paused < Patience && ticks() - began < 8 * ticks_per_turn_);
+            const u32 before = exchange(passed, lock.releases() - start);
+            if (passed == before) // turns only seem slow when the lock is mostly idle
+                return false;
+        } while (paused < Patience && ticks() - began < look_ticks_);
 
-        const u32 passed = lock.releases() - start;
-        if (passed * ticks_per_turn_ <= ticks() - began)
+        if (passed * look_ticks_ <= look_turns * (ticks() - began))
             return false;
         if (passed < share)
             back_off(min(paused * (share - passed) / passed, Patience - paused));
@@ -114,7 +120,7 @@ private:
     u32 streaks_left_ = 0;
     u32 releases_at_start_ = 0;
     u64 began_at_ = 0;
-    u64 ticks_per_turn_ = 0;
+    u64 look_ticks_ = 0; // what look_turns turns took; one may take less than a tick
     const void *last_to_sit_ = nullptr;
 };
 

@@ -54,27 +54,63 @@ TEST(pacer, streaks_that_nobody_uses_are_tried_less_and_less_often)
     EXPECT_THAT(windows, testing::ElementsAre(4, 16, 64, 128, 128));
 }
 
-TEST(pacer, a_streak_that_beats_turns_is_followed_by_another)
-{
-    pacer<4096, 1> pace;
-    traffic lock;
-    const int head = 0;
-
-    // Nothing is released during the turns, so they lose to any streak that the holder runs in.
-    const std::jthread holder([&](const std::stop_token &stop) {
-        while (!stop.stop_requested()) {
-            if (!lock.takes_turns())
-                lock.count_release();
+// A lock that lies idle between the two readings that measure the turns. Then it is released a
+// million times before each look, until it falls idle again.
+struct scripted_traffic : traffic {
+    u32 releases() const
+    {
+        if (++readings > 2 && busy_looks != 0) {
+            --busy_looks;
+            count += 1'000'000;
         }
-    });
-    EXPECT_TRUE(eventually([&] {
-        pace.let_others_pass(&head, lock);
-        if (!lock.takes_turns())
-            return true;
-        std::this_thread::sleep_for(std::chrono::microseconds(100));
+        return count;
+    }
+
+    mutable u32 busy_looks = 0;
+    mutable u32 readings = 0;
+    mutable u32 count = 0;
+};
+
+class pacer_after_slow_turns : public testing::Test {
+protected:
+    pacer_after_slow_turns()
+    {
+        wait_as(0);
         use_up_turns(lock);
-        return false;
-    }));
+        std::this_thread::sleep_for(std::chrono::milliseconds(10));
+    }
+
+    void wait_as(u32 head) { pace.let_others_pass(&heads[head], lock); }
+
+    scripted_traffic lock;
+    pacer<16, 1, scripted_traffic> pace;
+    int heads[2] = {};
+};
+
+TEST_F(pacer_after_slow_turns, follows_a_faster_streak_with_another_and_then_tries_turns)
+{
+    lock.busy_looks = 1000;
+    wait_as(0);
+    EXPECT_FALSE(lock.takes_turns());
+    wait_as(1);
+    EXPECT_TRUE(lock.takes_turns());
+}
+
+TEST_F(pacer_after_slow_turns, leaves_a_streak_as_soon_as_the_lock_falls_idle)
+{
+    lock.busy_looks = 2;
+    wait_as(0);
+    EXPECT_TRUE(lock.takes_turns());
+}
+
+TEST_F(pacer_after_slow_turns, makes_no_head_sit_twice_running_but_still_comes_back_to_turns)
+{
+    lock.busy_looks = 1000;
+    wait_as(0);
+    const u32 looks_left = lock.busy_looks;
+    wait_as(0);
+    EXPECT_EQ(lock.busy_looks, looks_left - 1); // to begin the turns
+    EXPECT_TRUE(lock.takes_turns());
 }
 
 } // namespace
