@@ -54,8 +54,9 @@ TEST_F_TIMEOUT(device, each_allocation_and_each_user_copy_may_fail, 300)
 			no_memory += err == ENOMEM;
 			bad_copies += err == EFAULT;
 
-			/* A reap that failed leaves its CQE. */
+			/* A reap that failed leaves a request, which pins the file for a while. */
 			io_uring_queue_exit(&ring);
+			ASSERT_TRUE(eventually(module_users() == 1));
 			ASSERT_EQ(0, io_uring_queue_init(4, &ring, 0));
 			ASSERT_EQ(0, play_session(session, &ring));
 		}
