@@ -15,6 +15,16 @@ LONG_RUN = f"""
 """
 
 
+def bench_until_busy(guest, script):
+    """A guest that shares its cores can stand still for all of a brief run, so those get longer."""
+    for duration in ("100ms", "1s", "10s"):
+        flags = f"--duration {duration} --repeat 1 --json"
+        measured = results(guest.run(script.replace("$BRIEFLY", flags)))
+        if all(each["operations"] >= 50 for each in measured):
+            return measured
+    pytest.fail(f"next to nothing was done: {measured}")
+
+
 @needs_two_cpus
 @pytest.mark.parametrize("via", ["kthread", "ioctl", "uring"])
 def test_bench_reports_each_context(guest, via):
@@ -35,18 +45,19 @@ def test_bench_reports_each_context(guest, via):
 
 
 def test_llsc_runs_on_arm64_alone(guest):
-    done = guest.run("locklab bench llsc --irq hardirq --duration 50ms --repeat 1 --json")
     if guest.kernel == "arm64":
-        assert results(done)[0]["operations"] > 0
+        [measured] = bench_until_busy(guest, "locklab bench llsc --irq hardirq $BRIEFLY")
+        assert measured["violations"] == 0
     else:
+        done = guest.run("locklab bench llsc")
         assert done.returncode == 3 and "needs an arm64" in done.stderr
 
 
 @pytest.mark.parametrize("via", ["kthread", "ioctl", "uring"])
 def test_subjects_that_sleep_report_their_switches(guest, via):
-    for result in results(guest.run(f"locklab bench park_mutex bounded_buffer --via {via} "
-                                    "--threads 4 --hold 20us --duration 100ms --repeat 1 --json")):
-        assert result["violations"] == 0 and result["operations"] > 0
+    for result in bench_until_busy(guest, "locklab bench park_mutex bounded_buffer "
+                                   f"--via {via} --threads 4 --hold 20us $BRIEFLY"):
+        assert result["violations"] == 0
         assert result["context_switches_per_operation"] > 0 < result["cpu_ns_per_operation"]
 
 
@@ -107,17 +118,17 @@ def test_make_demo_shows_the_main_job():
 
 
 def test_make_locks_builds_a_header_into_the_module(guest):
-    measured = results(guest.run(f"""
+    [measured] = bench_until_busy(guest, f"""
         rmmod locklab && insmod {ROOT}/build/guests/{guest.kernel}/locklab.ko &&
-            locklab bench my_lock --irq hardirq --duration 50ms --repeat 1 --json
-        status=$?; rmmod locklab; insmod $LOCKLAB_MODULE; exit $status"""))
-    assert measured[0]["operations"] > 0 and "hardirq" in measured[0]["contexts"]
+            locklab bench my_lock --irq hardirq $BRIEFLY
+        status=$?; rmmod locklab; insmod $LOCKLAB_MODULE; exit $status""")
+    assert "hardirq" in measured["contexts"]
 
 
 def test_a_lock_in_another_module_is_a_subject_and_stays_for_its_run(guest):
     assert guest.run(f"insmod {ROOT}/build/guests/{guest.kernel}/c_lock/c_lock.ko").returncode == 0
-    [measured] = results(guest.run("locklab bench c_lock --irq hardirq --duration 50ms --json"))
-    assert measured["operations"] > 0
+    [measured] = bench_until_busy(guest, "locklab bench c_lock --irq hardirq $BRIEFLY")
+    assert measured["violations"] == 0
 
     done = guest.run("""
         locklab bench c_lock --threads 1 --duration 1min >/dev/null &
