@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
 #
-#   make demo    set up what is missing, build, and run the main job in a guest
+#   make demo    set up what is missing, build, and run the main job natively and in a guest
 #   make test    set up what is missing, build, and run the tests
 #   make bench   the same, and measure our subjects against their peers
 #   make test-full, make soak, make fuzz   more kernels, or for longer: see mk/test.mk
@@ -31,10 +31,15 @@ all: cli
 
 include mk/userspace.mk mk/module.mk mk/test.mk mk/lint.mk mk/install.mk
 
+# Where set-up fails it has said what is missing, and the CLI may build all the same.
 demo:
-	$(Q)scripts/setup demo
-	$(Q)$(MAKE) cli module-6.12
-	$(Q)scripts/vm -- examples/demo.sh </dev/null
+	$(Q)if scripts/setup demo; then \
+		$(MAKE) cli module-default && examples/demo.sh native && \
+		scripts/vm -- examples/demo.sh kernel </dev/null; \
+	else \
+		$(MAKE) cli && examples/demo.sh native && \
+		printf '\nThe half in a guest kernel was skipped: set-up said above what it lacks.\n'; \
+	fi && examples/demo.sh report
 
 build/bench/bare_xchg: $(call objects,plain,benchmarks/bare_xchg.cpp $(core_sources))
 	$(Q)mkdir -p $(@D)
@@ -42,7 +47,7 @@ build/bench/bare_xchg: $(call objects,plain,benchmarks/bare_xchg.cpp $(core_sour
 
 bench:
 	$(Q)scripts/setup bench
-	$(Q)$(MAKE) cli module-6.12 build/bench/bare_xchg
+	$(Q)$(MAKE) cli module-default build/bench/bare_xchg
 	$(Q)benchmarks/targets $(PARTS)
 
 clean:

@@ -15,7 +15,8 @@ sources_in = $(shell find $(1) -type f ! -name '*.o' ! -name '.*' ! -name '*.pyc
 module_sources = Kbuild $(call sources_in,module uapi)
 # What compiles a user's lock, and what builds the module for a guest and boots it.
 shared_files = $(module_sources) $(shell find userspace -name '*.hpp') \
-	$(call sources_in,userspace/plugins/entry scripts/guest) scripts/vm scripts/fetch scripts/setup
+	$(call sources_in,userspace/plugins/entry scripts/guest) scripts/vm scripts/fetch \
+	scripts/setup scripts/packages
 
 # $(call copy_tree,FILES,DIRECTORY)
 copy_tree = mkdir -p $(2) && tar -c --mode=go=u-w $(1) | tar -x -p --no-same-owner -C $(2)

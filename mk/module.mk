@@ -47,6 +47,10 @@ module-%:
 		{ cat build/kernel/$*.log >&2; exit 1; }; }
 	$(Q)! grep -vE '^Skipping BTF|Clock skew|in the future' build/kernel/$*.log >&2 || { rm -r build/kernel/$*; exit 1; }
 
+.PHONY: module-default
+module-default:
+	$(Q)offered=$$(scripts/fetch --offered) && set -- $$offered && $(MAKE) module-$$1
+
 all: own-module
 ifneq ($(wildcard $(KDIR)/Makefile)$(filter-out file,$(origin KDIR)),)
 own-module: module

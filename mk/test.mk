@@ -4,13 +4,16 @@
 # the same on every kernel, with more rounds; `make soak` and `make fuzz` go on for longer.
 
 # Each kernel, with the numbers of vCPUs that its kselftests run on; and the kernels that the
-# CLI's tests run on.
+# CLI's tests run on. By default they are what the host's apt offers, which set-up must precede.
+ifneq ($(filter tests run-tests,$(MAKECMDGOALS)),)
 ifndef LOCKLAB_GUESTS
-export LOCKLAB_GUESTS := 6.1:2 6.12:1,2,4
-export LOCKLAB_KERNELS := 6.12
+offered := $(shell scripts/fetch --offered)
+export LOCKLAB_KERNELS := $(firstword $(offered))
+export LOCKLAB_GUESTS := $(LOCKLAB_KERNELS):1,2,4 $(addsuffix :2,$(filter-out $(LOCKLAB_KERNELS),$(offered)))
 endif
 guest_kernels := $(foreach guest,$(LOCKLAB_GUESTS),$(firstword $(subst :, ,$(guest))))
 export LOCKLAB_KERNELS ?= $(guest_kernels)
+endif
 
 core_tests := $(wildcard selftests/unit/core/*.cpp) $(core_sources)
 tool_tests := $(wildcard selftests/unit/tools/*.cpp) $(filter-out %/check.cpp,$(wildcard \
@@ -29,7 +32,7 @@ build/fuzz/parsers: $(call objects,fuzz,selftests/fuzz/parsers.cpp module/core/c
 			lib/catalog.cpp lib/words.cpp))
 	$(call link,$(flavour_flags_asan) -fsanitize=fuzzer)
 
-.PHONY: test test-full test-install tests selftests selftests-arm64 soak fuzz
+.PHONY: test run-tests test-full test-install tests selftests selftests-arm64 soak fuzz
 # $(call kselftests,OUTPUT,VARIABLES)
 kselftests = mkdir -p $(1) && tools=$$(scripts/fetch tools) && $(MAKE) -s -C selftests/kernel \
 	KSELFTEST=$$tools/tools/testing/selftests OUTPUT=$(abspath $(1)) $(2)
@@ -65,19 +68,23 @@ tests: cli selftests $(guest_kernels:%=module-%) $(LOCKLAB_KERNELS:%=guest-modul
 	$(foreach flavour,plain model tsan asan,build/$(flavour)/unit_tests)
 
 test:
-	$(Q)scripts/setup test $(guest_kernels)
+	$(Q)scripts/setup test
+	$(Q)$(MAKE) run-tests
+
+run-tests:
+	$(Q)scripts/setup $(guest_kernels)
 	$(Q)$(MAKE) tests
 	$(Q)selftests/run $(SUITES)
 
-every_kernel := 6.1 6.12 rt debug arm64
+every_kernel := 6.1 6.12 latest rt debug arm64
 test-full:
 	$(Q)$(MAKE) fuzz FUZZ_SECONDS=20
 	$(Q)LOCKLAB_THOROUGH=1 LOCKLAB_KERNELS="$(every_kernel)" \
 		LOCKLAB_GUESTS="$(every_kernel:%=%:1,2,4)" $(MAKE) test
 
 test-install:
-	$(Q)scripts/setup test deb scratch 6.12 debug
-	$(Q)$(MAKE) cli selftests module-6.12
+	$(Q)scripts/setup test deb scratch debug
+	$(Q)$(MAKE) cli selftests module-default
 	$(Q)selftests/run install readme fresh-debian
 
 SOAK ?= 20min

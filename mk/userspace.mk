@@ -22,7 +22,7 @@ $(out)/model/%: seam := checker
 flavour_flags_tsan := -O1 -fsanitize=thread -Wno-tsan
 flavour_flags_asan := -O0 -fsanitize=address,undefined -fno-sanitize-recover=all
 flavour_flags_fuzz := $(flavour_flags_asan) -O1 -fsanitize=fuzzer-no-link -w
-build/fuzz/%: CXX := clang++-14
+build/fuzz/%: CXX := clang++
 
 core_sources := $(wildcard module/core/*/*.cpp module/bridge/*.cpp \
 	userspace/native/*.cpp userspace/lib/*.cpp)

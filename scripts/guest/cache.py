@@ -7,20 +7,28 @@ import shutil
 from collections.abc import Callable
 from pathlib import Path
 
+STAMP = ".complete"
+
+
+def directory() -> Path:
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "locklab"
+
+
+def is_cached(name: str) -> bool:
+    return (directory() / name / STAMP).exists()
+
 
 def cached(name: str, fill: Callable[[Path], None]) -> Path:
     """The cache entry `name`, made by `fill` unless it is there and whole."""
-    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "locklab"
-    entry = cache / name
-    stamp = entry / ".complete"
-    if stamp.exists():
+    entry = directory() / name
+    if is_cached(name):
         return entry
-    cache.mkdir(parents=True, exist_ok=True)
-    with open(cache / f"{name}.lock", "wb") as lock:
+    directory().mkdir(parents=True, exist_ok=True)
+    with open(directory() / f"{name}.lock", "wb") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
-        if not stamp.exists():
+        if not is_cached(name):
             shutil.rmtree(entry, ignore_errors=True)
             entry.mkdir()
             fill(entry)
-            stamp.touch()
+            (entry / STAMP).touch()
     return entry

@@ -7,21 +7,30 @@ import lzma
 import os
 import re
 import shutil
+import sys
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from . import Failure, debian, output_of, source
+from . import Failure, output_of, packaged, source
 from .cache import cached
 
 PROJECT = Path(__file__).resolve().parents[2]
 # `make install` leaves the scripts and the module's sources in PREFIX/share/locklab.
 INSTALLED = not (PROJECT / "Makefile").exists()
 MAKE = ["env", "-u", "MAKEFLAGS", "-u", "MAKELEVEL", "make", "-s"]
-NAMES = [*debian.KERNELS, *source.KERNELS]
+NAMES = [*packaged.KERNELS, *source.KERNELS]
+
+# A driver's code, by the last suffix of its file.
+READERS: dict[str, Callable[[Path], bytes]] = {
+    ".ko": Path.read_bytes,
+    ".xz": lambda path: lzma.decompress(path.read_bytes()),
+    ".zst": lambda path: output_of("zstd", "--decompress", "--stdout", path),
+}
 
 
 def unpacked(name: str) -> Path:
-    return source.kernel(name) if name in source.KERNELS else debian.kernel(name)
+    return source.kernel(name) if name in source.KERNELS else packaged.kernel(name)
 
 
 @dataclass(frozen=True)
@@ -56,12 +65,19 @@ class Kernel:
         if INSTALLED:
             return self.build_in_cache()
         build = PROJECT / "build"
+        module = build / "kernel" / self.name / "locklab.ko"
+        if not (module.exists() and self.cli.exists()):
+            self.announce("locklab", "a few minutes")
         build.mkdir(exist_ok=True)
         with open(build / ".lock", "wb") as lock:
             fcntl.flock(lock, fcntl.LOCK_EX)
             output_of(*MAKE, "-C", PROJECT, "cli-arm64" if self.userland else "cli", "module",
                       f"KDIR={self.headers}", f"KNAME={self.name}")
-        return build / "kernel" / self.name / "locklab.ko"
+        return module
+
+    def announce(self, what: str, time: str) -> None:
+        print(f"building {what} for the {self.name} kernel, which takes {time}, once",
+              file=sys.stderr)
 
     def build_in_cache(self) -> Path:
         """Installed sources are read-only, so a copy is built, once for each content."""
@@ -72,6 +88,7 @@ class Kernel:
         digest = hashlib.sha256(b"".join(path.read_bytes() for path in [self.image, *sources]))
 
         def fill(entry: Path) -> None:
+            self.announce("the module", "a minute or two")
             for path in sources:
                 copy = entry / path.relative_to(PROJECT)
                 copy.parent.mkdir(parents=True, exist_ok=True)
@@ -86,16 +103,14 @@ class Kernel:
         One that has no file is taken to be built in.
         """
         files = {path.name.split(".")[0].replace("-", "_"): path
-                 for path in self.modules.rglob("*.ko*") if path.suffix in (".ko", ".xz")}
+                 for path in self.modules.rglob("*.ko*") if path.suffix in READERS}
         ordered = []
 
         def visit(name: str) -> None:
             path = files.pop(name.replace("-", "_"), None)
             if path is None:
                 return
-            code = path.read_bytes()
-            if path.suffix == ".xz":
-                code = lzma.decompress(code)
+            code = READERS[path.suffix](path)
             for needs in re.findall(rb"\0depends=([\w,-]+)\0", code):
                 for need in needs.decode().split(","):
                     visit(need)

@@ -17,7 +17,7 @@ from concurrent import futures
 from dataclasses import dataclass
 from pathlib import Path
 
-from . import Failure, debian, initramfs, kernel_log, streams
+from . import Failure, initramfs, kernel_log, packaged, streams
 from .kernel import Kernel
 
 PR_SET_PDEATHSIG = 1
@@ -36,6 +36,10 @@ BOOT_OPTIONS = [
     "norandmaps",
 ]
 
+# The processor's features that decide which spinlock an x86 kernel uses. Told of no hypervisor,
+# it keeps the queued one. Told of one that it does not know, it takes virt_spin_lock().
+SPINLOCKS = {"native": ",-hypervisor", "test-and-set": ",+hypervisor,kvm=off"}
+
 
 @dataclass(frozen=True)
 class Job:
@@ -45,6 +49,8 @@ class Job:
     timeout: float | None
     emulate: bool
     tracing: bool
+    spinlock: str | None  # a key of SPINLOCKS
+    boot_options: list[str]
 
 
 def quoted(path: Path) -> str:
@@ -61,9 +67,19 @@ def clock_options(kernel: Kernel) -> list[str]:
     """A kernel without ACPI has only the PIT to calibrate its TSC by. On a busy host that fails,
     and it keeps time in jiffies. Its TSC is the host's, whose BogoMIPS are twice its MHz."""
     bogomips = re.search(r"^bogomips\s*: ([\d.]+)", read_text(Path("/proc/cpuinfo")), re.M)
-    if kernel.name in debian.KERNELS or os.uname().machine != "x86_64" or not bogomips:
+    if kernel.name in packaged.KERNELS or os.uname().machine != "x86_64" or not bogomips:
         return []
     return [f"tsc_early_khz={float(bogomips[1]) * 500:.0f}"]
+
+
+def x86_machine(job: Job) -> list[str]:
+    """A queue collapses when its waiters' vCPUs must take turns, so such a guest gets none."""
+    if not job.emulate and has_kvm():
+        accelerator, features = ["-accel", "kvm"], SPINLOCKS.get(job.spinlock or "", "")
+    else:
+        fitting = "native" if job.cpus <= len(os.sched_getaffinity(0)) else "test-and-set"
+        accelerator, features = [], SPINLOCKS[job.spinlock or fitting]
+    return ["qemu-system-x86_64", *accelerator, "-cpu", "max" + features]
 
 
 def command_line(job: Job, archive: Path, console: Path, ports: dict[str, int]) -> list[str]:
@@ -71,18 +87,18 @@ def command_line(job: Job, archive: Path, console: Path, ports: dict[str, int]) 
         # Real pointer authentication is very slow to emulate.
         machine = ["qemu-system-aarch64", "-M", "virt,gic-version=3", "-cpu", "max,pauth-impdef=on"]
     else:
-        kvm = ["-accel", "kvm"] if not job.emulate and has_kvm() else []
-        machine = ["qemu-system-x86_64", *kvm, "-cpu", "max"]
+        machine = x86_machine(job)
     serial = "console=ttyAMA0" if job.kernel.userland else "console=ttyS0"
     # A kernel without ACPI is told of only one CPU in each socket.
-    cpus = f"{job.cpus},sockets={1 if job.kernel.name in debian.KERNELS else job.cpus}"
+    cpus = f"{job.cpus},sockets={1 if job.kernel.name in packaged.KERNELS else job.cpus}"
     megabytes = (2048 if job.kernel.name == "debug" else 1024) + 16 * job.cpus
     share = "local,security_model=none,multidevs=remap"
     line = [
         *machine, "-nodefaults", "-no-user-config", "-no-reboot", "-display", "none",
         "-nic", "none", "-accel", "tcg,thread=multi", "-smp", cpus, "-m", str(megabytes),
         "-kernel", str(job.kernel.image), "-initrd", str(archive),
-        "-append", " ".join([serial, *BOOT_OPTIONS, *clock_options(job.kernel)]),
+        "-append", " ".join([serial, *BOOT_OPTIONS, *clock_options(job.kernel),
+                             *job.boot_options]),
         "-chardev", f"file,id=console,path={quoted(console)}", "-serial", "chardev:console",
         "-virtfs", f"{share},mount_tag=root,path=/,readonly=on",
         "-virtfs", f"{share},mount_tag=cwd,path={quoted(Path.cwd())}",

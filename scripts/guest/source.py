@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""Debian's kernel source: its tools, and small kernels built from it."""
+"""The distribution's kernel source: its tools, and small kernels built from it."""
 
 import hashlib
 import os
@@ -8,9 +8,10 @@ import sys
 from pathlib import Path
 
 from . import Failure, output_of
+from .apt import Apt
 from .cache import cached
-from .debian import Apt
 
+# Debian's name. Where apt does not have it, the host's own linux-source stands in.
 SOURCE = "linux-source-6.12"
 TOOLS = [
     "scripts/checkpatch.pl",
@@ -28,11 +29,13 @@ KERNELS = {"debug": "", "clang": "export LLVM := -19\n"}
 
 
 def extract(into: Path, members: list[str]) -> None:
-    download = into / "download"
-    download.mkdir()
-    Apt().unpack([SOURCE], download)
-    output_of("tar", "-xf", download / f"usr/src/{SOURCE}.tar.xz", "--strip-components=1",
-              *(f"{SOURCE}/{path}" for path in members), cwd=into)
+    apt, download = Apt(), into / "download"
+    own = [] if apt.dependencies([SOURCE], "") else apt.dependencies(["linux-source"], "linux-")
+    package = own[0] if own else SOURCE
+    apt.unpack([package], download)
+    archive = next(path for path in download.rglob(f"{package}.tar.*") if not path.is_symlink())
+    output_of("tar", "-xf", archive, "--strip-components=1",
+              *(f"{package}/{path}" for path in members), cwd=into)
     shutil.rmtree(download)
 
 
@@ -42,7 +45,7 @@ def tools() -> Path:
 
 
 def kernel(name: str) -> Path:
-    """A directory like debian.kernel()'s. A change to the configuration makes a new one."""
+    """A directory like packaged.kernel()'s. A change to the configuration makes a new one."""
     files = [Path(__file__).with_name("configs") / f"{each}.config" for each in ("guest", name)]
     wanted = [line for file in files for line in file.read_text().splitlines()
               if line.startswith("CONFIG_")]
