@@ -7,8 +7,8 @@
 # loaded and two CPUs, and is run in a guest.
 set -eu
 
-saved=build/demo
-mkdir -p $saved
+saved=${DEMO_RESULTS:-build/demo}
+mkdir -p "$saved"
 PATH=$PWD/build:$PATH
 
 show() {
@@ -31,10 +31,10 @@ show_caught() {
 }
 
 native() {
-	rm -f $saved/*.json
+	rm -f "$saved"/*.json
 	show "Our locks and other libraries', natively" \
 		locklab bench adaptive ticket mcs ck_fas_backoff pthread_spin pthread_mutex \
-		--on native --repeat 1 -o $saved/native.json
+		--on native --repeat 1 -o "$saved/native.json"
 	show "The model checker, on a lock that is right" locklab check ticket
 	show_caught "And on one that is not" locklab check broken_naive
 }
@@ -42,15 +42,15 @@ native() {
 kernel() {
 	show "Our spinlocks and the kernel's, with interrupt handlers contending" \
 		locklab bench xchg ttas cas ticket mcs clh adaptive linux_raw_spinlock linux_spinlock \
-		--irq softirq,hardirq --repeat 1 -o $saved/locks.json
+		--irq softirq,hardirq --repeat 1 -o "$saved/locks.json"
 	show "Stacks" locklab bench stack_locked stack_tagged stack_hazard stack_elimination \
-		--irq softirq,hardirq --repeat 1 -o $saved/stacks.json
-	show "The request queue" locklab queue --threads 4 --requests 20000 -o $saved/queue.json
-	show_caught "A broken lock" locklab bench -o $saved/broken.json broken_naive
+		--irq softirq,hardirq --repeat 1 -o "$saved/stacks.json"
+	show "The request queue" locklab queue --threads 4 --requests 20000 -o "$saved/queue.json"
+	show_caught "A broken lock" locklab bench -o "$saved/broken.json" broken_naive
 }
 
 report() {
-	show "All that as a page" locklab report $saved/*.json -o $saved/report.html
+	show "All that as a page" locklab report "$saved"/*.json -o "$saved/report.html"
 }
 
 [ $# -ne 0 ] || set -- native kernel report

@@ -57,6 +57,11 @@
 #define LOCKLAB_FEATURE_URING (1U << 0) /* see the end of this file */
 #define LOCKLAB_FEATURE_URING_CANCEL (1U << 1) /* a ring's or task's exit cancels requests */
 
+/* Which lock the kernel's own spinlock is. At most one is set. */
+#define LOCKLAB_FEATURE_SPINLOCK_NATIVE (1U << 2) /* the queued spinlock */
+#define LOCKLAB_FEATURE_SPINLOCK_PARAVIRTUAL (1U << 3) /* its waiters halt their vCPUs */
+#define LOCKLAB_FEATURE_SPINLOCK_TEST_AND_SET (1U << 4) /* a guest's fallback, with no queue */
+
 /**
  * struct locklab_version - LOCKLAB_IOC_VERSION; all output
  * @abi: LOCKLAB_ABI_VERSION, which additions do not change
@@ -150,7 +155,9 @@ struct locklab_parameter {
  * @hold_ns: time inside the critical section
  * @think_ns: time between a thread's operations
  * @watchdog_ns: a wait this long, with no progress by anyone in its second half,
- *	is a violation. At least four times hold plus think. Default: 2 s.
+ *	is a violation. At least four times hold plus think. Default: 2 s. Waits with
+ *	interrupts off end within 3 s whatever it is. Time in which a contender's
+ *	process is stopped or frozen does not count.
  * @irq_period_ns: the least gap between two calls of a handler. Default: 200 us.
  * @settings: "name=value,name=value", from the subject's parameters
  * @error: out: why the call failed
@@ -233,7 +240,8 @@ struct locklab_thread_result {
 	__u64 operations;
 	__u64 cpu_ns; /* this and the next are zero in an external run */
 	__u64 context_switches;
-	__u64 reserved[4];
+	__u64 strays; /* its timed operations that ran on another CPU than its own */
+	__u64 reserved[3];
 };
 
 /* Of a sample of a lock's acquisitions: how often others were served out of turn. */
@@ -263,6 +271,9 @@ struct locklab_verdict {
 	struct locklab_finding findings[LOCKLAB_MAX_FINDINGS];
 };
 
+/* The run was ended early, because the machine was about to sleep. */
+#define LOCKLAB_RESULT_SUSPENDED (1U << 0)
+
 /**
  * struct locklab_run_result - LOCKLAB_IOC_RUN_COLLECT: wait for the end, and read
  * @per_thread: in: pointer to room for @threads of struct locklab_thread_result
@@ -278,6 +289,7 @@ struct locklab_verdict {
  * @hold_ns: the hold time that was achieved; zero if none was timed
  * @think_ns: the same
  * @overtakes: zero for a structure
+ * @flags: LOCKLAB_RESULT_*
  * @reserved: zero
  *
  * It may be repeated. poll() says POLLIN once it would not wait. Errors:
@@ -299,7 +311,8 @@ struct locklab_run_result {
 	__u64 hold_ns;
 	__u64 think_ns;
 	struct locklab_overtakes overtakes;
-	__u64 reserved[8];
+	__u64 flags;
+	__u64 reserved[7];
 };
 
 /**

@@ -36,6 +36,9 @@ bool locklab_core_run_is_broken(const struct locklab_run_config *config);
  */
 struct locklab_core_run *locklab_core_run_create(const struct locklab_run_config *config,
 						 __u32 handlers);
+void locklab_core_run_place(struct locklab_core_run *run, __u32 thread, __u32 cpu);
+void locklab_core_run_excuse_while(struct locklab_core_run *run, bool (*stopped)(void *data),
+				   void *data);
 void locklab_core_run_work(struct locklab_core_run *run, __u32 thread);
 void locklab_core_run_start(struct locklab_core_run *run);
 int locklab_core_run_operate(struct locklab_core_run *run, __u32 contender, __u32 op, __u64 *value);
@@ -44,7 +47,7 @@ void locklab_core_run_cancel(struct locklab_core_run *run);
 void locklab_core_run_finish(struct locklab_core_run *run);
 void locklab_core_run_destroy(struct locklab_core_run *run);
 
-/* After finish(). Both add to a zeroed struct, and leave the CPU to the caller. */
+/* After finish(). Both add to a zeroed struct, and leave the scheduler's figures to the caller. */
 void locklab_core_run_result(const struct locklab_core_run *run, struct locklab_run_result *result);
 void locklab_core_thread_result(const struct locklab_core_run *run, __u32 thread,
 				struct locklab_thread_result *result);

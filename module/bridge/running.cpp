@@ -91,6 +91,16 @@ locklab_core_run *locklab_core_run_create(const locklab_run_config *config, __u3
     return nullptr;
 }
 
+void locklab_core_run_place(locklab_core_run *run, __u32 thread, __u32 cpu)
+{
+    run->it->place(thread, cpu);
+}
+
+void locklab_core_run_excuse_while(locklab_core_run *run, bool (*stopped)(void *), void *data)
+{
+    run->it->excuse_while(stopped, data);
+}
+
 void locklab_core_run_work(locklab_core_run *run, __u32 thread)
 {
     run->it->work(thread);
@@ -185,5 +195,8 @@ void locklab_core_run_result(const locklab_core_run *run, locklab_run_result *re
 void locklab_core_thread_result(const locklab_core_run *run, __u32 thread,
                                 locklab_thread_result *result)
 {
-    result->operations = run->it->contenders()[thread].operations.load(relaxed);
+    const contender &self = run->it->contenders()[thread];
+    result->operations = self.operations.load(relaxed);
+    result->cpu = self.last_cpu;
+    result->strays = self.strays;
 }

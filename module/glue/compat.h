@@ -9,6 +9,7 @@
 
 #include <linux/hrtimer.h>
 #include <linux/io_uring_types.h>
+#include <linux/thread_info.h>
 #ifdef LOCKLAB_HAVE_uring_cancel
 #include <linux/io_uring/cmd.h>
 #else
@@ -27,6 +28,13 @@ static inline void hrtimer_setup(struct hrtimer *timer,
 
 #ifndef LOCKLAB_HAVE_system_dfl_wq
 #define system_dfl_wq system_unbound_wq
+#endif
+
+/* Under lazy preemption cond_resched() does nothing, and a woken task waits for the next tick. */
+#ifdef TIF_NEED_RESCHED_LAZY
+#define locklab_need_resched_lazy() test_thread_flag(TIF_NEED_RESCHED_LAZY)
+#else
+#define locklab_need_resched_lazy() false
 #endif
 
 #ifdef LOCKLAB_HAVE_uring_cancel

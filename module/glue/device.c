@@ -5,6 +5,7 @@
 #include <linux/module.h>
 #include <linux/nospec.h>
 #include <linux/slab.h>
+#include <linux/suspend.h>
 #include <linux/uaccess.h>
 
 #include "bridge.h"
@@ -14,14 +15,18 @@
 #include "lockdep.h"
 #include "registry.h"
 #include "sleep.h"
+#include "spinlock_variant.h"
+
+static u64 spinlock_variant __ro_after_init;
 
 static int read_version(struct file *file, void *arg)
 {
 	struct locklab_version *version = arg;
 
 	locklab_core_version(version);
+	version->features = spinlock_variant;
 #ifdef LOCKLAB_HAVE_uring
-	version->features =
+	version->features |=
 		LOCKLAB_FEATURE_URING | (LOCKLAB_URING_CANCEL ? LOCKLAB_FEATURE_URING_CANCEL : 0);
 #endif
 	return 0;
@@ -212,6 +217,8 @@ static struct miscdevice locklab_device = {
 
 static int __init locklab_init(void)
 {
+	int err;
+
 #ifdef CONFIG_X86
 	if (!boot_cpu_has(X86_FEATURE_CX16)) {
 		pr_err("locklab: this processor lacks cmpxchg16b\n");
@@ -220,13 +227,22 @@ static int __init locklab_init(void)
 #endif
 	locklab_sleep_init();
 	locklab_lockdep_init();
-	return locklab_registry_init() ?: misc_register(&locklab_device);
+	spinlock_variant = locklab_find_spinlock_variant();
+
+	err = locklab_registry_init() ?: register_pm_notifier(&locklab_pm_notifier);
+	if (err)
+		return err;
+	err = misc_register(&locklab_device);
+	if (err)
+		unregister_pm_notifier(&locklab_pm_notifier);
+	return err;
 }
 module_init(locklab_init);
 
 static void __exit locklab_exit(void)
 {
 	misc_deregister(&locklab_device);
+	unregister_pm_notifier(&locklab_pm_notifier);
 }
 module_exit(locklab_exit);
 

@@ -8,6 +8,7 @@
 #include <linux/capability.h>
 #include <linux/jiffies.h>
 #include <linux/sched/signal.h>
+#include <linux/suspend.h>
 
 #include "compat.h"
 #include "experiment.h"
@@ -18,12 +19,40 @@
 static DECLARE_WAIT_QUEUE_HEAD(machine_free);
 static atomic_t machine_claimed;
 
+/* Guards the next two, and nests inside an experiment's end_lock. */
+static DEFINE_MUTEX(live_lock);
+static struct locklab_experiment *live; /* from its attachment to its end */
+static bool suspending;
+
+static void suspend_live(void)
+{
+	lockdep_assert_held(&live_lock);
+	if (suspending && live && live->ops->suspend)
+		live->ops->suspend(live);
+}
+
+static int pm_event(struct notifier_block *block, unsigned long event, void *unused)
+{
+	mutex_lock(&live_lock);
+	WRITE_ONCE(suspending, event == PM_SUSPEND_PREPARE || event == PM_HIBERNATION_PREPARE ||
+				       event == PM_RESTORE_PREPARE);
+	suspend_live();
+	mutex_unlock(&live_lock);
+	wake_up(&machine_free);
+	return NOTIFY_DONE;
+}
+
+struct notifier_block locklab_pm_notifier = { .notifier_call = pm_event };
+
 int locklab_claim_machine(void)
 {
 	long left;
 
 	if (!capable(CAP_SYS_ADMIN))
 		return -EPERM;
+	/* The freezer's signal ends this wait, and the call starts again after the resume. */
+	if (wait_event_interruptible(machine_free, !READ_ONCE(suspending)))
+		return -ERESTARTSYS;
 	left = wait_event_killable_timeout(machine_free, !atomic_xchg(&machine_claimed, 1),
 					   CLAIM_PATIENCE);
 	if (left < 0)
@@ -60,11 +89,20 @@ int locklab_experiment_claim(struct file *file, char error[LOCKLAB_TEXT_SIZE])
 	}
 }
 
+static void set_live(struct locklab_experiment *experiment)
+{
+	mutex_lock(&live_lock);
+	live = experiment;
+	suspend_live();
+	mutex_unlock(&live_lock);
+}
+
 static void end(struct locklab_experiment *experiment)
 {
 	mutex_lock(&experiment->end_lock);
 	if (!experiment->ended) {
 		experiment->ops->quiesce(experiment);
+		set_live(NULL);
 		locklab_release_machine();
 		/* Pairs with locklab_experiment_ended(). */
 		smp_store_release(&experiment->ended, true);
@@ -89,6 +127,7 @@ void locklab_experiment_init(struct locklab_experiment *experiment,
 
 void locklab_experiment_attach(struct file *file, struct locklab_experiment *experiment)
 {
+	set_live(experiment);
 	/* Pairs with locklab_experiment_of(), in threads that share the file. */
 	smp_store_release(&file->private_data, experiment);
 }

@@ -5,6 +5,7 @@
 
 #include <linux/fs.h>
 #include <linux/mutex.h>
+#include <linux/notifier.h>
 #include <linux/poll.h>
 #include <linux/workqueue.h>
 
@@ -18,12 +19,14 @@ struct locklab_experiment;
 /**
  * struct locklab_experiment_ops - what makes an experiment a run or a queue
  * @cancel: optional: the user will not wait for what is in hand; must not sleep
+ * @suspend: optional: the machine is about to sleep; must not wait for the end
  * @quiesce: end all activity and wait for it to end; called once
  * @poll: the events that are ready before the end
  * @free: after @quiesce, when the file is gone
  */
 struct locklab_experiment_ops {
 	void (*cancel)(struct locklab_experiment *experiment);
+	void (*suspend)(struct locklab_experiment *experiment);
 	void (*quiesce)(struct locklab_experiment *experiment);
 	__poll_t (*poll)(struct locklab_experiment *experiment);
 	void (*free)(struct locklab_experiment *experiment);
@@ -41,6 +44,8 @@ struct locklab_experiment {
 	struct mutex end_lock; /* one caller ends it, and the others wait */
 	bool ended;
 };
+
+extern struct notifier_block locklab_pm_notifier;
 
 int locklab_claim_machine(void);
 void locklab_release_machine(void);

@@ -15,6 +15,7 @@
 #include "handler.h"
 #include "lockdep.h"
 #include "registry.h"
+#include "stopped.h"
 #include "trace.h"
 
 #define THREAD_IN_USE 0
@@ -23,7 +24,8 @@ struct run_thread {
 	struct locklab_run *run;
 	struct task_struct *task; /* NULL in an external run */
 	unsigned long flags; /* THREAD_IN_USE gives an ioctl this contender */
-	unsigned int cpu; /* as asked for, then as last seen */
+	unsigned int cpu;
+	pid_t caller; /* the process that last had this contender, or else started the run */
 	bool retired;
 	u64 cpu_ns;
 	u64 context_switches;
@@ -40,6 +42,7 @@ struct locklab_run {
 	bool external;
 	bool task_only;
 	bool ending;
+	bool suspended;
 	struct run_thread threads[];
 };
 
@@ -51,6 +54,33 @@ static struct locklab_run *to_run(struct locklab_experiment *experiment)
 static void run_cancel(struct locklab_experiment *experiment)
 {
 	locklab_core_run_cancel(to_run(experiment)->core);
+}
+
+/* Busy threads would keep the machine awake, and a sleeping caller would fail the freezer. */
+static void run_suspend(struct locklab_experiment *experiment)
+{
+	WRITE_ONCE(to_run(experiment)->suspended, true);
+	run_cancel(experiment);
+	locklab_experiment_end_soon(experiment);
+}
+
+/* Whether a contender that others may be waiting for is kept from making its next call. */
+static bool caller_is_stopped(void *data)
+{
+	struct locklab_run *run = data;
+	pid_t running = 0;
+	u32 i;
+
+	for (i = 0; i < run->nr_threads; i++) {
+		pid_t caller = READ_ONCE(run->threads[i].caller);
+
+		if (caller == running || test_bit(THREAD_IN_USE, &run->threads[i].flags))
+			continue;
+		if (locklab_process_is_stopped(caller))
+			return true;
+		running = caller;
+	}
+	return false;
 }
 
 /*
@@ -111,6 +141,7 @@ static void run_free(struct locklab_experiment *experiment)
 
 static const struct locklab_experiment_ops run_ops = {
 	.cancel = run_cancel,
+	.suspend = run_suspend,
 	.quiesce = run_quiesce,
 	.free = run_free,
 };
@@ -148,6 +179,7 @@ static int place_threads(struct locklab_run *run, struct locklab_run_config *con
 					    cpu, cpumask_pr_args(allowed));
 		run->threads[i].run = run;
 		run->threads[i].cpu = cpu;
+		run->threads[i].caller = current->tgid;
 		cpumask_set_cpu(cpu, used);
 	}
 	return 0;
@@ -197,7 +229,6 @@ static int worker(void *data)
 	thread->context_switches = current->nvcsw + current->nivcsw;
 	yield();
 	thread->cpu_ns = current->se.sum_exec_runtime;
-	thread->cpu = raw_smp_processor_id();
 	locklab_experiment_end_soon(&run->experiment);
 	return 0;
 }
@@ -217,9 +248,11 @@ static int create_workers(struct locklab_run *run, char *error)
 			return locklab_fail(error, PTR_ERR(task), "cannot create thread %u", i);
 		thread->task = get_task_struct(task);
 
-		/* Not kthread_bind(): hotplug must be free to move it. */
-		if (set_cpus_allowed_ptr(task, cpumask_of(thread->cpu)))
-			return locklab_fail(error, -EINVAL, "CPU %u went offline", thread->cpu);
+		/*
+		 * A mere affinity would be overwritten by kthread_affine_node() at the first
+		 * wake-up, and by a new cpuset partition. Hotplug can still move the thread.
+		 */
+		kthread_bind(task, thread->cpu);
 	}
 	return 0;
 }
@@ -260,6 +293,11 @@ static int launch(struct locklab_run *run, struct locklab_run_config *config)
 
 	if (err)
 		return err;
+
+	for (i = 0; i < run->nr_threads; i++)
+		locklab_core_run_place(run->core, i, run->threads[i].cpu);
+	if (run->external && run->task_only)
+		locklab_core_run_excuse_while(run->core, caller_is_stopped, run);
 
 	locklab_trace_refresh();
 	start_handlers(run, config);
@@ -362,9 +400,9 @@ int locklab_run_operate(struct file *file, void *arg)
 		smp_rmb();
 		return READ_ONCE(run->ending) ? -ESHUTDOWN : -EBUSY;
 	}
+	WRITE_ONCE(thread->caller, current->tgid);
 	locklab_trace_refresh();
 	err = locklab_core_run_operate(run->core, index, operation->op, &operation->value);
-	thread->cpu = raw_smp_processor_id();
 	clear_bit_unlock(THREAD_IN_USE, &thread->flags);
 
 	if (err == -ESHUTDOWN)
@@ -391,7 +429,6 @@ int locklab_run_collect(struct file *file, void *arg)
 
 	for (i = 0; i < min(result->threads, run->nr_threads); i++) {
 		struct locklab_thread_result one = {
-			.cpu = run->threads[i].cpu,
 			.cpu_ns = run->threads[i].cpu_ns,
 			.context_switches = run->threads[i].context_switches,
 		};
@@ -402,6 +439,8 @@ int locklab_run_collect(struct file *file, void *arg)
 	}
 	memset_after(result, 0, per_thread);
 	locklab_core_run_result(run->core, result);
+	if (READ_ONCE(run->suspended))
+		result->flags |= LOCKLAB_RESULT_SUSPENDED;
 	for (i = 0; i < run->nr_handlers; i++) {
 		if (run->handlers[i].was_preemptible)
 			result->contexts[LOCKLAB_SOFTIRQ].flags |= LOCKLAB_CONTEXT_THREADED;

@@ -2,10 +2,12 @@
 /* The kernel's side of the core's seam. */
 #include <linux/irqflags.h>
 #include <linux/percpu.h>
+#include <linux/rcupdate.h>
 #include <linux/sched/signal.h>
 #include <linux/slab.h>
 #include <linux/timekeeping.h>
 
+#include "compat.h"
 #include "locklab.h"
 #include "seam.h"
 #include "trace.h"
@@ -49,10 +51,13 @@ u64 locklab_now(void)
 	return ktime_get_ns();
 }
 
+/* Being preempted is no quiescent state for Tasks RCU, and a kthread never returns to userspace. */
 void locklab_breathe(void)
 {
 	locklab_trace_refresh();
-	cond_resched();
+	cond_resched_tasks_rcu_qs();
+	if (locklab_need_resched_lazy() && preemptible())
+		schedule();
 }
 
 void locklab_yield(void)

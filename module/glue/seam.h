@@ -18,7 +18,7 @@ struct locklab_irq_saved {
 	void *cpu; /* LOCKLAB_CPU_WORDS of this CPU's own, zero at first */
 };
 
-#define LOCKLAB_CPU_WORDS 4
+#define LOCKLAB_CPU_WORDS 5
 
 struct locklab_irq_saved locklab_irq_save(void);
 void locklab_irq_restore(unsigned long flags);

@@ -15,6 +15,7 @@
 #include "compat.h"
 #include "device.h"
 #include "queue.h"
+#include "seam.h"
 
 /*
  * The requests of one task on one ring. Only the first that becomes ready asks
@@ -108,13 +109,16 @@ static void leave_lane(struct command *command)
 	}
 }
 
-/* This may drop the last reference to the file, and so to the queue. */
+/*
+ * This may drop the last reference to the file, and so to the queue.
+ *
+ * Until it is done, io_uring_try_cancel_uring_cmd() may pass the command to cancel():
+ * about Linux 6.7 to 6.9, task work can run without the ring's lock. So it is freed last.
+ */
 static void post(struct command *command, int status, unsigned int issue_flags)
 {
-	struct io_uring_cmd *cmd = command->cmd;
-
+	locklab_uring_done(command->cmd, status, issue_flags);
 	locklab_pending_put(&command->pending);
-	locklab_uring_done(cmd, status, issue_flags);
 }
 
 static int copy_result(struct command *command)
@@ -226,7 +230,8 @@ int locklab_uring_cmd(struct io_uring_cmd *cmd, unsigned int issue_flags)
 		cancel(*command_of(cmd), issue_flags);
 		return 0;
 	}
-	if (issue_flags & IO_URING_F_IOPOLL)
+	/* Not IO_URING_F_IOPOLL, which Linux 7's io_uring_cmd() gives only to files that can poll. */
+	if (cmd_to_io_kiocb(cmd)->ctx->flags & IORING_SETUP_IOPOLL)
 		return -EOPNOTSUPP;
 	if (locklab_same_command(cmd->cmd_op, LOCKLAB_IOC_SUBMIT))
 		return submit(cmd, issue_flags);
@@ -238,6 +243,6 @@ int locklab_uring_cmd(struct io_uring_cmd *cmd, unsigned int issue_flags)
 	/* io_uring issues a whole batch without a pause, and each operation may take long. */
 	if (fatal_signal_pending(current))
 		return -EINTR;
-	cond_resched();
+	locklab_breathe();
 	return (int)locklab_ioctl(cmd->file, cmd->cmd_op, (unsigned long)argument_of(cmd));
 }

@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""What a new user does, in a minimal Debian 12 that is made for one test and thrown away."""
+"""What a new user does, in a minimal Debian that is made for one test and thrown away."""
 
 import json
+import re
 import shlex
 import shutil
-from pathlib import Path
+
+import pytest
 
 from support import ROOT, succeed
 
@@ -13,23 +15,30 @@ MAIN_JOBS = """
     locklab bench my_lock.hpp xchg --on native --duration 5ms -o out/native.json
     locklab check my_lock.hpp --json >out/check.json
     locklab report out/native.json -o out/report.html
-    locklab-vm --kernel $kernel -- locklab bench ticket --duration 20ms -o out/kernel.json
+    locklab-vm --kernel $kernel -- locklab bench ticket --duration 20ms -o out/kernel.json 2>out/vm
     locklab doctor >out/doctor || test $? = 3
 """
 
 
-def as_new_user(home, script):
+def debian_sources(release):
+    """This machine's own mirrors, for that release."""
+    def mirror(label):
+        return succeed("apt-get", "indextargets", "--format", "$(REPO_URI)",
+                       f"Label: {label}").split()[0]
+
+    return [f"deb {mirror('Debian')} {release} main",
+            f"deb {mirror('Debian-Security')} {release}-security main"]
+
+
+def as_new_user(home, script, release="bookworm"):
     """Runs the script in a copy of `home`, with sudo and none of this machine's other files.
 
     Returns a directory with what it left in out/.
     """
     (home / "out").mkdir()
     (home / "script").write_text(script)
-    apt = Path("/etc/apt")
-    sources = [path for pattern in ("sources.list", "*.d/*.list", "*.d/*.sources")
-               for path in apt.glob(pattern)]
-    proxies = [line for line in succeed("apt-config", "dump", "Acquire").splitlines()
-               if "proxy" in line.lower()]
+    settings = [line for line in succeed("apt-config", "dump", "Acquire").splitlines()
+               if re.search("proxy|check-valid-until|check-date", line, re.I)]
     hooks = ['chroot "$1" useradd --create-home user',
              'echo "user ALL=NOPASSWD: ALL" >"$1/etc/sudoers.d/user"',
              f"sync-in {shlex.quote(str(home))} /home/user",
@@ -37,8 +46,9 @@ def as_new_user(home, script):
              'chroot "$1" runuser --login user --command "sh -ex script" </dev/null',
              f"sync-out /home/user/out {shlex.quote(str(home))}/out"]
     succeed("mmdebstrap", "--variant=apt", "--include=sudo", "--dpkgopt=force-unsafe-io",
-            *(f"--aptopt={line}" for line in proxies),
-            *(f"--customize-hook={hook}" for hook in hooks), "bookworm", "/dev/null", *sources)
+            *(f"--aptopt={line}" for line in settings),
+            *(f"--customize-hook={hook}" for hook in hooks), release, "/dev/null",
+            *debian_sources(release))
     return home / "out"
 
 
@@ -49,11 +59,13 @@ def check_main_jobs(out):
     assert checked[0]["verdict"] == "ok"
     assert "my_lock" in (out / "report.html").read_text()
     assert kernel[0]["via"] == "kthread" and kernel[0]["operations"] > 0
+    assert "building the module" in (out / "vm").read_text()
     advice = (out / "doctor").read_text()
     assert "locklab-vm" in advice and "scripts/vm" not in advice
 
 
-def test_a_clone_sets_itself_up_for_the_demo_and_installs(tmp_path):
+@pytest.mark.parametrize("release", ["bookworm", "trixie"])
+def test_a_clone_sets_itself_up_for_the_demo_and_installs(tmp_path, release):
     """It tests the last commit, and not what has been changed since."""
     succeed("git", "clone", "--bare", "--no-local", ROOT, tmp_path / "locklab.git")
     out = as_new_user(tmp_path, f"""
@@ -63,7 +75,8 @@ def test_a_clone_sets_itself_up_for_the_demo_and_installs(tmp_path):
         sudo make -C locklab install
         rm -rf locklab locklab.git
         prefix=/usr/local kernel=6.12
-        {MAIN_JOBS}""")
+        {MAIN_JOBS}""", release)
+    assert not re.search(r"warning:|^[WE]: ", (out / "demo").read_text(), re.I | re.M)
     for words in ("setup: installing", "linux_raw_spinlock", "requests/s", "was caught"):
         assert words in (out / "demo").read_text()
     check_main_jobs(out)

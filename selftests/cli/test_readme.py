@@ -16,7 +16,7 @@ BLOCKS = [[line.partition(" #")[0].strip() for line in block.splitlines()]
 def test_a_block_of_commands(tmp_path, block):
     # `make test` would run for ever were it to come here again, so it gets one suite.
     environment = os.environ | {"SUITES": "unit-plain", "DESTDIR": str(tmp_path),
-                                "KDIR": run(ROOT / "scripts/fetch", "6.12").stdout.strip()}
+                                "KDIR": run(ROOT / "scripts/fetch", "default").stdout.strip()}
     in_guest = [line.removeprefix("sudo ") for line in block
                 if line.startswith("sudo ") and not line.startswith("sudo make ")]
     on_host = [line.removeprefix("sudo ") for line in block

@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """scripts/vm."""
 
+import json
 import os
 import pty
 import random
 import subprocess
+from pathlib import Path
 
 import pytest
 
@@ -24,10 +26,13 @@ def test_the_guest_is_as_asked_and_writes_only_to_the_current_directory(tmp_path
     here = tmp_path / "a space, a comma"
     here.mkdir()
     (tmp_path / "seen").write_text("seen\n")
-    done = run(VM, "--kernel", "6.1", "--cpus", "3", "--emulate", "--", "sh", "-c", f"""
-        uname -r | cut -d. -f1,2; nproc; ls /sys/class/net; cat ../seen
+    kernel = run(ROOT / "scripts/fetch", "--offered").stdout.split()[-1]
+    release = (Path(run(ROOT / "scripts/fetch", kernel).stdout.strip()).resolve().name
+               .removeprefix("linux-headers-"))
+    done = run(VM, "--kernel", kernel, "--cpus", "3", "--emulate", "--", "sh", "-c", f"""
+        uname -r; nproc; ls /sys/class/net; cat ../seen
         echo kept >kept; echo lost >../lost; touch {ROOT}/build/lost /usr/lost""", cwd=here)
-    assert done.stdout.split() == ["6.1", "3", "lo", "seen"]
+    assert done.stdout.split() == [release, "3", "lo", "seen"]
     assert "Read-only" in done.stderr
     assert (here / "kept").read_text() == "kept\n"
     assert not (tmp_path / "lost").exists() and not (ROOT / "build/lost").exists()
@@ -42,6 +47,29 @@ def test_trouble_fails_the_run_and_shows_the_log(tmp_path, options, script, word
     done = run(VM, *options, "--", "sh", "-c", script, cwd=tmp_path)
     assert done.returncode == 125
     assert words in done.stderr and "kernel log" in done.stderr
+
+
+def test_an_isolated_cpu_is_used_only_when_it_is_named(tmp_path):
+    done = run(VM, "--append", "isolcpus=1", "--", "sh", "-ec", """
+        bench() { locklab bench futex_mutex --threads 2 --repeat 1 "$@"; }
+        bench -o default.json
+        bench --cpus 1,0 --on native -o native.json
+        for via in kthread ioctl uring; do bench --cpus 1,0 --via $via -o $via.json; done
+        """, cwd=tmp_path)
+    assert done.returncode == 0, done.stderr
+    placed = {file.stem: [(thread["cpu"], thread["strays"]) for thread in
+                          json.loads(file.read_text())["results"][0]["per_thread"]]
+              for file in tmp_path.glob("*.json")}
+    assert placed.pop("default") == [(0, 0), (0, 0)]
+    assert list(placed.values()) == [[(1, 0), (0, 0)]] * 4
+
+
+def test_a_guest_with_more_vcpus_than_cores_gets_test_and_set_and_results_say_so(tmp_path):
+    done = run("taskset", "-c", str(min(os.sched_getaffinity(0))), VM, "--emulate", "--",
+               *"locklab bench linux_raw_spinlock --duration 5ms -o out.json".split(), cwd=tmp_path)
+    assert "the kernel's is the test-and-set variant" in done.stdout, done.stderr
+    saved = json.loads((tmp_path / "out.json").read_text())
+    assert saved["environment"]["spinlock"] == "test-and-set"
 
 
 def test_a_failure_of_kvm_is_told_at_once(tmp_path):

@@ -85,6 +85,7 @@ TEST(sizes_and_offsets_stay)
 	FIELD(thread_result, operations, 8, 8);
 	FIELD(thread_result, cpu_ns, 16, 8);
 	FIELD(thread_result, context_switches, 24, 8);
+	FIELD(thread_result, strays, 32, 8);
 
 	SIZE(overtakes, 32);
 	FIELD(overtakes, samples, 0, 8);
@@ -119,6 +120,7 @@ TEST(sizes_and_offsets_stay)
 	FIELD(run_result, hold_ns, 1552, 8);
 	FIELD(run_result, think_ns, 1560, 8);
 	FIELD(run_result, overtakes, 1568, 32);
+	FIELD(run_result, flags, 1600, 8);
 
 	SIZE(queue_config, 400);
 	FIELD(queue_config, lock, 0, 64);
@@ -183,6 +185,10 @@ TEST(numbers_and_flags_stay)
 	VALUE(LOCKLAB_HARDIRQ, 2);
 	VALUE(LOCKLAB_FEATURE_URING, 1);
 	VALUE(LOCKLAB_FEATURE_URING_CANCEL, 2);
+	VALUE(LOCKLAB_FEATURE_SPINLOCK_NATIVE, 4);
+	VALUE(LOCKLAB_FEATURE_SPINLOCK_PARAVIRTUAL, 8);
+	VALUE(LOCKLAB_FEATURE_SPINLOCK_TEST_AND_SET, 16);
+	VALUE(LOCKLAB_RESULT_SUSPENDED, 1);
 	VALUE(LOCKLAB_SUBJECT_BROKEN, 1);
 	VALUE(LOCKLAB_SUBJECT_PEER, 2);
 	VALUE(LOCKLAB_ON_KERNEL, 1);

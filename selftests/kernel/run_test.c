@@ -55,6 +55,35 @@ TEST_F(device, threads_run_on_the_cpus_asked_for)
 	ASSERT_EQ(0, collect_threads(self->fd, &result, threads, 2));
 	EXPECT_EQ(cpus[0], threads[0].cpu);
 	EXPECT_EQ(cpus[1], threads[1].cpu);
+	EXPECT_EQ(0, threads[0].strays + threads[1].strays);
+}
+
+TEST_F(device, a_callers_operation_on_another_cpu_is_counted)
+{
+	struct locklab_run_config config = run_config("cas", 2, FOREVER);
+	struct locklab_thread_result threads[2] = {};
+	__u32 cpus[] = { last_cpu(), last_cpu() - 1 };
+	struct locklab_run_result result;
+	cpu_set_t set;
+
+	if (cpu_count() < 2)
+		SKIP(return, "another CPU needs two");
+	config.flags = LOCKLAB_RUN_EXTERNAL;
+	config.cpus = (uintptr_t)cpus;
+	ASSERT_EQ(0, start_run(self->fd, config));
+	CPU_ZERO(&set);
+	CPU_SET(cpus[0], &set);
+	ASSERT_EQ(0, sched_setaffinity(0, sizeof(set), &set));
+	for (__u32 i = 0; i < 2; i++) {
+		struct locklab_operation step = { .thread = i };
+
+		ASSERT_EQ(0, call(self->fd, LOCKLAB_IOC_OPERATE, &step));
+	}
+	ASSERT_EQ(0, stop(self->fd));
+	ASSERT_EQ(0, collect_threads(self->fd, &result, threads, 2));
+	EXPECT_EQ(0, threads[0].strays);
+	EXPECT_EQ(1, threads[1].strays);
+	EXPECT_EQ(cpus[0], threads[1].cpu);
 }
 
 TEST_F(device, threads_keep_within_the_callers_cpus)
@@ -196,6 +225,37 @@ TEST_F(device, the_end_of_a_run_wakes_a_sleeper_and_blames_none)
 	EXPECT_EQ(ESHUTDOWN, call(self->fd, LOCKLAB_IOC_OPERATE, &take));
 	ASSERT_EQ(0, collect(self->fd, &result));
 	EXPECT_EQ(0, result.verdict.violations);
+}
+
+/* The producer is in another process, and makes one call. The consumer then waits for a second. */
+TEST_F(device, a_stopped_contender_is_waited_for_and_an_idle_one_is_not)
+{
+	struct locklab_run_config config = run_config("bounded_buffer", 2, FOREVER);
+	struct locklab_operation give = { .thread = 0 }, take = { .thread = 1 };
+	struct pollfd over = { .fd = self->fd, .events = POLLIN };
+	struct locklab_run_result result;
+	pid_t producer, consumer;
+
+	config.flags = LOCKLAB_RUN_EXTERNAL;
+	config.watchdog_ns = 100 * MS;
+	ASSERT_EQ(0, start_run(self->fd, config));
+	producer = fork();
+	if (!producer)
+		_exit(call(self->fd, LOCKLAB_IOC_OPERATE, &give) ?: raise(SIGSTOP) ?: pause());
+	ASSERT_EQ(producer, waitpid(producer, NULL, WUNTRACED));
+	consumer = fork();
+	while (!consumer) {
+		if (call(self->fd, LOCKLAB_IOC_OPERATE, &take))
+			_exit(0);
+	}
+
+	EXPECT_EQ(0, poll(&over, 1, 700));
+	kill(producer, SIGCONT);
+	EXPECT_EQ(0, collect(self->fd, &result));
+	EXPECT_EQ(1, found(&result.verdict, "stuck"));
+	kill(producer, SIGKILL);
+	while (wait(NULL) > 0)
+		;
 }
 
 TEST_F(device, the_longest_list_starts_and_ends_promptly)

@@ -182,4 +182,15 @@ TEST_F(device, watchdog_ends_a_run_that_is_stuck_with_interrupts_off)
 	EXPECT_EQ(1, result.operations);
 }
 
+TEST_F(device, interrupts_come_back_within_three_seconds_whatever_the_watchdog)
+{
+	struct locklab_run_config config = run_config("broken_stuck", 1, FOREVER);
+	struct locklab_run_result result;
+
+	config.watchdog_ns = LOCKLAB_MAX_WATCHDOG_NS;
+	ASSERT_EQ(0, run(config, &result));
+	EXPECT_NE(NULL, strstr(result.verdict.findings[0].first, "no progress"));
+	EXPECT_LT(result.wait.max, 3 * SECOND);
+}
+
 TEST_HARNESS_MAIN

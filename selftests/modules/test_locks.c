@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Registers locks of each kind, right and wrong. It loads only if bad tables are refused. */
 #include <linux/atomic.h>
+#include <linux/ktime.h>
 #include <linux/module.h>
 #include <linux/mutex.h>
 #include <linux/slab.h>
@@ -58,6 +59,20 @@ static bool atomic_wait_lock(void *lock, void *node)
 	return taken;
 }
 
+/* No one wait is too long, but together they would trip the hard lockup detector. */
+static bool many_waits_lock(void *lock, void *node)
+{
+	int i;
+
+	for (i = 0; i < 10; i++) {
+		u64 end = ktime_get_ns() + NSEC_PER_SEC / 2;
+
+		if (!locklab_spin_until(ktime_get_ns() >= end))
+			return false;
+	}
+	return true;
+}
+
 static const struct locklab_lock_ops locks[] = {
 	{ .owner = THIS_MODULE,
 	  .name = "c_numbered",
@@ -85,6 +100,11 @@ static const struct locklab_lock_ops locks[] = {
 	  .flags = LOCKLAB_LOCK_SLEEPS,
 	  .lock_size = sizeof(atomic_t),
 	  .lock = atomic_wait_lock,
+	  .unlock = no_unlock },
+	{ .owner = THIS_MODULE,
+	  .name = "c_many_waits",
+	  .lock_size = 1,
+	  .lock = many_waits_lock,
 	  .unlock = no_unlock },
 };
 

@@ -21,7 +21,12 @@ option cpus_option()
 
 cpu_list chosen_cpus(const arguments &given)
 {
-    return given.has("--cpus") ? parse_cpus(given["--cpus"], allowed_cpus()) : allowed_cpus();
+    if (!given.has("--cpus"))
+        return allowed_cpus();
+    // An isolated CPU is in nobody's affinity mask until asked for, and the module goes by ours.
+    cpu_list named = parse_cpus(given["--cpus"], cpuset_cpus());
+    allow_cpus(named);
+    return named;
 }
 
 std::uint32_t chosen_platform(const arguments &given)

@@ -6,6 +6,35 @@
 #include <set>
 
 namespace locklab {
+namespace {
+
+std::vector<std::string> disturbances_in(const std::vector<run_report> &repeats)
+{
+    std::set<std::size_t> moved;
+    std::chrono::nanoseconds paused{};
+    bool suspended = false;
+    for (const run_report &run : repeats) {
+        for (std::size_t i = 0; i < run.threads.size(); ++i) {
+            if (run.threads[i].strays != 0)
+                moved.insert(i);
+        }
+        paused += run.paused;
+        suspended = suspended || (run.totals.flags & LOCKLAB_RESULT_SUSPENDED) != 0;
+    }
+
+    std::vector<std::string> all;
+    if (!moved.empty())
+        all.push_back(fmt::format("moved: {} of {} threads did not stay on the CPU given to it; "
+                                  "hotplug, a cpuset or another program overrode it",
+                                  moved.size(), repeats.front().threads.size()));
+    if (paused.count() != 0)
+        all.push_back(describe_pause(paused));
+    if (suspended)
+        all.emplace_back("noisy: the machine was suspended, which ended a run early");
+    return all;
+}
+
+} // namespace
 
 locklab_run_config config_for(const bench_plan &plan, const bench_point &point)
 {
@@ -60,6 +89,13 @@ double per_operation(const run_report &run, __u64 locklab_thread_result::*field)
     return operations != 0 ? total / operations : 0;
 }
 
+std::string describe_pause(std::chrono::nanoseconds paused)
+{
+    return fmt::format("noisy: the process was stopped or starved for {:.1f} s, which the rate and "
+                       "the waits include",
+                       std::chrono::duration<double>(paused).count());
+}
+
 const run_report &bench_result::median() const
 {
     std::vector<const run_report *> ranked;
@@ -102,7 +138,7 @@ std::vector<std::string> bench_result::warnings() const
     }
     const auto [slowest, fastest] = std::ranges::minmax(repeats, {}, ops_per_second);
 
-    std::vector<std::string> all;
+    std::vector<std::string> all = disturbances_in(repeats);
     if (run.totals.verdict.violations != 0)
         return all;
     if (cpus.size() < run.threads.size())

@@ -37,6 +37,9 @@ double overlap(const run_report &run);
 // A field of the threads' results, summed, for each operation that threads did.
 double per_operation(const run_report &run, __u64 locklab_thread_result::*field);
 
+// The warning for a process that stood still.
+std::string describe_pause(std::chrono::nanoseconds paused);
+
 struct bench_result {
     bench_point point;
     std::vector<run_report> repeats; // at least one
@@ -49,7 +52,8 @@ struct bench_result {
     // Of the mean throughput, widened if need be to hold the median's.
     std::optional<interval> throughput_interval() const;
 
-    // Why the figures may not be the subject's own: each starts "oversubscribed:" or "noisy:".
+    // Why the figures may not be the subject's own: each starts "moved:", "oversubscribed:"
+    // or "noisy:".
     std::vector<std::string> warnings() const;
 
     // One for each kind in any repeat, with the counts added up.

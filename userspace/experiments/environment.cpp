@@ -3,6 +3,7 @@
 
 #include <sys/utsname.h>
 
+#include <cstring>
 #include <filesystem>
 #include <fstream>
 #include <set>
@@ -53,8 +54,9 @@ std::string governor_of(const cpu_list &cpus)
 }
 
 // Only root can see what a dynamic kernel has chosen: "none (voluntary) full".
-std::string preemption_model(const std::string &version)
+std::string preemption_model(const utsname &system)
 {
+    const std::string version = system.version;
     const std::string choices = first_line("/sys/kernel/debug/sched/preempt");
     if (version.find("PREEMPT_RT") != std::string::npos)
         return "rt";
@@ -62,17 +64,28 @@ std::string preemption_model(const std::string &version)
         return choices.substr(open + 1, choices.find(')') - open - 1);
     if (version.find("PREEMPT_DYNAMIC") != std::string::npos)
         return "dynamic";
-    return version.find("PREEMPT") != std::string::npos ? "full" : "none or voluntary";
+    if (version.find("PREEMPT") == std::string::npos)
+        return "none or voluntary";
+    return strverscmp(system.release, "6.13") < 0 ? "full" : "full or lazy";
 }
 
-std::string compiler_for(const std::string &platform)
+locklab_version version_for(const std::string &platform)
 {
     locklab_version version{};
     if (platform == "kernel" && device::available())
         version = device().version();
     else
         locklab_core_version(&version);
-    return version.compiler;
+    return version;
+}
+
+std::string spinlock_of(const locklab_version &version)
+{
+    if ((version.features & LOCKLAB_FEATURE_SPINLOCK_NATIVE) != 0)
+        return "native";
+    if ((version.features & LOCKLAB_FEATURE_SPINLOCK_PARAVIRTUAL) != 0)
+        return "paravirtual";
+    return (version.features & LOCKLAB_FEATURE_SPINLOCK_TEST_AND_SET) != 0 ? "test-and-set" : "";
 }
 
 std::vector<std::string> command_line()
@@ -101,6 +114,7 @@ environment describe_environment(const std::string &platform)
     utsname system{};
     uname(&system);
     const cpu_list cpus = allowed_cpus();
+    const locklab_version version = version_for(platform);
     return {.platform = platform,
             .kernel = system.release,
             .cpu = cpuinfo_field("model name", system.machine),
@@ -108,8 +122,9 @@ environment describe_environment(const std::string &platform)
             .emulated = is_emulated(),
             .topology = topology_of(cpus),
             .governor = governor_of(cpus),
-            .preemption = preemption_model(system.version),
-            .compiler = compiler_for(platform),
+            .preemption = preemption_model(system),
+            .spinlock = spinlock_of(version),
+            .compiler = version.compiler,
             .build = LOCKLAB_BUILD_ID,
             .command_line = command_line()};
 }

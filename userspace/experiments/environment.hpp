@@ -25,6 +25,7 @@ struct environment {
     cpu_topology topology;
     std::string governor;   // "none" where the kernel does not set the frequency
     std::string preemption; // such as "voluntary", "full" or "rt", as far as this user can see
+    std::string spinlock;   // the kernel's: "native", "paravirtual", "test-and-set"; natively ""
     std::string compiler;   // of the code that ran: the module's, in the kernel
     std::string build;      // this program's commit and flags
     std::vector<std::string> command_line;

@@ -3,14 +3,15 @@
 
 #include <poll.h>
 
+#include "experiments/bench.hpp"
 #include "locklab/seam.hpp"
 
 namespace locklab {
 namespace {
 
 // With no completion for this long, what is in flight will never come back.
-constexpr nanoseconds stall_limit =
-    nanoseconds{LOCKLAB_MAX_BACKLOG_NS} + nanoseconds{LOCKLAB_MAX_WATCHDOG_NS};
+// It is counted in heartbeats, so that Ctrl-Z does not add to it.
+constexpr duration stall_limit{LOCKLAB_MAX_BACKLOG_NS + LOCKLAB_MAX_WATCHDOG_NS};
 
 // Returns the depth that is in effect.
 std::uint32_t start_queue(const device &module, const queue_point &point)
@@ -25,6 +26,11 @@ std::uint32_t start_queue(const device &module, const queue_point &point)
 std::uint64_t queue_result::violations() const
 {
     return tally.lost + tally.duplicated + tally.out_of_order + verdict.violations;
+}
+
+std::vector<std::string> queue_result::warnings() const
+{
+    return paused.count() != 0 ? std::vector{describe_pause(paused)} : std::vector<std::string>{};
 }
 
 void check_queue_lock(const std::string &lock)
@@ -53,24 +59,24 @@ queue_result run_queue(const queue_point &point, const cpu_list &cpus, const cha
     }
 
     nanoseconds began;
-    nanoseconds moved_at;
+    duration stalled{};
     std::uint64_t completed = 0;
     std::atomic state = queue_state::running;
     const heartbeat beat = [&] {
-        if (const u64 latest = module.queue_status().completed;
-            exchange(completed, latest) != latest)
-            moved_at = now();
+        const u64 latest = module.queue_status().completed;
+        stalled = exchange(completed, latest) == latest ? stalled + heartbeat_period : duration{};
         if (!tell(static_cast<double>(completed) / static_cast<double>(point.requests), point.lock))
             state = queue_state::stopped_by_user;
-        else if (now() - moved_at >= stall_limit)
+        else if (stalled >= stall_limit)
             state = queue_state::given_up;
         return state == queue_state::running;
     };
-    run_crew(place_threads(cpus, point.threads),
-             {.start = [&] { began = moved_at = now(); },
-              .work = [&](std::uint32_t thread) { submitters[thread].work(began, state); },
-              .stop = [&] { module.stop(); }},
-             beat);
+    result.paused =
+        run_crew(place_threads(cpus, point.threads),
+                 {.start = [&] { began = now(); },
+                  .work = [&](std::uint32_t thread) { submitters[thread].work(began, state); },
+                  .stop = [&] { module.stop(); }},
+                 beat);
 
     module.stop();
     const locklab_queue_status status = module.queue_status();

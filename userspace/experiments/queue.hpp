@@ -23,10 +23,12 @@ struct queue_result {
     request_tally tally;
     request_times times;
     duration elapsed{};
+    std::chrono::nanoseconds paused{}; // see run_crew()
     std::uint64_t interrupts = 0;
     locklab_verdict verdict{}; // of the checks on the queue's lock
 
     std::uint64_t violations() const;
+    std::vector<std::string> warnings() const;
 };
 
 // Throws what run_queue() would, if the module does not know the lock.

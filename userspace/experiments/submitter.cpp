@@ -57,11 +57,13 @@ void submitter::work(nanoseconds start, const std::atomic<queue_state> &state)
 
     std::vector<completion> completions;
     finished_at_ = start;
-    for (nanoseconds last_running = start; has_more() || !in_flight_.empty();) {
-        if (state == queue_state::running)
-            last_running = now();
-        else if (open_ = false; now() - last_running >= last_call)
-            break;
+    for (nanoseconds stopped_at = never; has_more() || !in_flight_.empty();) {
+        if (state != queue_state::running) {
+            open_ = false;
+            stopped_at = min(stopped_at, now());
+            if (now() - stopped_at >= last_call)
+                break;
+        }
 
         if (in_flight_.empty() && !refused_.empty())
             wait_for_room_();

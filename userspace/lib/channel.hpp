@@ -29,6 +29,9 @@ public:
     virtual void exchange(std::vector<completion> &completions,
                           std::chrono::nanoseconds patience) = 0;
 
+    // For the pinned thread that will call step(): keeps whatever works for it on its CPU.
+    virtual void pin_helpers() {}
+
     // Does one or more steps of an external run. False once the run is over.
     virtual bool step(std::uint32_t thread) = 0;
 

@@ -1,34 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "lib/crew.hpp"
 
-#include <sched.h>
-
-#include <array>
 #include <condition_variable>
 #include <mutex>
 #include <thread>
 
-#include "lib/error.hpp"
-
 namespace locklab {
 namespace {
-
-// Room for 8,192 CPUs, the most that Linux can be built for. One cpu_set_t has 1,024.
-using cpu_mask = std::array<cpu_set_t, 8>;
-
-void pin_to(std::uint32_t cpu)
-{
-    cpu_mask mask{};
-    CPU_SET_S(cpu, sizeof(mask), mask.data());
-    if (sched_setaffinity(0, sizeof(mask), mask.data()) != 0)
-        throw machine_error("cannot run on CPU {}: {}", cpu, describe_errno(errno));
-}
 
 class crew {
 public:
     explicit crew(const crew_job &job) : job_(job) {}
 
-    void run(std::span<const std::uint32_t> cpus, const heartbeat &beat)
+    std::chrono::nanoseconds run(std::span<const std::uint32_t> cpus, const heartbeat &beat)
     {
         std::vector<std::jthread> threads;
         attempt([&] {
@@ -48,8 +32,7 @@ public:
         opened_.notify_all();
 
         bool stopped = phase_ == phase::cancelled;
-        while (
-            !changed_.wait_for(held, heartbeat_period, [&] { return done_ == threads.size(); })) {
+        while (!await_end(held, threads.size())) {
             const bool failed = static_cast<bool>(failure_);
             held.unlock();
             attempt([&] {
@@ -64,14 +47,25 @@ public:
         threads.clear();
         if (failure_)
             std::rethrow_exception(failure_);
+        return paused_;
     }
 
 private:
     enum class phase { gathering, working, cancelled };
 
+    // For one heartbeat. To oversleep by several is to have been stopped or frozen.
+    bool await_end(std::unique_lock<std::mutex> &held, std::size_t threads)
+    {
+        const auto due = std::chrono::steady_clock::now() + heartbeat_period;
+        const bool ended = changed_.wait_until(held, due, [&] { return done_ == threads; });
+        if (const auto late = std::chrono::steady_clock::now() - due; late >= 3 * heartbeat_period)
+            paused_ += late;
+        return ended;
+    }
+
     void serve(std::uint32_t thread, std::uint32_t cpu)
     {
-        attempt([&] { pin_to(cpu); });
+        attempt([&] { run_only_on({cpu}); });
         std::unique_lock held(mutex_);
         ++pinned_;
         changed_.notify_one();
@@ -98,6 +92,7 @@ private:
     }
 
     const crew_job &job_;
+    std::chrono::nanoseconds paused_{};
     std::condition_variable changed_; // for the watcher
     std::condition_variable opened_;  // for the crew
 
@@ -110,31 +105,10 @@ private:
 
 } // namespace
 
-cpu_list allowed_cpus()
+std::chrono::nanoseconds run_crew(std::span<const std::uint32_t> cpus, const crew_job &job,
+                                  const heartbeat &beat)
 {
-    cpu_mask mask{};
-    if (sched_getaffinity(0, sizeof(mask), mask.data()) != 0)
-        throw machine_error("cannot read this process's CPUs: {}", describe_errno(errno));
-
-    cpu_list cpus;
-    for (std::uint32_t cpu = 0; cpu < 8 * sizeof(mask); ++cpu) {
-        if (CPU_ISSET_S(cpu, sizeof(mask), mask.data()))
-            cpus.push_back(cpu);
-    }
-    return cpus;
-}
-
-cpu_list place_threads(const cpu_list &cpus, std::uint32_t threads)
-{
-    cpu_list placed(threads);
-    for (std::uint32_t i = 0; i < threads; ++i)
-        placed[i] = cpus[i % cpus.size()];
-    return placed;
-}
-
-void run_crew(std::span<const std::uint32_t> cpus, const crew_job &job, const heartbeat &beat)
-{
-    crew(job).run(cpus, beat);
+    return crew(job).run(cpus, beat);
 }
 
 } // namespace locklab

@@ -7,17 +7,10 @@
 #include <cstdint>
 #include <functional>
 #include <span>
-#include <vector>
+
+#include "lib/affinity.hpp"
 
 namespace locklab {
-
-using cpu_list = std::vector<std::uint32_t>;
-
-// The CPUs that are online and in this thread's affinity mask, and so in its cpuset.
-cpu_list allowed_cpus();
-
-// One CPU for each thread: those of `cpus` in turn.
-cpu_list place_threads(const cpu_list &cpus, std::uint32_t threads);
 
 // Called every `heartbeat_period` while something runs. Returning false stops it.
 using heartbeat = std::function<bool()>;
@@ -32,6 +25,8 @@ struct crew_job {
 };
 
 // Runs one thread on each entry of `cpus`. If any throws, stops the rest and rethrows.
-void run_crew(std::span<const std::uint32_t> cpus, const crew_job &job, const heartbeat &beat);
+// Returns for how long the process was seen to stand still meanwhile, as after a Ctrl-Z.
+std::chrono::nanoseconds run_crew(std::span<const std::uint32_t> cpus, const crew_job &job,
+                                  const heartbeat &beat);
 
 } // namespace locklab

@@ -14,8 +14,9 @@ namespace locklab {
 struct run_report {
     locklab_run_result totals{};
     std::vector<locklab_thread_result> threads;
+    std::chrono::nanoseconds paused{}; // see run_crew()
 
-    auto fields() { return std::tie(totals, threads); }
+    auto fields() { return std::tie(totals, threads, paused); }
 };
 
 // Methods throw locklab::error, except those that return an errno. Threads may share one.

@@ -45,14 +45,17 @@ runner external_runner(channel_opener open)
             channels.push_back(open(module, steps_per_batch));
         std::vector<locklab_thread_result> used(cpus.size());
         const auto work = [&](std::uint32_t thread) {
+            channels[thread]->pin_helpers();
             measure_usage(used[thread], [&] {
                 while (channels[thread]->step(thread)) {
                 }
             });
         };
-        run_crew(cpus, {[&] { module.start(config); }, work, [&] { module.stop(); }}, beat);
+        const auto paused =
+            run_crew(cpus, {[&] { module.start(config); }, work, [&] { module.stop(); }}, beat);
 
         run_report report = module.collect();
+        report.paused = paused;
         for (std::size_t i = 0; i < used.size(); ++i) {
             report.threads[i].cpu_ns = used[i].cpu_ns;
             report.threads[i].context_switches = used[i].context_switches;

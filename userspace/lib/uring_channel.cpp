@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <liburing.h>
 
+#include "lib/affinity.hpp"
 #include "lib/channel.hpp"
 
 namespace locklab {
@@ -51,6 +52,17 @@ public:
             completions.push_back({number, *slot});
             free_.push_back(slot);
         });
+    }
+
+    // A thread has its pool of workers from its first submission. If hotplug has this refused,
+    // the run will say that the thread has moved.
+    void pin_helpers() override
+    {
+        io_uring_prep_nop(io_uring_get_sqe(&ring_));
+        do
+            submit_and_wait(std::chrono::seconds(1));
+        while (reap([](void * /*argument*/, int /*number*/) {}) == 0);
+        io_uring_register_iowq_aff(&ring_, sizeof(cpu_mask), mask_of(allowed_cpus()).data());
     }
 
     // Linked, since a contender does one thing at a time, also in io_uring's workers.

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "native/runner.hpp"
 
-#include <sched.h>
-
 #include "bridge.h"
 #include "lib/error.hpp"
 #include "lib/usage.hpp"
@@ -29,12 +27,14 @@ runner native_runner()
             throw machine_error("there is not enough memory for a run of {}", config.subject);
 
         run_report report{.threads = std::vector<locklab_thread_result>(cpus.size())};
+        for (std::uint32_t i = 0; i < config.threads; ++i)
+            locklab_core_run_place(run.get(), i, cpus[i]);
         const auto work = [&](std::uint32_t thread) {
             measure_usage(report.threads[thread],
                           [&] { locklab_core_run_work(run.get(), thread); });
-            report.threads[thread].cpu = static_cast<std::uint32_t>(sched_getcpu());
         };
-        run_crew(cpus, {.work = work, .stop = [&] { locklab_core_run_cancel(run.get()); }}, beat);
+        report.paused = run_crew(
+            cpus, {.work = work, .stop = [&] { locklab_core_run_cancel(run.get()); }}, beat);
 
         locklab_core_run_finish(run.get());
         locklab_core_run_result(run.get(), &report.totals);

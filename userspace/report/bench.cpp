@@ -114,7 +114,8 @@ json run_json(const run_report &run)
         return json{{"cpu", thread.cpu},
                     {"operations", thread.operations},
                     {"cpu_ns", thread.cpu_ns},
-                    {"context_switches", thread.context_switches}};
+                    {"context_switches", thread.context_switches},
+                    {"strays", thread.strays}};
     };
     return {{"duration_ns", run.totals.duration_ns},
             {"operations", run.totals.operations},

@@ -29,6 +29,8 @@ std::string envelope(const char *command, const environment &machine, json resul
                     {"command_line", machine.command_line},
                     {"locklab", LOCKLAB_RELEASE}}},
                   {"results", std::move(results)}};
+    if (!machine.spinlock.empty())
+        document["environment"]["spinlock"] = machine.spinlock;
     document.update(extra);
     return document.dump(2, ' ', false, json::error_handler_t::replace) + '\n';
 }

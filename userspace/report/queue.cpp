@@ -33,6 +33,7 @@ json queue_json(const queue_result &result, const std::string &via)
             {"latency_ns", times_json(percentiles_of(result.times.latency))},
             {"stages_ns", std::move(stages)},
             {"violations", result.violations()},
+            {"warnings", result.warnings()},
             {"findings", findings_json(result.verdict.findings)}};
 }
 
@@ -55,6 +56,7 @@ std::string as_text(const std::vector<queue_result> &results)
                {"p99"},
                {"p99.9"},
                {"max"}});
+    std::string warnings;
     std::string findings;
     for (const queue_result &result : results) {
         const queue_point &point = result.point;
@@ -77,12 +79,14 @@ std::string as_text(const std::vector<queue_result> &results)
         for (std::size_t i = 0; i < stage_names.size(); ++i)
             add_times(stage_names[i], result.times.stages[i]);
 
+        const std::string who =
+            fmt::format("{}, depth {}, {} threads", point.lock, point.depth, point.threads);
+        for (const std::string &each : result.warnings())
+            warnings += fmt::format("{}: {}\n", who, each);
         for (const locklab_finding &found : result.verdict.findings)
-            findings += describe(
-                fmt::format("{}, depth {}, {} threads", point.lock, point.depth, point.threads),
-                found);
+            findings += describe(who, found);
     }
-    return out.render() + after_blank_line(findings);
+    return out.render() + after_blank_line(warnings) + after_blank_line(findings);
 }
 
 std::string as_json(const environment &machine, const std::string &via,

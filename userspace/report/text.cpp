@@ -5,10 +5,14 @@ namespace locklab {
 
 std::string as_text(const environment &machine)
 {
-    return fmt::format(
-        "{}: Linux {}, {} x {}\n{}\n", machine.platform, machine.kernel, machine.cpus, machine.cpu,
-        machine.emulated ? "emulated: the races are real, but the times are not the hardware's\n"
-                         : "");
+    std::string text = fmt::format("{}: Linux {}, {} x {}\n", machine.platform, machine.kernel,
+                                   machine.cpus, machine.cpu);
+    if (machine.emulated)
+        text += "emulated: the races are real, but the times are not the hardware's\n";
+    if (!machine.spinlock.empty() && machine.spinlock != "native")
+        text += fmt::format("spinlock: the kernel's is the {} variant, not the native queued one\n",
+                            machine.spinlock);
+    return text + '\n';
 }
 
 void append_times(row &cells, const locklab_percentiles &times)

@@ -116,7 +116,7 @@ std::vector<std::string> differences(const json &before, const json &after)
 {
     std::vector<std::string> all;
     for (const char *name : {"platform", "emulated", "kernel", "cpu", "cpus", "topology",
-                             "governor", "preemption", "compiler"}) {
+                             "governor", "preemption", "spinlock", "compiler"}) {
         if (before.contains(name) && after.contains(name) && before[name] != after[name])
             all.push_back(
                 printable(fmt::format("the environments differ: {} was {}, and is {}", name,

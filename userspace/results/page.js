@@ -260,7 +260,7 @@ function figures(title, points, headings, cellsOf) {
 function environments() {
     const words = value => Array.isArray(value) ? value.join(" ") : typeof value === "object"
         ? Object.entries(value).map(([name, number]) => `${name} ${number}`).join(", ") : String(value);
-    const names = ["platform", "emulated", "kernel", "preemption", "cpu", "cpus", "topology", "governor", "compiler", "locklab", "build", "command_line"];
+    const names = ["platform", "emulated", "kernel", "preemption", "spinlock", "cpu", "cpus", "topology", "governor", "compiler", "locklab", "build", "command_line"];
     table(section("Environment"), ["", ...files.map(file => file.name)],
         names.map(name => [name.replace("_", " "), ...files.map(file => words(file.environment[name] ?? ""))]));
 }
@@ -273,6 +273,8 @@ function draw() {
     const emulated = files.filter(file => file.environment.emulated);
     if (emulated.length)
         add(main, "p", `Emulated: ${emulated.map(file => file.name).join(", ")}. The races are real, but the times are not the hardware's.`, "banner");
+    for (const file of files.filter(file => (file.environment.spinlock ?? "native") !== "native"))
+        add(main, "p", `In ${file.name}, the kernel's spinlock is the ${file.environment.spinlock} variant, not the native queued one.`, "banner");
     const [bench, queue, check, torture] = ["bench", "queue", "check", "torture"].map(pointsOf);
     violations([bench, queue, check, torture].flatMap(each => each.points));
     if (bench.points.length) {

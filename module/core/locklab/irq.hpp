@@ -16,8 +16,11 @@ namespace locklab::inline LOCKLAB_PLATFORM {
 inline irq_nesting &irq_push()
 {
     const irq_saved saved = irq_save();
-    if (saved.cpu->depth++ == 0)
+    if (saved.cpu->depth++ == 0) {
         saved.cpu->outermost_flags = saved.flags;
+        if constexpr (has_interrupts)
+            saved.cpu->waited = {};
+    }
     return *saved.cpu;
 }
 

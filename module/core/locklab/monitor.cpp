@@ -1,11 +1,31 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include "locklab/monitor.hpp"
 
+#include "locklab/irq.hpp"
+
 namespace locklab::inline LOCKLAB_PLATFORM {
 namespace {
 
 constinit monitor unread;
 constinit atomic<monitor *> active{&unread};
+
+// What a waiter is credited with when its clock cannot be believed.
+constexpr nanoseconds unmeasured = microseconds(20);
+
+nanoseconds time_since_last_question(wait_record &wait)
+{
+    const nanoseconds time = now();
+    const nanoseconds before = exchange(wait.clock, time);
+
+    // Some clocks stand still, or wrap, while no CPU takes a tick.
+    if (before.count == 0 || before >= time)
+        return unmeasured;
+
+    // Even a sleeper asks every 25 ms. One that is this late was stopped, frozen or on a paused
+    // virtual machine, and so perhaps was the holder. One that is late again is merely slow.
+    const bool late = time - before >= milliseconds(100);
+    return !exchange(wait.was_late, late) && late ? unmeasured : time - before;
+}
 
 } // namespace
 
@@ -47,17 +67,12 @@ void monitor::note_wait(nanoseconds length)
     }
 }
 
-bool monitor::keep_waiting(wait_record &wait)
+bool monitor::keep_waiting(wait_record &wait, nanoseconds earlier)
 {
     if (fired())
         return false;
 
-    // Some clocks stand still, or wrap, while no CPU takes a tick. The spins
-    // between two calls have taken time all the same.
-    constexpr nanoseconds unmeasured = microseconds(20);
-    const nanoseconds time = now();
-    const nanoseconds before = exchange(wait.clock, time);
-    wait.length = wait.length + (before.count != 0 && before < time ? time - before : unmeasured);
+    wait.length = wait.length + time_since_last_question(wait);
     note_wait(wait.length - unmeasured);
 
     constexpr nanoseconds grace = milliseconds(100);
@@ -70,8 +85,9 @@ bool monitor::keep_waiting(wait_record &wait)
     if (wait.length >= grace && wait.preemptible)
         yield();
 
-    const bool too_long = !wait.preemptible && wait.length >= masked_wait_limit;
-    if (!too_long && wait.length - wait.checked < nanoseconds{timeout_.count / 2})
+    const nanoseconds timeout = wait.preemptible ? timeout_ : min(timeout_, masked_wait_limit);
+    const bool too_long = !wait.preemptible && earlier + wait.length >= masked_wait_limit;
+    if (!too_long && wait.length - wait.checked < nanoseconds{timeout.count / 2})
         return true;
     wait.checked = wait.length;
 
@@ -82,8 +98,10 @@ bool monitor::keep_waiting(wait_record &wait)
 
     if (!fired_.exchange(true, relaxed)) {
         report(violation::stuck, 1, "CPU ", cpu_id(), " gave up a wait after ",
-               wait.length.count / 1'000'000, " ms, while the others ",
-               stalled ? "made no progress" : "kept overtaking it");
+               (earlier + wait.length).count / 1'000'000, " ms, ",
+               stalled              ? "while the others made no progress"
+               : earlier.count != 0 ? "counting its earlier ones with interrupts off"
+                                    : "while the others kept overtaking it");
     }
     return false;
 }
@@ -91,7 +109,16 @@ bool monitor::keep_waiting(wait_record &wait)
 bool keep_waiting(wait_record &wait)
 {
     wait.preemptible = wait.preemptible || !has_interrupts;
-    return current_monitor().keep_waiting(wait);
+    if (wait.preemptible)
+        return current_monitor().keep_waiting(wait);
+
+    // One operation may wait many times before it unmasks, as on each level of a filter lock.
+    const irq_guard masked;
+    nanoseconds &waited = masked.cpu().waited;
+    const nanoseconds earlier = waited - wait.length;
+    const bool keep = current_monitor().keep_waiting(wait, earlier);
+    waited = earlier + wait.length;
+    return keep;
 }
 
 } // namespace locklab::inline LOCKLAB_PLATFORM

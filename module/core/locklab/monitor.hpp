@@ -76,9 +76,10 @@ public:
     static constexpr usize most_metrics = 4;
     static constexpr nanoseconds default_timeout = milliseconds(2000);
 
-    // However well the others fare, no masked spin outlasts this: the kernel's hard
-    // lockup detector allows a CPU ten seconds with interrupts off.
-    static constexpr nanoseconds masked_wait_limit = milliseconds(8000);
+    // However well the others fare, a CPU waits no longer than this before it unmasks. Linux's
+    // watchdog_hardlockup_check() fires if a timer with a period of 4 s misses a beat. We promise
+    // 3 s, and the rest is for the spins between two questions to the watchdog.
+    static constexpr nanoseconds masked_wait_limit = milliseconds(2500);
 
     constexpr monitor() = default;
     constexpr monitor(nanoseconds timeout, progress_meter meter) : timeout_(timeout), meter_(meter)
@@ -105,7 +106,8 @@ public:
 
     // Fires the watchdog once `wait` has lasted the time-out with no progress
     // in its second half. One slow hand-over in a long FIFO queue is not that.
-    bool keep_waiting(wait_record &wait);
+    // `earlier` is how long the CPU had waited before it, with interrupts off throughout.
+    bool keep_waiting(wait_record &wait, nanoseconds earlier = {});
     bool fired() const { return fired_.load(relaxed); }
 
     // The longest wait in the seam, of those that slept or asked the watchdog.

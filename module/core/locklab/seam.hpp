@@ -32,6 +32,7 @@
 //   current_context()
 //   cpu_id()             stable while masked; a native thread counts as a CPU
 // Services
+//   current_processor()  the machine's number for the CPU that runs this; not on the model
 //   now()                the monotonic clock
 //   ticks()              a cheaper one, of unknown rate
 //   drain_pipeline()

@@ -95,6 +95,7 @@ struct alignas(2 * sizeof(u64)) tagged {
 struct irq_nesting {
     u32 depth = 0;
     unsigned long outermost_flags = 0;
+    nanoseconds waited;                // since the outermost push: see monitor.cpp
     void *last_checked_lock = nullptr; // see locks/lock_order.hpp
     void *doorway = nullptr;           // see measure/overtaking.hpp
 };

@@ -17,6 +17,7 @@ struct wait_record {
     nanoseconds checked; // its length when `progress` was read
     u64 progress = ~u64{0};
     bool preemptible;
+    bool was_late = false; // to ask the watchdog, the last time
 
     constexpr explicit wait_record(bool may_yield = false) : preemptible(may_yield) {}
 };

@@ -4,11 +4,6 @@
 namespace locklab::inline LOCKLAB_PLATFORM {
 namespace {
 
-u64 progress_of(const void *experiment)
-{
-    return static_cast<const run *>(experiment)->operations();
-}
-
 // The mean number of operations to a timed one. Only timed ones look at the
 // deadline and offer the CPU, so the slower they are, the more must be.
 class sampling_interval {
@@ -34,6 +29,15 @@ private:
 run::run(const subject_side &subject, const run_plan &plan)
     : subject_(subject), plan_(plan), monitor_(plan.watchdog, {progress_of, this})
 {}
+
+// An excuse counts as progress both before and after the reading, since the stop may end at once.
+u64 run::progress_of(const void *experiment)
+{
+    const run &self = *static_cast<const run *>(experiment);
+    const bool excused = self.stopped_ != nullptr && self.stopped_(self.stopped_data_);
+    return self.operations() +
+           (excused ? self.excuses_.fetch_add(2, relaxed) + 1 : self.excuses_.load(relaxed));
+}
 
 bool run::prepare(arena &memory)
 {
@@ -125,6 +129,8 @@ outcome run::sample(contender &self, operation what, u64 &value, u32 weight)
         stop();
     } else if (result != outcome::unsupported) {
         self.seen_in = current_context();
+        self.last_cpu = current_processor();
+        self.strays += self.last_cpu != self.own_cpu ? 1 : 0;
         self.last_asked = asked;
         if (self.counts_overtakes() && self.overtaken.samples() != 0)
             self.waits.record_extreme(served - asked);

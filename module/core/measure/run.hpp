@@ -42,6 +42,10 @@ struct alignas(cache_line) contender {
     context seen_in = context::task;
     random_source random;
 
+    u32 own_cpu = 0;
+    u32 last_cpu = 0;
+    u64 strays = 0; // timed operations that ran elsewhere
+
     u32 samples = 0;
     nanoseconds first_asked; // of its timed operations
     nanoseconds last_asked;
@@ -64,6 +68,20 @@ class run : pinned {
 public:
     // Returns false if memory runs out. Otherwise finish() must follow.
     [[nodiscard]] bool prepare(arena &memory);
+
+    // Before the start: where the platform has pinned a thread, which the run then checks.
+    void place(u32 thread, u32 cpu)
+    {
+        contenders_[thread].own_cpu = contenders_[thread].last_cpu = cpu;
+    }
+
+    // Before the start. While `stopped(data)`, some contender is kept from making its next call,
+    // and the watchdog does not blame the subject for those that wait for it.
+    void excuse_while(bool (*stopped)(void *data), void *data)
+    {
+        stopped_ = stopped;
+        stopped_data_ = data;
+    }
 
     // Waits for the other threads, then operates until the run is over.
     void work(u32 thread);
@@ -117,6 +135,7 @@ protected:
     u64 think_turns() const { return think_.turns(); }
 
 private:
+    static u64 progress_of(const void *experiment);
     outcome sample(contender &self, operation what, u64 &value, u32 weight);
     bool started() const { return started_at_.load(acquire) != 0; }
 
@@ -130,6 +149,9 @@ private:
     calibration speed_;
 
     alignas(cache_line) atomic<u32> arrived_;
+    bool (*stopped_)(void *data) = nullptr;
+    void *stopped_data_ = nullptr;
+    mutable atomic<u64> excuses_;
     monitor monitor_;
     delay hold_;
     delay think_;

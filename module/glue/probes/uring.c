@@ -7,4 +7,5 @@
 #endif
 
 const size_t locklab_probe[] = { offsetof(struct io_kiocb, cqe.user_data),
-				 offsetof(struct io_kiocb, ctx) };
+				 offsetof(struct io_kiocb, ctx),
+				 offsetof(struct io_ring_ctx, flags) };

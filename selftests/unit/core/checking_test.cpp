@@ -174,6 +174,35 @@ TEST(watchdog, fires_though_the_clock_does_not_advance)
     EXPECT_TRUE(watch.fired());
 }
 
+// Has a wait ask the watchdog as if it had last done so `gap` ago.
+bool ask_after(monitor &watch, wait_record &wait, nanoseconds gap)
+{
+    wait.clock = now() - gap;
+    return watch.keep_waiting(wait);
+}
+
+TEST(watchdog, does_not_count_time_in_which_the_waiter_was_stopped)
+{
+    for (const bool preemptible : {false, true}) {
+        watching watch(milliseconds(1000));
+        wait_record wait(preemptible);
+        for (u32 stops = 0; stops < 3; ++stops) {
+            EXPECT_TRUE(ask_after(watch, wait, milliseconds(5000)));
+            EXPECT_TRUE(ask_after(watch, wait, milliseconds(1)));
+        }
+        EXPECT_LT(watch.longest_wait_seen().count, milliseconds(1000).count);
+    }
+}
+
+TEST(watchdog, fires_for_a_waiter_that_is_always_slow_to_ask)
+{
+    watching watch(milliseconds(1000));
+    wait_record wait;
+    for (u32 asked = 0; asked < 5; ++asked)
+        ask_after(watch, wait, milliseconds(300));
+    EXPECT_TRUE(watch.fired());
+}
+
 TEST(watchdog, ends_a_wait_that_is_overtaken_for_too_long)
 {
     watching watch(milliseconds(7900), {[](const void *) { return now().count; }, nullptr});

@@ -16,7 +16,7 @@ constexpr bool thread_sanitizer = false;
 
 run_report run_for(nanoseconds length, const std::string &subject, u32 threads,
                    const std::string &settings = "",
-                   nanoseconds watchdog = monitor::masked_wait_limit)
+                   nanoseconds watchdog = patient)
 {
     locklab_run_config config{.duration_ns = length.count, .watchdog_ns = watchdog.count};
     set_field(config.subject, subject);

@@ -13,10 +13,13 @@
 
 namespace locklab {
 
+// A watchdog that a busy machine does not set off.
+inline constexpr nanoseconds patient = milliseconds(8000);
+
 // Collects the violations of one test.
 class watching : public monitor {
 public:
-    explicit watching(nanoseconds timeout = masked_wait_limit, progress_meter meter = {})
+    explicit watching(nanoseconds timeout = patient, progress_meter meter = {})
         : monitor(timeout, meter)
     {
         activate();

@@ -19,7 +19,7 @@ public:
     explicit finished_run(run_plan plan)
     {
         plan.threads = 2;
-        plan.watchdog = monitor::masked_wait_limit;
+        plan.watchdog = patient;
         it_ = measured<exclusion_workload<Lock>>::create(memory_, plan);
         EXPECT_TRUE(it_->prepare(memory_));
         run_crew(place_threads(allowed_cpus(), 2),

@@ -42,6 +42,11 @@ inline u32 cpu_id()
     return locklab_cpu();
 }
 
+inline u32 current_processor()
+{
+    return locklab_cpu();
+}
+
 inline nanoseconds now()
 {
     return {locklab_now()};

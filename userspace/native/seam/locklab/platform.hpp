@@ -52,6 +52,11 @@ void wake_all(const atomic<u32> &word);
 void *allocate(usize bytes);
 void deallocate(void *block);
 
+inline u32 current_processor()
+{
+    return static_cast<u32>(sched_getcpu());
+}
+
 inline void yield()
 {
     sched_yield();
