@@ -15,7 +15,7 @@ VM = ROOT / "scripts/vm"
 
 # For a guest's shell: waits until the job in the background has a thread in the module.
 AWAIT_WORKER = """until read -r _ _ _ _ newest </proc/loadavg &&
-    grep -qsx locklab/0 $(eval echo /proc/{$!..$newest}/comm); do :; done"""
+    grep -qsx locklab/0 $(eval echo /proc/{$!..$newest}/comm); do kill -0 $! || break; done"""
 
 
 def needs_two_cpus(test):

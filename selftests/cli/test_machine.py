@@ -14,9 +14,8 @@ import pytest
 from support import (AWAIT_WORKER, LOCKLAB, ROOT, document, needs_two_cpus, results, run,
                      succeed)
 
-# For a guest's shell: waits until the job in the background has begun its run.
-AWAIT_CALLERS = """until [ "$(cut -d ' ' -f 15 /proc/$!/stat)" -gt 30 ] &&
-    [ "$(ls /proc/$!/task | wc -l)" -gt 2 ]; do sleep 0.01; done"""
+# For a guest's shell: waits until the job in the background has a thread asleep in the module.
+AWAIT_SLEEPER = """while kill -0 $! && ! cat /proc/$!/task/*/stat | grep -q ') I '; do :; done"""
 
 
 def places(result):
@@ -90,10 +89,10 @@ def test_a_stopped_native_run_is_warned_of_and_not_blamed():
     ("uring", "echo 1 >cold/cgroup.freeze", "echo 0 >cold/cgroup.freeze")], ids=["stop", "freeze"])
 def test_a_client_that_cannot_run_is_not_blamed(guest, via, stop, resume):
     (result,) = results(guest.run(f"""cd /sys/fs/cgroup; mkdir -p cold
-        locklab bench bounded_buffer --threads 8 --set size=1 --via {via} --duration 4s \\
+        locklab bench bounded_buffer --threads 8 --set slots=1 --via {via} --duration 4s \\
             --watchdog 1s --repeat 1 --json &
         echo $! >cold/cgroup.procs
-        {AWAIT_CALLERS}
+        {AWAIT_SLEEPER}
         {stop}; sleep 1.6; {resume}; wait $!"""))
     assert any("was stopped" in each for each in result["warnings"])
 
@@ -103,8 +102,8 @@ def test_a_suspend_ends_the_run_without_blame_and_is_not_held_up(guest):
         pytest.skip("this kernel cannot rehearse a suspend")
     (result,) = results(guest.run(f"""
         echo freezer >/sys/power/pm_test; echo 0 >/sys/module/suspend/parameters/pm_test_delay
-        locklab bench bounded_buffer --via ioctl --duration 1h --repeat 1 --json &
-        {AWAIT_CALLERS}
+        locklab bench bounded_buffer --via ioctl --set slots=1 --duration 1h --repeat 1 --json &
+        {AWAIT_SLEEPER}
         echo freeze >/sys/power/state && wait $!"""))
     assert any("suspended" in each for each in result["warnings"])
 
