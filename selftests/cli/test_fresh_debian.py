@@ -45,7 +45,7 @@ def as_new_user(home, script, release="bookworm"):
              'chroot "$1" chown -R user /home/user',
              'chroot "$1" runuser --login user --command "sh -ex script" </dev/null',
              f"sync-out /home/user/out {shlex.quote(str(home))}/out"]
-    succeed("mmdebstrap", "--variant=apt", "--include=sudo", "--dpkgopt=force-unsafe-io",
+    succeed("mmdebstrap", "--variant=apt", "--include=passwd,sudo", "--dpkgopt=force-unsafe-io",
             *(f"--aptopt={line}" for line in settings),
             *(f"--customize-hook={hook}" for hook in hooks), release, "/dev/null",
             *debian_sources(release))
