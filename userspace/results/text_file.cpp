@@ -16,7 +16,7 @@ using namespace std::string_view_literals;
 // It may be a pipe, whose size is not known.
 std::string bytes_of(const std::string &path, std::size_t most_mib)
 {
-    const std::unique_ptr<std::FILE, decltype(&std::fclose)> file(std::fopen(path.c_str(), "rbe"),
+    const std::unique_ptr<std::FILE, int (*)(std::FILE *)> file(std::fopen(path.c_str(), "rbe"),
                                                                   std::fclose);
     std::string bytes;
     std::array<char, 1 << 16> block{};
