@@ -104,7 +104,8 @@ def test_the_callers_cpuset_is_respected(guest):
     (result,) = results(guest.run("""set -e; cd /sys/fs/cgroup
         echo +cpuset >cgroup.subtree_control; mkdir -p one
         echo 1 >one/cpuset.cpus; echo $$ >one/cgroup.procs
-        locklab bench mcs --threads 2 --repeat 1 --json"""))
+        locklab bench mcs --threads 2 --repeat 1 --json
+        echo $$ >cgroup.procs; rmdir one"""))
     assert [thread["cpu"] for thread in result["per_thread"]] == [1, 1]
 
 
