@@ -5,15 +5,15 @@
 obj-m := locklab.o
 
 locklab-sources := $(wildcard $(addprefix $(src)/module/, \
-	glue/*.c glue/*.cpp bridge/*.cpp core/*/*.cpp))
+	glue/*.c glue/*.cpp bridge/*.cpp core/*/*.cpp core/kinds/*/*.cpp))
 
 locklab-includes := $(addprefix -I$(src)/,uapi module/bridge module/glue module/include)
 
-# LOCKLAB_HAVE_x is defined if module/glue/probes/x.c compiles: see compat.h.
+# LOCKLAB_HAVE_x is defined if module/glue/features/x.c compiles: see compat.h.
 locklab-compiles = $(shell $(CC) $(NOSTDINC_FLAGS) $(LINUXINCLUDE) $(KBUILD_CPPFLAGS) \
 	-include $(srctree)/include/linux/compiler_types.h $(KBUILD_CFLAGS) \
 	$(KBUILD_CFLAGS_MODULE) -DKBUILD_MODNAME='"probe"' -fsyntax-only $(1) 2>/dev/null && echo y)
-locklab-features := $(foreach probe,$(wildcard $(src)/module/glue/probes/*.c), \
+locklab-features := $(foreach probe,$(wildcard $(src)/module/glue/features/*.c), \
 	$(if $(call locklab-compiles,$(probe)),-DLOCKLAB_HAVE_$(basename $(notdir $(probe)))))
 
 locklab-features += $(shell grep -qsw __tracepoint_contention_begin $(objtree)/Module.symvers && \

@@ -11,7 +11,7 @@ void lock_and_unlock(benchmark::State &state)
 {
     locklab::xchg_lock lock;
     benchmark::DoNotOptimize(&lock);
-    for ([[maybe_unused]] auto turn : state) {
+    for ([[maybe_unused]] auto iteration : state) {
         if (lock.lock())
             lock.unlock();
     }

@@ -14,7 +14,7 @@ install uninstall install-dkms install-selftests: export to = $(DESTDIR)$(PREFIX
 sources_in = $(shell find $(1) -type f ! -name '*.o' ! -name '.*' ! -name '*.pyc')
 module_sources = Kbuild $(call sources_in,module uapi)
 # What compiles a user's lock, and what builds the module for a guest and boots it.
-shared_files = $(module_sources) $(shell find userspace -name '*.hpp') \
+shared_files = $(module_sources) $(shell find userspace/platforms -name '*.hpp') \
 	$(call sources_in,userspace/plugins/entry scripts/guest) scripts/vm scripts/fetch \
 	scripts/setup scripts/packages
 
@@ -26,6 +26,7 @@ install: build/locklab
 	$(Q)rm -rf "$$to/share/locklab"
 	$(Q)umask 022 && $(call copy_tree,$(shared_files),"$$to/share/locklab")
 	$(Q)sed -i '1s|env python3|python3 -B|' "$$to"/share/locklab/scripts/vm "$$to"/share/locklab/scripts/fetch
+	$(Q)ln -s platforms/native "$$to/share/locklab/userspace/native" # the native seam's earlier place
 	$(Q)install -D -t "$$to/bin" build/locklab
 	$(Q)ln -sf ../share/locklab/scripts/vm "$$to/bin/locklab-vm"
 	$(Q)install -D -m 644 -t "$$to/include" uapi/locklab.h

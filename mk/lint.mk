@@ -54,9 +54,9 @@ mypy:
 	$(Q)mypy --no-error-summary $(filter-out selftests/cli/%,$(python_files))
 
 # clang-tidy sees each file as its own build does. A stamp spares those that have not changed.
-# A probe is meant not to compile on some kernels.
-tidy_sources := $(filter-out module/glue/probes/%,$(filter %.c %.cpp,$(all_files))) \
-	$(wildcard examples/*.hpp selftests/cli/locks/*.hpp)
+# A feature's test is meant not to compile on some kernels.
+tidy_sources := $(filter-out module/glue/features/%,$(filter %.c %.cpp,$(all_files))) \
+	$(wildcard examples/*.hpp module/core/kinds/*/client.hpp selftests/cli/locks/*.hpp)
 clang-tidy: $(tidy_sources:%=build/lint/%.ok)
 
 glue_includes = -Iuapi -Imodule/bridge -Imodule/glue
@@ -66,13 +66,15 @@ kernel_includes = $(foreach dir,arch/x86/include include,$(foreach sub,. uapi, \
 	-isystem $(lint_headers)/include
 
 build/lint/%.ok: tidy_flags = $(cxx_flags)
-build/lint/userspace/checker/platform/% build/lint/selftests/unit/checker/% \
-build/lint/userspace/plugins/entry/model.cpp.ok: seam := checker
+build/lint/userspace/platforms/model/on_model/% build/lint/%/client.hpp.ok \
+build/lint/selftests/unit/checker/% \
+build/lint/userspace/plugins/entry/model.cpp.ok: seam := model
 build/lint/selftests/%.c.ok: tidy_flags = -D_GNU_SOURCE -Iuapi \
 	-isystem $(kernel_tools)/tools/testing/selftests
 build/lint/module/glue/%.cpp.ok: tidy_flags = -std=gnu++20 -ffreestanding -mcx16 $(glue_includes) \
 	-Imodule/core -Imodule/glue/seam -DLOCKLAB_SPINLOCK_SLEEPS=0 -DLOCKLAB_LOCKDEP=1
-build/lint/module/%.c.ok build/lint/examples/%.c.ok build/lint/selftests/modules/%.c.ok: tidy_flags = -std=gnu11 -nostdinc -w -fshort-wchar $(glue_includes) \
+build/lint/module/%.c.ok build/lint/examples/%.c.ok build/lint/selftests/modules/%.c.ok \
+build/lint/selftests/released/%/c_lock.c.ok: tidy_flags = -std=gnu11 -nostdinc -w -fshort-wchar $(glue_includes) \
 	$(kernel_includes) -include linux/kconfig.h -include linux/compiler_types.h \
 	-Imodule/include -DLOCKLAB_HAVE_uring -DLOCKLAB_HAVE_uring_cancel -DLOCKLAB_HAVE_contention_events \
 	-D__KERNEL__ -DMODULE -DCC_USING_FENTRY -DKBUILD_MODNAME='"locklab"' -D__KBUILD_MODNAME=locklab

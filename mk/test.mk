@@ -16,20 +16,21 @@ export LOCKLAB_KERNELS ?= $(guest_kernels)
 endif
 
 core_tests := $(wildcard selftests/unit/core/*.cpp) $(core_sources)
-tool_tests := $(wildcard selftests/unit/tools/*.cpp) $(filter-out %/check.cpp,$(wildcard \
-	$(addprefix userspace/,experiments/*.cpp trace/*.cpp report/csv.cpp report/table.cpp)))
+tool_tests := $(wildcard selftests/unit/tools/*.cpp $(addprefix userspace/,sweep/*.cpp requests/*.cpp \
+	$(addprefix commands/,torture/torture.cpp torture/round.cpp trace/spans.cpp trace/summary.cpp) \
+	results/csv.cpp)) build/build_id.cpp
 
 build/plain/unit_tests: $(call objects,plain,$(core_tests))
 build/tsan/unit_tests: $(call objects,tsan,$(core_tests))
 build/asan/unit_tests: $(call objects,asan,$(core_tests) $(tool_tests))
 build/model/unit_tests: $(call objects,model,$(wildcard selftests/unit/checker/*.cpp)) \
-	$(filter-out build/plain/userspace/cli/%,$(cli_objects))
+	$(filter-out %/cli/main.o,$(cli_objects))
 build/%/unit_tests:
 	$(call link,$(flavour_flags_$*) -lgmock_main -lgmock -lgtest)
 
-build/fuzz/parsers: $(call objects,fuzz,selftests/fuzz/parsers.cpp module/core/catalog/settings.cpp \
-		$(addprefix userspace/,checker/script.cpp lib/parse.cpp experiments/sweep.cpp \
-			lib/catalog.cpp lib/words.cpp))
+build/fuzz/parsers: $(call objects,fuzz,selftests/fuzz/parsers.cpp module/core/harness/settings.cpp \
+		$(addprefix userspace/,platforms/model/script.cpp text/parse.cpp text/words.cpp \
+			sweep/points.cpp device/catalog.cpp))
 	$(call link,$(flavour_flags_asan) -fsanitize=fuzzer)
 
 .PHONY: test run-tests test-full test-install tests selftests selftests-arm64 soak fuzz
@@ -46,6 +47,7 @@ selftests-arm64:
 
 # What users build beside locklab.ko, in build/guests/KERNEL. The module with the example
 # built in borrows the kernel's objects, and then leaves them as they were.
+releases := $(notdir $(patsubst %/uapi,%,$(wildcard selftests/released/*/uapi)))
 guest-modules-%: module-%
 	$(Q)$(MAKE) -s build/guests/$*/locklab.ko
 
@@ -57,6 +59,12 @@ build/guests/%/locklab.ko: build/kernel/%/locklab.ko \
 		$(MAKE) -C $$(scripts/fetch $*) $(call cross,$*) KCFLAGS=-Werror \
 			CONFIG_DEBUG_INFO_BTF_MODULES= \
 			M=$(CURDIR)/$(@D)/$$each LOCKLAB=$(CURDIR)/$(<D) || exit; \
+	done
+	$(Q)for each in $(releases); do \
+		cp -rsfT $(CURDIR)/selftests/released/$$each/examples/c_lock $(@D)/$$each && \
+		$(MAKE) -C $$(scripts/fetch $*) $(call cross,$*) CONFIG_DEBUG_INFO_BTF_MODULES= \
+			M=$(CURDIR)/$(@D)/$$each LOCKLAB=$(CURDIR)/selftests/released/$$each \
+			KBUILD_EXTRA_SYMBOLS=$(CURDIR)/$(<D)/Module.symvers || exit; \
 	done
 	$(Q)$(MAKE) module-$* LOCKS=examples/my_lock.hpp locks_list=$(@D)/locks.list
 	$(Q)cp $< $@

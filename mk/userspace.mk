@@ -10,7 +10,7 @@ warnings := -Wall -Wextra -Wconversion -Wshadow=local -Wno-missing-field-initial
 tracefs_includes := $(patsubst -I%,-isystem %, \
 	$(shell pkg-config --cflags-only-I libtracefs 2>/dev/null))
 seam := native
-includes = -I$(out) -Iuapi -Imodule/core -Imodule/bridge -Iuserspace -Iuserspace/$(seam)/seam \
+includes = -Iuapi -Imodule/core -Imodule/bridge -Iuserspace -Iuserspace/platforms/$(seam)/seam \
 	$(tracefs_includes)
 arch_flags := $(if $(filter x86_64-%,$(shell $(CXX) -dumpmachine 2>/dev/null)),-mcx16)
 cxx_flags = -std=gnu++20 -pthread $(arch_flags) $(includes) $(warnings) $(CPPFLAGS) $(CXXFLAGS)
@@ -18,55 +18,70 @@ libraries := -lfmt -luring -ltracefs -ltraceevent -lboost_context
 
 flavour_flags_plain :=
 flavour_flags_model := -O1 -ftrivial-auto-var-init=pattern
-$(out)/model/%: seam := checker
+$(out)/model/%: seam := model
 flavour_flags_tsan := -O1 -fsanitize=thread -Wno-tsan
 flavour_flags_asan := -O0 -fsanitize=address,undefined -fno-sanitize-recover=all
 flavour_flags_fuzz := $(flavour_flags_asan) -O1 -fsanitize=fuzzer-no-link -w
 build/fuzz/%: CXX := clang++
 
-core_sources := $(wildcard module/core/*/*.cpp module/bridge/*.cpp \
-	userspace/native/*.cpp userspace/lib/*.cpp)
-cli_sources := $(sort $(core_sources) $(wildcard userspace/*/*.cpp))
+# Most of a file's time goes on the libraries' templates, so files that use the same ones are
+# compiled as one bundle. Names in their unnamed namespaces must therefore differ.
+in_userspace = $(sort $(wildcard $(addprefix userspace/,$(1))))
+bundle_base := $(call in_userspace,text/*.cpp process/*.cpp device/*.cpp platforms/native/*.cpp)
+bundle_checker := $(call in_userspace,platforms/model/*.cpp)
+bundle_printing := $(call in_userspace,commands/*.cpp commands/*/command.cpp commands/*/render.cpp \
+	$(addprefix results/,csv.cpp figures.cpp json.cpp) $(addprefix cli/,common.cpp output.cpp terminal.cpp))
+bundle_files := $(filter-out $(bundle_printing),$(call in_userspace,results/*.cpp \
+	commands/compare/*.cpp commands/report/*.cpp commands/trace/*.cpp))
+bundle_work := $(filter-out $(bundle_printing) $(bundle_files), \
+	$(call in_userspace,sweep/*.cpp requests/*.cpp plugins/*.cpp commands/*/*.cpp))
+bundle_names := work printing files checker base
+bundles = $(1:%=$(out)/bundles/%.cpp)
+
+# Nothing that is measured is in these, so they get less of the optimiser's time.
+$(out)/plain/$(out)/bundles/work.o $(out)/plain/$(out)/bundles/files.o: flavour_flags_plain := -O1
+$(out)/plain/userspace/cli/command.o $(out)/plain/$(out)/bundles/printing.o: flavour_flags_plain := -Og
+
+kind_sources := $(wildcard module/core/kinds/*.cpp module/core/kinds/*/*.cpp)
+core_sources := $(call bundles,base) $(sort $(kind_sources) $(wildcard module/core/*/*.cpp module/bridge/*.cpp))
+# The slowest first, so that none is left to the end.
+cli_sources := $(call bundles,work printing files checker) userspace/cli/command.cpp \
+	userspace/cli/main.cpp $(out)/build_id.cpp $(core_sources)
 # The catalog once more, against the checker's seam.
-model_sources := $(filter-out %/settings.cpp,$(wildcard module/core/catalog/*.cpp)) \
-	$(wildcard userspace/checker/platform/*.cpp)
+model_sources := $(kind_sources) $(wildcard userspace/platforms/model/on_model/*.cpp)
 
 # $(call objects,FLAVOUR,SOURCES)
 objects = $(patsubst %.cpp,$(out)/$(1)/%.o,$(2))
 
-# $(call compile,FLAVOUR,FLAGS)
+# $(call compile,FLAVOUR)
 define compile
 $(call say,CXX,$@)
 $(Q)mkdir -p $(@D)
-$(Q)$(CXX) $(cxx_flags) $(flavour_flags_$(1)) $(2) -MMD -MP -c -o $@ $<
+$(Q)$(CXX) $(cxx_flags) $(flavour_flags_$(1)) -MMD -MP -c -o $@ $<
 endef
 
-# $(call flavour_rules,FLAVOUR,PRECOMPILED_HEADER). The core includes no library.
-define flavour_rules
-$(out)/$(1)/module/%.o: module/%.cpp mk/userspace.mk
+define flavour_rule
+$(out)/$(1)/%.o: %.cpp mk/userspace.mk
 	$$(call compile,$(1))
-$(out)/$(1)/%.o: %.cpp mk/userspace.mk $(2:%=$(out)/$(1)/%.gch)
-	$$(call compile,$(1),$(2:%=-include $(out)/$(1)/%))
-$(out)/$(1)/mk/precompiled.hpp.gch: mk/precompiled.hpp mk/userspace.mk
-	$$(call compile,$(1))
-	$$(Q)cp $$< $$(@D)
 endef
-$(foreach flavour,plain tsan asan,$(eval $(call flavour_rules,$(flavour),mk/precompiled.hpp)))
-$(foreach flavour,model fuzz,$(eval $(call flavour_rules,$(flavour))))
+$(foreach flavour,plain tsan asan model fuzz,$(eval $(call flavour_rule,$(flavour))))
 
-# What results record of this build. The file changes only when that does.
-build_id = $(shell git describe --always --exclude='*' 2>/dev/null || echo unknown) $(CXXFLAGS)
+# $(call update,COMMAND) makes the target of what it prints, but leaves it alone if that is no change.
+update = mkdir -p $(@D) && $(1) >$@.$$$$ && { cmp -s $@.$$$$ $@ && rm $@.$$$$ || mv $@.$$$$ $@; }
 .PHONY: always
-$(out)/build_id.h: always
-	$(Q)mkdir -p $(@D) && echo '#define LOCKLAB_BUILD_ID R"($(build_id))"' >$@.$$$$ && \
-		{ cmp -s $@.$$$$ $@ && rm $@.$$$$ || mv $@.$$$$ $@; }
-$(foreach flavour,plain asan,$(out)/$(flavour)/userspace/experiments/environment.o) \
-build/lint/userspace/experiments/environment.cpp.ok: $(out)/build_id.h
+
+$(call bundles,$(bundle_names)): $(out)/bundles/%.cpp: always
+	$(Q)$(call update,printf '\043include "%s"\n' $(bundle_$*:userspace/%=%))
+
+# What results record of this build. It has a file of its own, since each commit changes it.
+build_id = $(shell git describe --always --exclude='*' 2>/dev/null || echo unknown) $(CXXFLAGS)
+$(out)/build_id.cpp: always
+	$(Q)$(call update,echo 'const char *locklab_build_id = R"($(build_id))";')
 
 CHART_JS ?= /usr/share/javascript/chart.js/chart.min.js
-%/results/embedded.o %/results/embedded.cpp.ok: private includes += -DLOCKLAB_CHART_JS='"$(CHART_JS)"'
-$(out)/plain/userspace/results/embedded.o: $(wildcard $(CHART_JS)) \
-	$(addprefix userspace/results/,result.schema.json page.html page.css page.js)
+$(out)/plain/$(out)/bundles/files.o %/report/page.cpp.ok: private includes += -DLOCKLAB_CHART_JS='"$(CHART_JS)"'
+$(out)/plain/$(out)/bundles/files.o: $(wildcard $(CHART_JS)) userspace/results/result.schema.json \
+	$(addprefix userspace/commands/report/page.,html css js)
 
 # $(call link,FLAGS)
 define link
@@ -74,7 +89,9 @@ $(call say,LD,$@)
 $(Q)$(CXX) -pthread $(LDFLAGS) -o $@ $^ $(libraries) $(1)
 endef
 
-cli_objects := $(call objects,model,$(model_sources)) $(call objects,plain,$(cli_sources))
+cli_objects := $(call objects,plain,$(cli_sources)) $(call objects,model,$(model_sources))
+# All wait for these alike, or make would start the bundles last.
+$(cli_objects): | $(call bundles,$(bundle_names))
 
 .PHONY: cli
 cli: $(out)/locklab

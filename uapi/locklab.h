@@ -284,7 +284,7 @@ struct locklab_verdict {
  * @wait: from asking for the lock to holding it; for a structure, one operation
  * @contexts: the same, by the context in which each was seen to run
  * @verdict: what the checks found
- * @metrics: the subject's own
+ * @metrics: the first of the subject's own; LOCKLAB_IOC_RUN_METRIC has them all
  * @overlap_ns: from the last thread's first operation to the first one's last
  * @hold_ns: the hold time that was achieved; zero if none was timed
  * @think_ns: the same
@@ -313,6 +313,24 @@ struct locklab_run_result {
 	struct locklab_overtakes overtakes;
 	__u64 flags;
 	__u64 reserved[7];
+};
+
+/**
+ * struct locklab_run_metric - LOCKLAB_IOC_RUN_METRIC: one metric of a run that has ended
+ * @index: in: which; ENOENT past the last
+ * @pad: zero
+ * @metric: its name and value
+ * @reserved: zero
+ *
+ * Errors:
+ *   ENXIO   this file has no run
+ *   EAGAIN  the run is not over
+ */
+struct locklab_run_metric {
+	__u32 index;
+	__u32 pad;
+	struct locklab_metric metric;
+	__u64 reserved[3];
 };
 
 /**
@@ -458,6 +476,7 @@ struct locklab_probe {
 #define LOCKLAB_IOC_SUBMIT _IOWR(LOCKLAB_IOC_TYPE, 7, struct locklab_request)
 #define LOCKLAB_IOC_QUEUE_STATUS _IOR(LOCKLAB_IOC_TYPE, 8, struct locklab_queue_status)
 #define LOCKLAB_IOC_PROBE _IOWR(LOCKLAB_IOC_TYPE, 9, struct locklab_probe)
+#define LOCKLAB_IOC_RUN_METRIC _IOWR(LOCKLAB_IOC_TYPE, 11, struct locklab_run_metric)
 
 /*
  * End the file's run or queue, and return when it has ended. Its results stay

@@ -31,7 +31,7 @@ bool locklab_core_run_is_broken(const struct locklab_run_config *config);
 
 /*
  * @config must have passed the check. Contenders are numbered from 0: first its
- * threads, then @handlers. See measure/run.hpp for the calls that follow. Only
+ * threads, then @handlers. See harness/run.hpp for the calls that follow. Only
  * one run may be between create() and finish() at a time.
  */
 struct locklab_core_run *locklab_core_run_create(const struct locklab_run_config *config,
@@ -51,6 +51,10 @@ void locklab_core_run_destroy(struct locklab_core_run *run);
 void locklab_core_run_result(const struct locklab_core_run *run, struct locklab_run_result *result);
 void locklab_core_thread_result(const struct locklab_core_run *run, __u32 thread,
 				struct locklab_thread_result *result);
+
+/* After finish(). -ENOENT past the last. */
+int locklab_core_run_metric(const struct locklab_core_run *run, __u32 index,
+			    struct locklab_metric *metric);
 
 #ifdef __cplusplus
 }

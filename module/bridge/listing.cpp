@@ -2,8 +2,8 @@
 //
 // The catalog, in the terms of the ABI.
 #include "bridge.h"
-#include "catalog/catalog.hpp"
 #include "convert.hpp"
+#include "kinds/catalog.hpp"
 
 using namespace locklab;
 

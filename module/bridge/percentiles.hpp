@@ -3,8 +3,8 @@
 // A histogram, in the terms of the ABI.
 #pragma once
 
+#include "harness/histogram.hpp"
 #include "locklab.h"
-#include "measure/histogram.hpp"
 
 namespace locklab {
 

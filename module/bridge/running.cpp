@@ -2,8 +2,8 @@
 //
 // A run, in the terms of the ABI.
 #include "bridge.h"
-#include "catalog/catalog.hpp"
 #include "convert.hpp"
+#include "kinds/catalog.hpp"
 #include "percentiles.hpp"
 
 using namespace locklab;
@@ -13,7 +13,6 @@ struct locklab_core_run {
     run *it = nullptr;
 };
 
-static_assert(monitor::most_metrics <= LOCKLAB_MAX_METRICS);
 static_assert(static_cast<int>(operation::step) == LOCKLAB_OP_STEP &&
               static_cast<int>(operation::push) == LOCKLAB_OP_PUSH &&
               static_cast<int>(operation::pop) == LOCKLAB_OP_POP);
@@ -180,16 +179,23 @@ void locklab_core_run_result(const locklab_core_run *run, locklab_run_result *re
     const overtakes &passed = finished.overtaken();
     result->overtakes = {passed.samples(), passed.waits(), passed.permille(990), passed.most()};
     describe(finished.watch(), result->verdict);
-    locklab_metric *out = result->metrics;
-    for (const metric &each : finished.watch().metrics()) {
-        text(out->name).append(each.name);
-        (out++)->value = each.value;
-    }
+    for (u32 i = 0; i < LOCKLAB_MAX_METRICS; ++i)
+        locklab_core_run_metric(run, i, &result->metrics[i]);
     for (const contender &each : finished.contenders())
         result->contexts[static_cast<u32>(each.seen_in)].operations +=
             each.operations.load(relaxed);
     for (u8 where = 0; where < context_count; ++where)
         result->contexts[where].wait = percentiles_of(finished.waits(context{where}));
+}
+
+int locklab_core_run_metric(const locklab_core_run *run, __u32 index, locklab_metric *metric)
+{
+    const auto all = run->it->watch().metrics();
+    if (index >= all.size)
+        return -ENOENT;
+    *metric = {.name = {}, .value = all[index].value};
+    text(metric->name).append(all[index].name);
+    return 0;
 }
 
 void locklab_core_thread_result(const locklab_core_run *run, __u32 thread,

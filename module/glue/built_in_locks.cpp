@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 //
 // Kbuild has the compiler read each header of `make LOCKS=` before this file.
-#include "catalog/plugged.hpp"
+#include "kinds/plugged.hpp"
 #include "registry_core.h"
 
 using namespace locklab;

@@ -2,7 +2,7 @@
 /*
  * Every difference between the kernels that locklab builds on. Distributions
  * backport, so Kbuild defines each LOCKLAB_HAVE_* by compiling the file of that
- * name in probes/, and no version number is compared.
+ * name in features/, and no version number is compared.
  */
 #ifndef LOCKLAB_COMPAT_H
 #define LOCKLAB_COMPAT_H

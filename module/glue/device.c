@@ -79,6 +79,7 @@ static const struct command commands[] = {
 	COMMAND(RUN_START, locklab_run_start, locklab_run_config,
 		offsetof(struct locklab_run_config, error), .reads_catalog = true),
 	COMMAND(RUN_COLLECT, locklab_run_collect, locklab_run_result),
+	COMMAND(RUN_METRIC, locklab_run_metric, locklab_run_metric),
 	COMMAND(OPERATE, locklab_run_operate, locklab_operation),
 	COMMAND(QUEUE_START, locklab_queue_start, locklab_queue_config,
 		offsetof(struct locklab_queue_config, error)),

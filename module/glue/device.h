@@ -21,6 +21,7 @@ bool locklab_run_is_task_only(struct file *file);
 /* The ioctls. Each gets a kernel copy of its argument: see device.c. */
 int locklab_run_start(struct file *file, void *arg);
 int locklab_run_collect(struct file *file, void *arg);
+int locklab_run_metric(struct file *file, void *arg);
 int locklab_run_operate(struct file *file, void *arg);
 int locklab_queue_start(struct file *file, void *arg);
 int locklab_queue_submit(struct file *file, void *arg);

@@ -5,12 +5,12 @@
 
 #include <locklab/peers.hpp>
 
-#include "catalog/lock_families.hpp"
 #include "convert.hpp"
+#include "harness/deployed.hpp"
+#include "kinds/lock/families.hpp"
 #include "locklab/dispatch.hpp"
 #include "locks/checked.hpp"
 #include "structures/request_queue.hpp"
-#include "workloads/deployed.hpp"
 
 using namespace locklab;
 
@@ -70,7 +70,14 @@ public:
         queue_.set_label({"request_queue"});
     }
 
-    bool prepare(arena &memory, u32 cpus) { return memory.fill(cpus_, cpus); }
+    bool prepare(arena &memory, const lock_setup &lock)
+    {
+        if (!memory.fill(cpus_, lock.contenders) || !queue_.prepare(memory, lock))
+            return false;
+        for (u32 cpu = 0; cpu < cpus_.size; ++cpu)
+            queue_.enrol(cpus_[cpu].node, cpu);
+        return true;
+    }
 
     submission submit(request &incoming)
     {
@@ -138,11 +145,13 @@ locklab_core_queue *locklab_core_queue_create(const locklab_queue_config *config
     if (handle == nullptr)
         return nullptr;
 
-    queue_locks::each([&]<class Lock>(type<Lock>, word name, const char *) {
-        if (name != config->lock)
-            return;
+    u64 choice = 0;
+    char unused[1];
+    text error(unused);
+    static_cast<void>(parse_value(lock_choice<queue_locks>, config->lock, choice, error));
+    with_lock<queue_locks>(choice, [&]<class Lock>(type<Lock>, const lock_table *table) {
         auto *made = handle->memory.make<queue_over<Lock>>(*config, device);
-        if (made != nullptr && made->prepare(handle->memory, cpus))
+        if (made != nullptr && made->prepare(handle->memory, {cpus, table}))
             handle->it = made;
     });
     if (handle->it == nullptr) {

@@ -5,7 +5,8 @@
 
 #include <linux/errno.h>
 
-#include "catalog/entry.hpp"
+#include "kinds/catalog.hpp"
+#include "kinds/lock/subject.hpp"
 
 using namespace locklab;
 
@@ -24,12 +25,12 @@ public:
         void *own = nullptr;
     };
 
-    [[nodiscard]] bool prepare(arena &memory, const run_plan &plan)
+    [[nodiscard]] bool prepare(arena &memory, const lock_setup &setup)
     {
-        ops_ = static_cast<const locklab_core_lock *>(plan.implementation);
+        ops_ = static_cast<const locklab_core_lock *>(setup.implementation);
         node_lines_ = lines_for(ops_->node_size);
         if (!memory.fill(lock_, lines_for(ops_->lock_size)) ||
-            !memory.fill(nodes_, node_lines_ * plan.contenders()))
+            !memory.fill(nodes_, node_lines_ * setup.contenders))
             return false;
         if (ops_->init != nullptr)
             ops_->init(lock_.data);

@@ -447,3 +447,17 @@ int locklab_run_collect(struct file *file, void *arg)
 	}
 	return 0;
 }
+
+int locklab_run_metric(struct file *file, void *arg)
+{
+	struct locklab_run_metric *wanted = arg;
+	struct locklab_run *run = run_of(file);
+
+	if (!run)
+		return -ENXIO;
+	if (wanted->pad)
+		return -EINVAL;
+	if (!locklab_experiment_ended(&run->experiment))
+		return -EAGAIN;
+	return locklab_core_run_metric(run->core, wanted->index, &wanted->metric);
+}

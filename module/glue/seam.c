@@ -52,7 +52,7 @@ u64 locklab_now(void)
 }
 
 /* Being preempted is no quiescent state for Tasks RCU, and a kthread never returns to userspace. */
-void locklab_breathe(void)
+void locklab_cond_resched(void)
 {
 	locklab_trace_refresh();
 	cond_resched_tasks_rcu_qs();

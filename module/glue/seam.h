@@ -26,7 +26,7 @@ bool locklab_irq_enabled(void);
 unsigned int locklab_context(void);
 unsigned int locklab_cpu(void);
 __u64 locklab_now(void);
-void locklab_breathe(void);
+void locklab_cond_resched(void);
 void locklab_yield(void);
 void locklab_disable_preemption(void);
 void locklab_enable_preemption(void);

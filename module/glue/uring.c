@@ -243,6 +243,6 @@ int locklab_uring_cmd(struct io_uring_cmd *cmd, unsigned int issue_flags)
 	/* io_uring issues a whole batch without a pause, and each operation may take long. */
 	if (fatal_signal_pending(current))
 		return -EINTR;
-	locklab_breathe();
+	locklab_cond_resched();
 	return (int)locklab_ioctl(cmd->file, cmd->cmd_op, (unsigned long)argument_of(cmd));
 }

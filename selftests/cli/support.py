@@ -12,6 +12,7 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 LOCKLAB = ROOT / "build/locklab"
 VM = ROOT / "scripts/vm"
+SCHEMA = json.loads((ROOT / "userspace/results/result.schema.json").read_text())
 
 # For a guest's shell: waits until the job in the background has a thread in the module.
 AWAIT_WORKER = """until read -r _ _ _ _ newest </proc/loadavg &&
@@ -47,6 +48,16 @@ def document(done, status=0):
 
 def results(done, status=0):
     return document(done, status)["results"]
+
+
+def subjects():
+    return results(locklab("list --json"))
+
+
+def locks_of(subject):
+    """What --set lock= offers for it."""
+    return [choice for each in subject["parameters"] if each["name"] == "lock"
+            for choice in each["choices"]]
 
 
 def read_until(screen, words):

@@ -3,10 +3,12 @@
 
 import pytest
 
-from support import LOCKLAB, ROOT, document, locklab, results, run
+from support import LOCKLAB, ROOT, document, locklab, results, run, subjects
 
-SPINLOCKS = "xchg ttas cas ticket mcs clh adaptive peterson"
-STACKS = "stack_locked stack_tagged stack_hazard stack_elimination"
+RIGHT = [each for each in subjects() if "model" in each["platforms"] and not each["broken"]]
+SPINLOCKS = [each["subject"] for each in RIGHT
+             if each["kind"] == "lock" and "hardirq" in each["contexts"]]
+STACKS = [each["subject"] for each in RIGHT if each["kind"] == "stack"]
 
 
 def test_every_subject_is_ok_unless_it_is_broken():
@@ -22,12 +24,13 @@ def test_every_subject_is_ok_unless_it_is_broken():
     assert kinds["broken_peterson"] == kinds["broken_recursive"] == "two_holders"
     assert kinds["broken_park"] == kinds["broken_buffer_shared"] == "lost_wakeup"
     assert kinds["broken_irq_unsafe"] == kinds["broken_bank_order"] == "stuck"
+    assert kinds["broken_bank_audit"] == kinds["broken_counter_lag"] == "wrong_answer"
     assert kinds["broken_bitfield"] == kinds["broken_pipe"] == "data_race"
 
 
 def test_every_spinlock_is_ok_with_three_threads():
-    checked = results(locklab(f"check {SPINLOCKS} --threads 3 --json"))
-    assert [(each["verdict"], each["threads"]) for each in checked] == [("ok", 3)] * 8
+    checked = results(locklab(f"check {' '.join(SPINLOCKS)} --threads 3 --json"))
+    assert [(each["verdict"], each["threads"]) for each in checked] == [("ok", 3)] * len(SPINLOCKS)
 
 
 def test_each_order_of_acquisitions_is_explored_once():
@@ -63,7 +66,7 @@ def test_weaken_tells_needed_orders_from_the_rest():
     assert not all(each["needed"] for each in queue["weakenings"])
 
 
-@pytest.mark.parametrize("subject", [*SPINLOCKS.split(), *STACKS.split()])
+@pytest.mark.parametrize("subject", SPINLOCKS + STACKS)
 def test_each_order_is_needed_or_says_why_it_stays(subject):
     [result] = results(locklab(f"check {subject} --weaken --json"))
     for tried in result["weakenings"]:

@@ -18,7 +18,7 @@ def test_lockdep_sees_the_checking_locks_and_kmemleak_a_leak(tmp_path):
 
 
 def test_the_cxx_core_is_instrumented():
-    needs = run("nm", "-u", ROOT / "build/kernel/debug/module/core/catalog/sets.o").stdout
+    needs = run("nm", "-u", ROOT / "build/kernel/debug/module/core/kinds/set/subjects.o").stdout
     assert "__asan_report_load8" in needs and "__ubsan_handle" in needs
 
 

@@ -154,6 +154,12 @@ def test_the_guest_keeps_time_more_finely_than_in_jiffies(guest):
     assert done.returncode == 0 and "jiffies" not in done.stdout
 
 
+def test_a_structure_has_one_loop_for_all_the_locks_of_a_family(guest):
+    symbols = run("nm", "--demangle", ROOT / f"build/kernel/{guest.kernel}/locklab.ko").stdout
+    assert len(re.findall(r" t \S+::measured<.*locked_stack.*::untimed_steps\(.*\)$", symbols,
+                          re.M)) == 1
+
+
 def test_the_module_has_no_virtual_functions_for_fineibt_to_fault_on(guest):
     symbols = run("nm", ROOT / f"build/kernel/{guest.kernel}/locklab.ko").stdout
     assert " _ZN7locklab" in symbols and " _ZTV" not in symbols

@@ -149,7 +149,7 @@ def test_on_arm64_only_llsc_has_a_loop_of_its_own(guest):
                    for path in (ROOT / "build/kernel/arm64/module").glob(pattern)]
         return succeed("aarch64-linux-gnu-objdump", "--disassemble", *objects)
 
-    linking = [function.partition("\n")[0] for function in code_of("core/*/*.o").split("\n\n")
+    linking = [function.partition("\n")[0] for function in code_of("core/**/*.o").split("\n\n")
                if re.search(r"\tlda?x[rp]", function)]
     assert linking and all("llsc" in name for name in linking)
     assert {"swpa", "casa", "ldaddal", "caspal"} <= set(code_of("glue/arm64_atomics.o").split())

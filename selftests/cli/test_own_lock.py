@@ -6,7 +6,7 @@ import shutil
 
 import pytest
 
-from support import LOCKLAB, ROOT, results, run
+from support import LOCKLAB, ROOT, locks_of, results, run, subjects
 
 EXAMPLE = ROOT / "examples/my_lock.hpp"
 LOCKS = ROOT / "selftests/cli/locks"
@@ -86,6 +86,78 @@ def test_a_lock_that_crashes_or_loops_in_a_bench_is_reported(tmp_path):
         ["crash"], ["endless_loop"], []]
 
 
+def test_a_users_lock_guards_every_structure_and_is_prepared_and_enrolled_there():
+    structures = [each["subject"] for each in subjects()
+                  if locks_of(each) and each["kind"] != "lock" and not each["broken"]]
+    measured = results(run(LOCKLAB, "bench", *structures, "--set", f"lock={LOCKS}/contract.hpp",
+                           *NATIVELY))
+    assert [(each["subject"], each["settings"]["lock"]) for each in measured] == [
+        (name, lock) for name in structures
+        for lock in ("tied_to_its_nodes", "large_and_talkative")]
+
+
+def test_a_header_is_a_subject_and_a_structures_lock_beside_ours():
+    measured = results(run(LOCKLAB, "bench", EXAMPLE, "stack_locked", "--set",
+                           f"lock={EXAMPLE},ticket", *NATIVELY))
+    assert [(each["subject"], each["settings"]) for each in measured] == [
+        ("my_lock", {}), ("stack_locked", {"lock": "my_lock"}),
+        ("stack_locked", {"lock": "ticket"})]
+
+
+def test_the_optional_parts_of_the_contract_are_honoured_and_no_metric_is_lost():
+    assert run(LOCKLAB, "check", LOCKS / "contract.hpp").returncode == 0
+    _, talkative = results(run(LOCKLAB, "bench", LOCKS / "contract.hpp", *NATIVELY))
+    assert talkative["metrics"] == dict.fromkeys("abcdef", 7)
+
+
+def test_a_lock_that_fails_for_no_reason_is_caught_everywhere(tmp_path):
+    header = tmp_path / "lock.hpp"
+    header.write_text("""#include <locklab/plugin.hpp>
+        struct lazy { static constexpr bool may_refuse = false;
+            bool lock() { return false; } void unlock() {} };
+        LOCKLAB_LOCK(lazy);""")
+    assert results(run(LOCKLAB, "check", header, "--json"), 1)[0]["kind"] == "wrong_answer"
+    measured = results(run(LOCKLAB, "bench", header, "counter_locked", "--set", f"lock={header}",
+                           *NATIVELY), 1)
+    assert [each["findings"][0]["kind"] for each in measured] == ["wrong_answer"] * 2
+
+
+SIMPLE = "bool lock(); void unlock();"
+QUEUED = "struct node {}; bool lock(node &); void unlock(node &);"
+NEAR_MISSES = [
+    ("void lock(); void unlock();", "::lock() must return bool"),
+    (f"private: {SIMPLE}", "needs a public `bool lock()`"),
+    ("struct node {}; bool lock(node *); void unlock(node *);", "`bool lock(node &)`"),
+    ("struct node {}; bool lock(node &); void unlock();", "needs a public `unlock`"),
+    (f"{SIMPLE} ~SELF();", "no destructor"),
+    (f"{SIMPLE} SELF(int);", "default constructor"),
+    (f"{SIMPLE} bool prepare(unsigned);", "::prepare must be"),
+    (f"{SIMPLE} void prepare(locklab::arena &, unsigned);", "::prepare must be"),
+    (f"{QUEUED} void enrol(node &) const;", "::enrol must be"),
+    (f"{QUEUED} void enroll(node &, unsigned);", "::enrol must be"),
+    (f"{SIMPLE} static void enrol(unsigned);", "::enrol must be"),
+    (f"{SIMPLE} bool sleeps = true;", "::sleeps must be"),
+    (f"{SIMPLE} static constexpr bool fifo() {{ return true; }}", "::fifo must be"),
+    (f"{SIMPLE} static bool may_refuse;", "::may_refuse must be"),
+    (f"{SIMPLE} const bool manages_interrupts = true;", "::manages_interrupts must be"),
+    (f"{SIMPLE} locklab::context deepest;", "::deepest must be"),
+    (f"{SIMPLE} int *fifo; int prepare; private: void enrol();", None),
+]
+
+
+def test_a_near_miss_is_one_error_that_names_the_member(tmp_path):
+    (tmp_path / "lock.hpp").write_text("#include <locklab/plugin.hpp>\n" + "".join(
+        f"struct l{i} {{ {body.replace('SELF', f'l{i}')} }}; LOCKLAB_LOCK(l{i});\n"
+        for i, (body, _) in enumerate(NEAR_MISSES)))
+    done = run(LOCKLAB, "check", "lock.hpp", cwd=tmp_path)
+    errors = [line for line in done.stderr.splitlines() if "error" in line]
+    wanted = [words for _, words in NEAR_MISSES if words]
+    assert done.returncode == 2 and len(errors) == len(wanted), done.stderr
+    for i, (error, words) in enumerate(zip(errors, wanted)):
+        assert f"lock.hpp:{i + 2}:" in error and f" l{i}" in error and words in error
+    assert len(done.stderr.splitlines()) <= 4 * len(wanted)
+
+
 @pytest.mark.parametrize("text, complaint", [
     ("class oops { not c++ };", "lock.hpp:2:"),
     ("struct half { bool lock(); };\nLOCKLAB_LOCK(half);", "half needs a public"),
@@ -106,6 +178,7 @@ def test_a_header_that_cannot_be_used_says_why(tmp_path, text, complaint):
     (["check", "missing.hpp"], "cannot read missing.hpp"),
     (["check", "/"], "not a file"),
     (["bench", EXAMPLE], "make LOCKS="),
+    (["bench", "stack_locked", "--set", f"lock={EXAMPLE}"], "needs --on native"),
 ])
 def test_a_header_in_the_wrong_place_says_why(words, complaint):
     done = run(LOCKLAB, *words)

@@ -1,9 +1,11 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """`locklab queue`, in a guest."""
 
+import json
+
 import pytest
 
-from support import results
+from support import locklab, results
 
 STAGES = ["lock_wait", "queued", "in_service", "interrupt_to_softirq", "softirq_to_userspace"]
 
@@ -37,6 +39,17 @@ def test_a_rate_paces_requests_and_counts_the_backlog(guest, via):
     assert paced["duration_ns"] >= 99 / 300 * 1e9
     # All were due within 0.1 ms, and the last was served after 100 ms.
     assert flooded["latency_ns"]["max"] >= 99_000_000
+
+
+def test_repeats_give_a_median_and_an_interval_that_compare_uses(guest):
+    done = guest.run("locklab queue --requests 50 --repeat 3 -o queue.json")
+    assert done.returncode == 0 and "+/-" in done.stdout
+    (result,) = json.loads((guest.directory / "queue.json").read_text())["results"]
+    rates = sorted(each["requests_per_second"] for each in result["repeats"])
+    interval = result["requests_per_second_interval"]
+    assert interval["low"] <= result["requests_per_second"] == rates[1] <= interval["high"]
+    (compared,) = results(locklab("compare queue.json queue.json --json", cwd=guest.directory))
+    assert compared["interval"]["low"] <= 1 <= compared["interval"]["high"]
 
 
 def test_a_bad_lock_is_named_before_anything_runs(guest):

@@ -11,9 +11,7 @@ import re
 import jsonschema
 import pytest
 
-from support import LOCKLAB, ROOT, document, locklab, results, run
-
-SCHEMA = json.loads((ROOT / "userspace/results/result.schema.json").read_text())
+from support import LOCKLAB, SCHEMA, document, locklab, results, run
 
 
 @pytest.fixture(scope="module")
@@ -94,7 +92,24 @@ def test_a_bad_file_is_named_with_the_cause_and_no_page_is_lost(tmp_path, text, 
 def test_an_endless_file_is_too_large_and_an_input_is_not_overwritten(tmp_path, measured):
     assert "/dev/zero is too large" in locklab("report /dev/zero", cwd=tmp_path).stderr
     save(tmp_path, measured)
-    assert locklab("report results.json -o ./results.json", cwd=tmp_path).returncode == 2
+    for line in ("report", "compare results.json", "check", "bench --on native"):
+        done = locklab(f"{line} results.json -o ./results.json", cwd=tmp_path)
+        assert done.returncode == 2 and "would be lost" in done.stderr
+    assert json.loads((tmp_path / "results.json").read_text()) == measured
+
+
+@pytest.mark.parametrize("line", ["list xchg", "doctor", "explain", "check xchg",
+                                  "compare results.json results.json",
+                                  "bench xchg --on native --duration 1ms",
+                                  "torture --on native --duration 1ms"])
+def test_every_command_that_reports_saves_its_json_or_prints_it(tmp_path, measured, line):
+    save(tmp_path, measured)
+    table = locklab(f"{line} -o saved", cwd=tmp_path).stdout
+    printed = json.loads(locklab(f"{line} -o -", cwd=tmp_path).stdout)
+    saved = json.loads((tmp_path / "saved").read_text())
+    assert table and not table.startswith("{")
+    assert saved["command"] == printed["command"] == line.split()[0] and saved["results"]
+    assert sorted(os.listdir(tmp_path)) == ["results.json", "saved"]
 
 
 def test_the_page_puts_violations_first_and_keeps_text_as_text(tmp_path, measured):

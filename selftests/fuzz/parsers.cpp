@@ -4,9 +4,9 @@
 #include <algorithm>
 #include <cstdlib>
 
-#include "catalog/settings.hpp"
-#include "checker/script.hpp"
-#include "experiments/sweep.hpp"
+#include "harness/settings.hpp"
+#include "platforms/model/script.hpp"
+#include "sweep/points.hpp"
 
 namespace {
 

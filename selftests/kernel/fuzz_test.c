@@ -21,7 +21,8 @@ static const struct command {
 	{ LOCKLAB_IOC_SUBJECT, 6, { ENOENT } },
 	{ LOCKLAB_IOC_PARAMETER, 6, { ENOENT } },
 	{ LOCKLAB_IOC_RUN_START, 24, { EPERM, EEXIST, EBUSY, ENOENT, EOPNOTSUPP } },
-	{ LOCKLAB_IOC_RUN_COLLECT, 8, { ENXIO, EAGAIN } },
+	{ LOCKLAB_IOC_RUN_COLLECT, 6, { ENXIO, EAGAIN } },
+	{ LOCKLAB_IOC_RUN_METRIC, 2, { ENXIO, EAGAIN, ENOENT } },
 	{ LOCKLAB_IOC_OPERATE, 20, { ENXIO, ESHUTDOWN, EBUSY, EOPNOTSUPP, ENODATA, ENOSPC } },
 	{ LOCKLAB_IOC_QUEUE_START, 8, { EPERM, EEXIST, EBUSY } },
 	{ LOCKLAB_IOC_SUBMIT, 12, { ENXIO, EAGAIN, ESHUTDOWN, ECANCELED } },
@@ -151,7 +152,9 @@ static void fuzz_once(struct __test_metadata *_metadata, struct fuzzer *it)
 	ASSERT_TRUE(is_documented(command, err)) TH_LOG("command %#lx: %s", number, strerror(err));
 	ASSERT_FALSE(message_has_address(command->number, (void *)it->pages));
 	ASSERT_FALSE(leaks_address(&arg, it->pages, PAGE)) TH_LOG("command %#lx", number);
-	it->succeeded[command - commands] += !err;
+	/* Few subjects have a metric. */
+	it->succeeded[command - commands] +=
+		!err || (command->number == LOCKLAB_IOC_RUN_METRIC && err == ENOENT);
 
 	/* A start whose struct cannot be written back has still started. */
 	if (command->number == LOCKLAB_IOC_RUN_START || command->number == LOCKLAB_IOC_QUEUE_START)

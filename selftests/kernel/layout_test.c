@@ -122,6 +122,11 @@ TEST(sizes_and_offsets_stay)
 	FIELD(run_result, overtakes, 1568, 32);
 	FIELD(run_result, flags, 1600, 8);
 
+	SIZE(run_metric, 64);
+	FIELD(run_metric, index, 0, 4);
+	FIELD(run_metric, pad, 4, 4);
+	FIELD(run_metric, metric, 8, 32);
+
 	SIZE(queue_config, 400);
 	FIELD(queue_config, lock, 0, 64);
 	FIELD(queue_config, flags, 64, 4);
@@ -179,6 +184,7 @@ TEST(numbers_and_flags_stay)
 	VALUE(LOCKLAB_IOC_QUEUE_STATUS, 0x8468bb08);
 	VALUE(LOCKLAB_IOC_PROBE, 0xc538bb09);
 	VALUE(LOCKLAB_IOC_STOP, 0x0000bb0a);
+	VALUE(LOCKLAB_IOC_RUN_METRIC, 0xc040bb0b);
 	VALUE(LOCKLAB_ABI_VERSION, 1);
 	VALUE(LOCKLAB_TASK, 0);
 	VALUE(LOCKLAB_SOFTIRQ, 1);

@@ -99,7 +99,8 @@ TEST_F(device, reentry_is_reported_with_the_call_site)
 		struct locklab_probe probe = play(_metadata, self->fd, context, 0, "aaA");
 
 		EXPECT_EQ(1, found(&probe.verdict, "reentry"));
-		EXPECT_NE(NULL, strstr(probe.verdict.findings[0].first, "since probe_core.cpp:"));
+		EXPECT_NE(NULL,
+			  strstr(probe.verdict.findings[0].first, "since masking_probe_core.cpp:"));
 		EXPECT_EQ(context != LOCKLAB_HARDIRQ, probe.steps[2].irq_enabled);
 	}
 }

@@ -158,6 +158,23 @@ TEST_F(device, stop_ends_a_run_and_keeps_its_results)
 	EXPECT_EQ(0, memcmp(&first, &second, sizeof(first)));
 }
 
+TEST_F(device, metrics_can_be_read_one_by_one_after_the_end)
+{
+	struct locklab_run_metric one = {};
+	struct locklab_run_result result;
+
+	EXPECT_EQ(ENXIO, call(self->fd, LOCKLAB_IOC_RUN_METRIC, &one));
+	ASSERT_EQ(0, start_run(self->fd, run_config("counter_sloppy", 1, FOREVER)));
+	EXPECT_EQ(EAGAIN, call(self->fd, LOCKLAB_IOC_RUN_METRIC, &one));
+	ASSERT_EQ(0, stop(self->fd));
+	ASSERT_EQ(0, collect(self->fd, &result));
+	ASSERT_EQ(0, call(self->fd, LOCKLAB_IOC_RUN_METRIC, &one));
+	EXPECT_STREQ("lag", one.metric.name);
+	EXPECT_EQ(result.metrics[0].value, one.metric.value);
+	one.index++;
+	EXPECT_EQ(ENOENT, call(self->fd, LOCKLAB_IOC_RUN_METRIC, &one));
+}
+
 TEST_F(device, close_ends_a_run)
 {
 	struct locklab_run_config config = run_config("clh", 4, FOREVER);

@@ -2,7 +2,7 @@
 /* Correct subjects pass, with and without interrupts, and broken ones are caught. */
 #include "helpers.h"
 
-/* Runs until threads and handlers have all had their turn: a host may stall a vCPU. */
+/* Runs until threads and handlers have all run: a host may stall a vCPU. */
 static void check_subject(struct __test_metadata *_metadata, const char *name, const char *settings,
 			  __u32 irq)
 {
@@ -62,9 +62,22 @@ TEST_F(device, each_handler_runs_in_its_own_context_alone)
 	check_subject(_metadata, "xchg", "", IN(HARDIRQ));
 }
 
-TEST_F(device, a_structure_takes_its_lock_from_the_settings)
+TEST_F_TIMEOUT(device, a_structure_takes_its_lock_from_the_settings, 120)
 {
-	check_subject(_metadata, "stack_locked", "lock=clh,size=1", BOTH_IRQS);
+	struct locklab_parameter lock = {};
+	struct locklab_subject subject = {};
+	char settings[LOCKLAB_TEXT_SIZE];
+
+	for (; strcmp(subject.name, "stack_locked") != 0; subject.index++) {
+		ASSERT_EQ(0, call(self->fd, LOCKLAB_IOC_SUBJECT, &subject));
+		lock.subject = subject.index;
+	}
+	for (; strcmp(lock.name, "lock") != 0; lock.index++)
+		ASSERT_EQ(0, call(self->fd, LOCKLAB_IOC_PARAMETER, &lock));
+	for (char *name = strtok(lock.choices, ", "); name; name = strtok(NULL, ", ")) {
+		snprintf(settings, sizeof(settings), "lock=%.64s,size=1", name);
+		check_subject(_metadata, "stack_locked", settings, BOTH_IRQS);
+	}
 }
 
 TEST_F_TIMEOUT(device, subjects_that_sleep_run_with_more_threads_than_cpus, 120)

@@ -3,6 +3,7 @@
 
 #include <CLI/CLI.hpp>
 
+#include "cli/common.hpp"
 #include "locklab.h"
 
 namespace locklab {
@@ -24,6 +25,18 @@ Exit codes: 0 fine; 1 a violation or a regression; 2 bad usage or input;
 3 the machine lacks something, a hazard did not show, or a check did not finish.
 `locklab COMMAND --help` has each command's flags.)";
 
+std::vector<option> options_of(const command &what)
+{
+    std::vector<option> all = what.options;
+    if (what.prints != output_forms::own)
+        all.push_back(json_option());
+    if (what.prints == output_forms::table_json_csv)
+        all.push_back({"--csv", "", "Print CSV instead of a table"});
+    if (what.prints != output_forms::own)
+        all.push_back({"-o", "FILE", "Also save the results as JSON; - is the same as --json"});
+    return all;
+}
+
 void declare(CLI::App &app, const command &what, std::vector<std::string> &operands)
 {
     CLI::App *parser =
@@ -31,7 +44,7 @@ void declare(CLI::App &app, const command &what, std::vector<std::string> &opera
     if (!what.operand.empty())
         parser->add_option(what.operand, operands, what.operand_help)->type_name("");
 
-    for (const option &each : what.options) {
+    for (const option &each : options_of(what)) {
         const std::string help =
             each.fallback.empty() ? each.help : fmt::format("{} [{}]", each.help, each.fallback);
         if (each.placeholder.empty())
@@ -43,7 +56,7 @@ void declare(CLI::App &app, const command &what, std::vector<std::string> &opera
 
 void collect(const CLI::App &parser, const command &what, arguments &given)
 {
-    for (const option &each : what.options) {
+    for (const option &each : options_of(what)) {
         const CLI::Option *parsed = parser.get_option(each.flag);
         if (parsed->count() > 1 && !each.repeatable && !each.placeholder.empty())
             throw input_error("{} is given twice; where it takes a list, use commas", each.flag);
@@ -52,19 +65,21 @@ void collect(const CLI::App &parser, const command &what, arguments &given)
         else if (!each.fallback.empty())
             given.values[each.flag] = {each.fallback};
     }
+    if (what.prints != output_forms::own && given.has("-o") && given["-o"].text == "-") {
+        given.values.erase("-o");
+        given.values["--json"] = {""};
+    }
 }
 
 } // namespace
 
-command_body parse_command(const std::vector<std::string> &words, arguments &given)
+const command *parse_command(const std::vector<std::string> &words, arguments &given)
 {
     CLI::App app(about, "locklab");
     app.footer(overview)->require_subcommand(0, 1);
     app.set_version_flag("--version", "locklab " LOCKLAB_RELEASE);
 
-    const std::vector commands{
-        list_command(),  bench_command(),   queue_command(),  trace_command(),   explain_command(),
-        check_command(), torture_command(), report_command(), compare_command(), doctor_command()};
+    const std::vector<command> &commands = all_commands();
     std::vector<std::string> names;
     for (const command &each : commands) {
         declare(app, each, given.operands);
@@ -93,7 +108,7 @@ command_body parse_command(const std::vector<std::string> &words, arguments &giv
         if (dashes != words.end())
             given.operands.insert(given.operands.end(), dashes + 1, words.end());
         collect(*app.get_subcommand(each.name), each, given);
-        return each.run;
+        return &each;
     }
     throw input_error("a command is needed.\n\n{}", app.help());
 }

@@ -4,11 +4,13 @@
 #pragma once
 
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "cli/terminal.hpp"
-#include "lib/parse.hpp"
+#include "results/rate_fields.hpp"
+#include "text/parse.hpp"
 
 namespace locklab {
 
@@ -39,7 +41,8 @@ public:
     }
 };
 
-using command_body = exit_code (*)(const arguments &);
+// A command that prints more than text gets the flags for that, and -o: see result_output.
+enum class output_forms { own, table_json, table_json_csv };
 
 struct command {
     std::string name;
@@ -47,22 +50,31 @@ struct command {
     std::string operand; // empty if it takes none
     std::string operand_help;
     std::vector<option> options;
+    output_forms prints = output_forms::own;
     std::string examples;
-    command_body run;
+    exit_code (*run)(const arguments &);
+
+    bool traceable = false; // it runs in the kernel, and calls between_runs()
+    bool saved = false;     // its results are in result.schema.json, and can be read back
+    std::optional<rate_fields> compared; // it is saved, and measures a rate
 };
 
-command list_command();
-command bench_command();
-command queue_command();
-command trace_command();
-command explain_command();
-command check_command();
-command torture_command();
-command report_command();
-command compare_command();
-command doctor_command();
+// In the order of --help: see commands/all.cpp.
+const std::vector<command> &all_commands();
+
+// The names of those that have `ability`, such as &command::saved.
+template <class Ability>
+std::vector<std::string> commands_that(Ability command::*ability)
+{
+    std::vector<std::string> names;
+    for (const command &each : all_commands()) {
+        if (each.*ability)
+            names.push_back(each.name);
+    }
+    return names;
+}
 
 // Returns null if the words asked for help, which has then been printed.
-command_body parse_command(const std::vector<std::string> &words, arguments &given);
+const command *parse_command(const std::vector<std::string> &words, arguments &given);
 
 } // namespace locklab

@@ -3,9 +3,9 @@
 
 #include <algorithm>
 
-#include "native/runner.hpp"
-#include "report/csv.hpp"
-#include "report/names.hpp"
+#include "platforms/native/runner.hpp"
+#include "sweep/repeats.hpp"
+#include "text/names.hpp"
 
 namespace locklab {
 
@@ -17,6 +17,16 @@ option json_option()
 option cpus_option()
 {
     return {"--cpus", "LIST", "CPUs to pin the threads to, in turn, such as 0-3,8 [all allowed]"};
+}
+
+option repeat_option(const char *fallback)
+{
+    return {"--repeat", "N", "Runs of each point; the median is shown", fallback};
+}
+
+std::uint64_t chosen_repeats(const arguments &given)
+{
+    return parse_count(given["--repeat"], 1, most_repeats);
 }
 
 cpu_list chosen_cpus(const arguments &given)
@@ -67,40 +77,6 @@ runner with_pauses(runner run, const arguments &given)
         given.between_runs();
         return report;
     };
-}
-
-result_output::result_output(const arguments &given) : given_(given)
-{
-    if (given.has("--json") && given.has("--csv"))
-        throw input_error("--json and --csv cannot both be printed; -o FILE saves the JSON");
-    if (given.has("-o"))
-        file_.emplace(given["-o"].text);
-    catch_interrupts();
-}
-
-std::vector<option> result_output::with_options(std::vector<option> own)
-{
-    own.insert(own.end(), {json_option(),
-                           {"--csv", "", "Print CSV instead of a table"},
-                           {"-o", "FILE", "Also save the results as JSON"}});
-    return own;
-}
-
-// If one of the two cannot be written, the other still is.
-void result_output::emit(std::size_t results, const std::string &json, const std::string &text)
-{
-    std::exception_ptr unsaved;
-    try {
-        if (file_ && results != 0) {
-            file_->write(json);
-            file_->commit();
-        }
-    } catch (const error &) {
-        unsaved = std::current_exception();
-    }
-    given_.emit(given_.has("--json") ? json : given_.has("--csv") ? csv_from(json) : text);
-    if (unsaved)
-        std::rethrow_exception(unsaved);
 }
 
 } // namespace locklab

@@ -11,8 +11,8 @@ int main(int count, char **words)
     exit_code code = exit_code::machine;
     try {
         arguments given;
-        const command_body run = parse_command({words + 1, words + count}, given);
-        code = run != nullptr ? run(given) : exit_code::fine;
+        const command *chosen = parse_command({words + 1, words + count}, given);
+        code = chosen != nullptr ? chosen->run(given) : exit_code::fine;
     } catch (const error &problem) {
         std::cerr << "locklab: " << problem.what() << '\n';
         code = problem.code();

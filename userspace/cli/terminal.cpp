@@ -8,7 +8,7 @@
 #include <atomic>
 #include <csignal>
 
-#include "lib/error.hpp"
+#include "text/error.hpp"
 
 namespace locklab {
 namespace {

@@ -3,7 +3,7 @@
 // The user at the terminal: Ctrl-C, results, and a line that shows progress.
 #pragma once
 
-#include "experiments/progress.hpp"
+#include "sweep/progress.hpp"
 
 namespace locklab {
 

@@ -13,7 +13,7 @@
 #include <utility>
 #include <vector>
 
-#include "lib/error.hpp"
+#include "text/error.hpp"
 
 namespace locklab {
 namespace {

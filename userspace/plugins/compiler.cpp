@@ -7,12 +7,12 @@
 
 #include <algorithm>
 
-#include "lib/error.hpp"
-#include "lib/installation.hpp"
-#include "lib/process.hpp"
-#include "lib/words.hpp"
 #include "locklab.h"
 #include "plugins/cache.hpp"
+#include "process/installation.hpp"
+#include "process/process.hpp"
+#include "text/error.hpp"
+#include "text/words.hpp"
 
 namespace locklab {
 namespace {
@@ -41,8 +41,8 @@ words command_for(const fs::path &header, std::uint32_t platform)
     add(model ? words{"-O1", "-g1", "-fsanitize=thread", "-ftrivial-auto-var-init=pattern"}
               : words{"-O2"});
     add({"-I", root / "module/core", "-I", root / "userspace", "-I",
-         root / "userspace" / (model ? "checker" : "native") / "seam", "-include", header, "-c",
-         root / "userspace/plugins/entry" / (model ? "model.cpp" : "native.cpp")});
+         root / "userspace/platforms" / (model ? "model" : "native") / "seam", "-include", header,
+         "-c", root / "userspace/plugins/entry" / (model ? "model.cpp" : "native.cpp")});
     return command;
 }
 

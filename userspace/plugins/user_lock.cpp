@@ -3,11 +3,11 @@
 
 #include <algorithm>
 
-#include "catalog/catalog.hpp"
-#include "lib/process.hpp"
-#include "lib/wire.hpp"
-#include "lib/words.hpp"
+#include "kinds/catalog.hpp"
 #include "plugins/compiler.hpp"
+#include "process/process.hpp"
+#include "process/wire.hpp"
+#include "text/words.hpp"
 
 namespace locklab {
 namespace {
@@ -55,7 +55,7 @@ run_report run_apart(const runner &native, const user_lock &lock, const locklab_
     const auto work = [&](const auto & /*alive*/) {
         if (add_subject(*load_for_native(lock)) != addition::done)
             throw input_error("{}: there is already a subject called {}", lock.header,
-                              config.subject);
+                              lock.subject.name);
         return to_wire(native(config, cpus, [] { return true; }));
     };
 
@@ -116,8 +116,11 @@ runner with_user_locks(runner native, std::vector<user_lock> locks)
 {
     return [native = std::move(native), locks = std::move(locks)](
                const locklab_run_config &config, const cpu_list &cpus, const heartbeat &beat) {
-        const auto found = std::ranges::find_if(
-            locks, [&](const user_lock &each) { return each.subject.name == config.subject; });
+        const std::vector<std::string> settings = split(config.settings, ',');
+        const auto found = std::ranges::find_if(locks, [&](const user_lock &each) {
+            return each.subject.name == config.subject ||
+                   std::ranges::count(settings, "lock=" + each.subject.name) != 0;
+        });
         return found != locks.end() ? run_apart(native, *found, config, cpus, beat)
                                     : native(config, cpus, beat);
     };

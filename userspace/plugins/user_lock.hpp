@@ -6,8 +6,8 @@
 
 #include <filesystem>
 
-#include "checker/model.hpp"
-#include "lib/runner.hpp"
+#include "device/runner.hpp"
+#include "platforms/model/model.hpp"
 
 namespace locklab {
 
@@ -24,7 +24,7 @@ std::vector<user_lock> locks_in(const std::string &header, std::uint32_t platfor
 // Loads it into this process, which should be a child.
 model::checkable load_for_model(const user_lock &lock);
 
-// Runs these locks, and leaves other subjects to `native`.
+// Runs these locks, alone or in a structure, and leaves other runs to `native`.
 runner with_user_locks(runner native, std::vector<user_lock> locks);
 
 } // namespace locklab

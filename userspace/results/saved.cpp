@@ -1,12 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "results/saved.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 
-#include "lib/error.hpp"
-#include "lib/words.hpp"
-#include "results/embedded.hpp"
+#include "results/embed.hpp"
 #include "results/text_file.hpp"
+#include "text/error.hpp"
+#include "text/words.hpp"
+
+LOCKLAB_EMBED(locklab_result_schema, "userspace/results/result.schema.json");
 
 namespace locklab {
 namespace {
@@ -117,7 +121,7 @@ std::string command_of(const json &whole)
 
 } // namespace
 
-saved_file read_saved(const std::string &path)
+saved_file read_saved(const std::string &path, const std::vector<std::string> &commands)
 {
     const json whole = parse(read_text_file(path, most_mib), path);
     if (!whole.contains("format") || !whole["format"].is_number() || whole["format"] < 1)
@@ -131,8 +135,9 @@ saved_file read_saved(const std::string &path)
     }
 
     const std::string command = command_of(whole);
-    if (command != "bench" && command != "queue" && command != "check" && command != "torture")
-        throw input_error("{} is not from bench, queue, check or torture", path);
+    if (std::ranges::count(commands, command) == 0)
+        throw input_error("{} is not from {} or {}", path,
+                          fmt::join(commands.begin(), commands.end() - 1, ", "), commands.back());
     const projection known(path);
     return {path, command,
             known.of(whole["environment"], known.definitions()["environment"], "environment"),

@@ -5,6 +5,7 @@
 
 #include <nlohmann/json.hpp>
 #include <string>
+#include <vector>
 
 namespace locklab {
 
@@ -12,12 +13,12 @@ namespace locklab {
 // every number as a double.
 struct saved_file {
     std::string path;
-    std::string command; // bench, queue, check or torture
+    std::string command;
     nlohmann::json environment;
     nlohmann::json results;
 };
 
-// Throws an input error that names the file and the cause.
-saved_file read_saved(const std::string &path);
+// Throws an input error that names the file and the cause, also if it is from none of `commands`.
+saved_file read_saved(const std::string &path, const std::vector<std::string> &commands);
 
 } // namespace locklab

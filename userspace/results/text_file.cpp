@@ -6,7 +6,7 @@
 #include <array>
 #include <memory>
 
-#include "lib/error.hpp"
+#include "text/error.hpp"
 
 namespace locklab {
 namespace {
@@ -17,7 +17,7 @@ using namespace std::string_view_literals;
 std::string bytes_of(const std::string &path, std::size_t most_mib)
 {
     const std::unique_ptr<std::FILE, int (*)(std::FILE *)> file(std::fopen(path.c_str(), "rbe"),
-                                                                  std::fclose);
+                                                                std::fclose);
     std::string bytes;
     std::array<char, 1 << 16> block{};
     while (file && std::feof(file.get()) == 0 && std::ferror(file.get()) == 0) {

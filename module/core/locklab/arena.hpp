@@ -22,7 +22,7 @@ inline void *operator new(locklab::usize /*size*/, locklab::place where)
 
 namespace locklab::inline LOCKLAB_PLATFORM {
 
-class arena : pinned {
+class arena : non_copyable {
 public:
     constexpr arena() = default;
     ~arena()
@@ -54,6 +54,16 @@ public:
         return true;
     }
 
+    // And then calls prepare(element) on each, until one is false.
+    template <class T, class Prepare>
+    [[nodiscard]] bool fill(span<T> &array, usize count, Prepare prepare)
+    {
+        bool prepared = fill(array, count);
+        for (usize i = 0; prepared && i < count; ++i, cond_resched())
+            prepared = prepare(array[i]);
+        return prepared;
+    }
+
     // For the one object, if any, that owns something outside the arena.
     void at_end(void (*clean_up)(void *), void *object)
     {
@@ -70,11 +80,7 @@ private:
     template <class T>
     void *reserve(usize count)
     {
-#if __has_builtin(__is_trivially_destructible)
-        static_assert(__is_trivially_destructible(T), "an arena runs no destructors");
-#else
-        static_assert(__has_trivial_destructor(T), "an arena runs no destructors");
-#endif
+        static_assert(trivially_destructible<T>, "an arena runs no destructors");
         constexpr usize alignment = max(alignof(T), cache_line);
 
         auto *start = static_cast<char *>(allocate(count * sizeof(T) + 3 * alignment));

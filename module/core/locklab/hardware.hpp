@@ -12,7 +12,7 @@ namespace locklab::inline LOCKLAB_PLATFORM {
 #define LOCKLAB_INLINE [[gnu::always_inline]] inline
 
 template <class T>
-class atomic : pinned {
+class atomic : non_copyable {
     static_assert(alignof(T) <= alignof(u64), "use atomic_tagged for two words");
 
 public:
@@ -100,7 +100,7 @@ bool link_and_store(atomic<u32> &word, u32 expected, u32 desired);
 #endif
 
 template <class T>
-class atomic_tagged : pinned {
+class atomic_tagged : non_copyable {
 public:
     // Two loads, which an update may separate. The tag is read first, so a
     // torn pair is older than the current one and fails compare_exchange().
@@ -129,7 +129,7 @@ private:
 
 // Volatile, so that the compiler keeps every access that a race could disturb.
 template <class T>
-class plain : pinned {
+class plain : non_copyable {
 public:
     constexpr plain() = default;
     constexpr plain(T initial) : value_(initial) {}

@@ -43,7 +43,7 @@ inline void irq_pop(call_site site = call_site::here())
         irq_restore(saved.flags);
 }
 
-class irq_guard : pinned {
+class irq_guard : non_copyable {
 public:
     irq_guard() : cpu_(irq_push()) {}
     ~irq_guard() { irq_pop(cpu_); }

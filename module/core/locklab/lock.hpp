@@ -1,55 +1,40 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 //
-// What a lock is, and one way to take either kind.
-//
-// lock() returns false, without the lock, once the watchdog has fired. A queue
-// lock also takes the caller's node, which must outlive every use of the lock:
-// after a failed lock() it may still be in the queue.
+// One way to take a lock of either form: see contract.hpp.
 #pragma once
 
-#include "locklab/seam.hpp"
+#include "locklab/contract.hpp"
 
 namespace locklab::inline LOCKLAB_PLATFORM {
 
-template <class Lock>
-concept simple_lock = requires(Lock lock)
-{
+// A base for a lock that adds to another, and passes on what the contract lets that one add.
+// Only enrol() is left to the wrapper, which knows where in its node the inner one is.
+template <lockable Inner>
+class lock_wrapper {
+public:
+    static constexpr bool shares_nodes = node_sharing_lock<Inner>;
+
+    [[nodiscard]] bool prepare(arena &memory, const lock_setup &setup)
     {
-        lock.lock()
-        } -> same_as<bool>;
-    lock.unlock();
+        return set_up(inner_, memory, setup);
+    }
+    void tell() { collect_metrics(inner_); }
+    void set_label(lock_label name) { label(inner_, name); }
+
+    Inner &inner() { return inner_; }
+
+protected:
+    Inner inner_; // first, so that the checker finds the lock at its wrapper's address
 };
-
-template <class Lock>
-concept queue_lock = requires(Lock lock, typename Lock::node &node)
-{
-    {
-        lock.lock(node)
-        } -> same_as<bool>;
-    lock.unlock(node);
-};
-
-template <class Lock>
-concept lockable = simple_lock<Lock> || queue_lock<Lock>;
-
-// A lock says `static constexpr bool sleeps = true` if its waiters or its holder may give up the
-// CPU.
-template <class Lock>
-concept sleeping_lock = Lock::sleeps;
 
 // Gives a simple lock the interface of a queue lock.
 template <simple_lock Lock>
-class nodeless {
+class nodeless : public lock_wrapper<Lock> {
 public:
     struct node {};
 
-    [[nodiscard]] bool lock(node & /*self*/) { return inner_.lock(); }
-    void unlock(node & /*self*/) { inner_.unlock(); }
-
-    Lock &inner() { return inner_; }
-
-private:
-    Lock inner_;
+    [[nodiscard]] bool lock(node & /*self*/) { return this->inner_.lock(); }
+    void unlock(node & /*self*/) { this->inner_.unlock(); }
 };
 
 namespace detail_lock {
@@ -73,7 +58,7 @@ using node_of = typename with_node<Lock>::node;
 template <queue_lock Lock>
 [[nodiscard]] bool lock_at(Lock &lock, typename Lock::node &self, call_site site)
 {
-    if constexpr (requires { lock.lock(self, site); })
+    if constexpr (wants_call_site<Lock>)
         return lock.lock(self, site);
     else
         return lock.lock(self);
@@ -81,7 +66,7 @@ template <queue_lock Lock>
 
 // Holds a lock for a scope. Test it: `if (guard held{lock, node})`.
 template <queue_lock Lock>
-class [[nodiscard]] guard : pinned {
+class [[nodiscard]] guard : non_copyable {
 public:
     guard(Lock &lock, typename Lock::node &self, call_site site = call_site::here())
         : lock_(lock), self_(self), held_(lock_at(lock, self, site))
@@ -106,13 +91,5 @@ private:
     typename Lock::node &self_;
     bool held_;
 };
-
-// Names a lock for traces and reports, if it is of a kind that has a name.
-template <class Lock>
-void label(Lock &lock, lock_label name)
-{
-    if constexpr (requires { lock.set_label(name); })
-        lock.set_label(name);
-}
 
 } // namespace locklab::inline LOCKLAB_PLATFORM

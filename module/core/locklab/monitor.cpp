@@ -47,8 +47,12 @@ void monitor::deactivate()
 
 void monitor::note(const char *name, u64 value)
 {
-    if (metric_count_ < most_metrics)
+    if (metric_count_ < most_metrics) {
         metrics_[metric_count_++] = {name, value};
+        return;
+    }
+    metrics_[most_metrics] = {"metrics_dropped", metrics_[most_metrics].value + 1};
+    metric_count_ = most_metrics + 1;
 }
 
 u64 monitor::violations() const
@@ -81,7 +85,7 @@ bool monitor::keep_waiting(wait_record &wait, nanoseconds earlier)
         return false;
     }
 
-    // Among hundreds of spinners, the thread that they wait for needs help to get a turn.
+    // Among hundreds of spinners, the thread that they wait for needs help to get a CPU.
     if (wait.length >= grace && wait.preemptible)
         yield();
 

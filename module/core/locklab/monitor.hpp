@@ -65,7 +65,7 @@ struct metric {
     u64 value = 0;
 };
 
-class monitor : pinned {
+class monitor : non_copyable {
 public:
     // A count that grows while the experiment gets anywhere.
     struct progress_meter {
@@ -73,7 +73,7 @@ public:
         const void *experiment = nullptr;
     };
 
-    static constexpr usize most_metrics = 4;
+    static constexpr usize most_metrics = 32;
     static constexpr nanoseconds default_timeout = milliseconds(2000);
 
     // However well the others fare, a CPU waits no longer than this before it unmasks. Linux's
@@ -97,7 +97,7 @@ public:
             text(entry.first).append(story...);
     }
 
-    // From an audit.
+    // From an audit. Those past most_metrics are counted in one more, "metrics_dropped".
     void note(const char *name, u64 value);
     span<const metric> metrics() const { return {metrics_, metric_count_}; }
 
@@ -123,7 +123,7 @@ private:
     atomic<bool> fired_;
     atomic<bool> dismissed_;
     atomic<u64> longest_seen_;
-    metric metrics_[most_metrics];
+    metric metrics_[most_metrics + 1];
     usize metric_count_ = 0;
     alignas(cache_line) finding findings_[static_cast<usize>(violation::count)];
 };
@@ -135,6 +135,16 @@ template <class... Parts>
 void report(violation kind, Parts... story)
 {
     current_monitor().report(kind, 1, story...);
+}
+
+// For a lock() that has returned false, which needs a reason: the watchdog has fired, or the
+// lock has reported a misuse. Returns false.
+[[gnu::cold, gnu::noinline]] inline bool report_unless_given_up()
+{
+    const monitor &watch = current_monitor();
+    if (!watch.fired() && watch.found(violation::reentry).count.load(relaxed) == 0)
+        report(violation::wrong_answer, "lock() returned false, though no wait was given up");
+    return false;
 }
 
 } // namespace locklab::inline LOCKLAB_PLATFORM

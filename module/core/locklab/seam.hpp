@@ -36,7 +36,7 @@
 //   now()                the monotonic clock
 //   ticks()              a cheaper one, of unknown rate
 //   drain_pipeline()
-//   breathe()            called between operations, when nothing is held
+//   cond_resched()       gives up the CPU if another task is due; not with a spinlock held
 //   allocate(bytes)      zeroed memory or nullptr; may sleep
 //   deallocate(block)
 //   reclaimed(block, size), reused(block, size)   a pool tells when nobody may touch a node
@@ -51,3 +51,13 @@
 #include "locklab/types.hpp"
 
 #include <locklab/platform.hpp>
+
+namespace locklab::inline LOCKLAB_PLATFORM {
+
+// The earlier name of cond_resched().
+inline void breathe()
+{
+    cond_resched();
+}
+
+} // namespace locklab::inline LOCKLAB_PLATFORM

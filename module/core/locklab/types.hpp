@@ -97,7 +97,7 @@ struct irq_nesting {
     unsigned long outermost_flags = 0;
     nanoseconds waited;                // since the outermost push: see monitor.cpp
     void *last_checked_lock = nullptr; // see locks/lock_order.hpp
-    void *doorway = nullptr;           // see measure/overtaking.hpp
+    void *doorway = nullptr;           // see harness/overtaking.hpp
 };
 
 struct irq_saved {
@@ -137,6 +137,14 @@ private:
 template <class T>
 struct type {};
 
+// Passes a value as a type.
+template <auto Value>
+struct constant {};
+
+// Whether a class has a constant of that name, and it is true.
+#define LOCKLAB_DECLARES(Class, name)                                                              \
+    (requires { requires same_as<constant<Class::name * 1 != 0>, constant<true>>; })
+
 template <class T>
 constexpr T min(T a, T b)
 {
@@ -159,6 +167,14 @@ constexpr T exchange(T &object, U replacement)
 
 template <class T, class U>
 concept same_as = __is_same(T, U);
+
+#if __has_builtin(__is_trivially_destructible)
+template <class T>
+concept trivially_destructible = __is_trivially_destructible(T);
+#else
+template <class T>
+concept trivially_destructible = __has_trivial_destructor(T);
+#endif
 
 namespace detail {
 template <bool, class Then, class Else>
@@ -190,10 +206,12 @@ template <class T>
 inline constexpr s64 stride_of<T *> = sizeof(T);
 
 // A base for objects that others point into.
-struct pinned {
-    constexpr pinned() = default;
-    pinned(const pinned &) = delete;
-    pinned &operator=(const pinned &) = delete;
+struct non_copyable {
+    constexpr non_copyable() = default;
+    non_copyable(const non_copyable &) = delete;
+    non_copyable &operator=(const non_copyable &) = delete;
 };
+
+using pinned = non_copyable; // its earlier name
 
 } // namespace locklab

@@ -7,7 +7,7 @@
 
 namespace locklab::inline LOCKLAB_PLATFORM {
 
-// See measure/overtaking.hpp.
+// See harness/overtaking.hpp.
 void begin_waiting();
 
 // One wait, as the watchdog sees it.
@@ -45,7 +45,7 @@ template <class Ready>
 }
 
 inline void yield();
-inline void breathe();
+inline void cond_resched();
 
 template <class Ready, class Pause>
 [[nodiscard]] bool poll_until(Ready ready, Pause pause)
@@ -68,7 +68,7 @@ template <class Ready>
 template <class Ready>
 [[nodiscard]] bool spin_preemptibly_until(Ready ready)
 {
-    return poll_until(ready, breathe);
+    return poll_until(ready, cond_resched);
 }
 
 // Over the platform's futex_wait(word, value, timeout), which is false at the time-out.

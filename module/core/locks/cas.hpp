@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 //
-// Compare-and-swap: turn the word from 0 to 1, and change nothing on failure.
+// Compare-and-swap: change the word from 0 to 1, and change nothing on failure.
 //
 // Invariant: the word is 1 while someone holds the lock.
 // Progress: some waiter gets it; any one may starve.

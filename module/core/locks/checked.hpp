@@ -16,11 +16,18 @@
 namespace locklab::inline LOCKLAB_PLATFORM {
 
 template <lockable Lock>
-class checked {
+class checked : public lock_wrapper<with_node<Lock>> {
+    using lock_wrapper<with_node<Lock>>::inner_;
+
 public:
     using node = node_of<Lock>;
 
     static constexpr u32 nobody = ~u32{0};
+
+    void enrol(node &self, u32 id) requires enrolling_lock<with_node<Lock>>
+    {
+        inner_.enrol(self, id);
+    }
 
     [[nodiscard]] bool lock(node &self, call_site site = call_site::here())
     {
@@ -77,7 +84,6 @@ private:
         }
     }
 
-    with_node<Lock> inner_;
     atomic<u32> holder_{nobody};
     order_record order_;
 };

@@ -15,12 +15,19 @@
 namespace locklab::inline LOCKLAB_PLATFORM {
 
 template <lockable Lock>
-class irq_safe {
+class irq_safe : public lock_wrapper<with_node<Lock>> {
+    using lock_wrapper<with_node<Lock>>::inner_;
+
 public:
     struct node {
         node_of<Lock> inner;
         irq_nesting *cpu = nullptr;
     };
+
+    void enrol(node &self, u32 id) requires enrolling_lock<with_node<Lock>>
+    {
+        inner_.enrol(self.inner, id);
+    }
 
     [[nodiscard]] bool lock(node &self)
     {
@@ -39,12 +46,6 @@ public:
         inner_.unlock(self.inner);
         irq_pop(cpu);
     }
-
-    void set_label(lock_label name) { label(inner_, name); }
-    auto &inner() { return inner_; }
-
-private:
-    with_node<Lock> inner_;
 };
 
 } // namespace locklab::inline LOCKLAB_PLATFORM

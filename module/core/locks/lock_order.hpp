@@ -15,7 +15,7 @@
 
 namespace locklab::inline LOCKLAB_PLATFORM {
 
-class order_record : pinned {
+class order_record : non_copyable {
 public:
     void set_label(lock_label name) { label_ = name; }
 

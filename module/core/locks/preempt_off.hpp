@@ -12,12 +12,19 @@
 namespace locklab::inline LOCKLAB_PLATFORM {
 
 template <lockable Lock>
-class preempt_off {
+class preempt_off : public lock_wrapper<with_node<Lock>> {
+    using lock_wrapper<with_node<Lock>>::inner_;
+
 public:
     static constexpr bool manages_interrupts = true;
     static constexpr context deepest = context::task;
 
     using node = node_of<Lock>;
+
+    void enrol(node &self, u32 id) requires enrolling_lock<with_node<Lock>>
+    {
+        inner_.enrol(self, id);
+    }
 
     [[nodiscard]] bool lock(node &self)
     {
@@ -33,11 +40,6 @@ public:
         inner_.unlock(self);
         enable_preemption();
     }
-
-    auto &inner() { return inner_; }
-
-private:
-    with_node<Lock> inner_;
 };
 
 } // namespace locklab::inline LOCKLAB_PLATFORM

@@ -38,7 +38,7 @@ private:
     atomic<u64> found_held_;
 };
 
-// A kernel that preempts only when asked is asked, with breathe(), at the places
+// A kernel that preempts only when asked is asked, with cond_resched(), at the places
 // where any other could do it unasked.
 class preemptible_lock : public counting_lock {
 public:

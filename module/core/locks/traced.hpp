@@ -13,12 +13,19 @@
 namespace locklab::inline LOCKLAB_PLATFORM {
 
 template <lockable Lock>
-class traced {
+class traced : public lock_wrapper<with_node<Lock>> {
+    using lock_wrapper<with_node<Lock>>::inner_;
+
 public:
     struct node {
         node_of<Lock> inner;
         bool traced = false;
     };
+
+    void enrol(node &self, u32 id) requires enrolling_lock<with_node<Lock>>
+    {
+        inner_.enrol(self.inner, id);
+    }
 
     [[nodiscard]] bool lock(node &self)
     {
@@ -34,8 +41,7 @@ public:
         inner_.unlock(self.inner);
     }
 
-    void set_label(lock_label name) { label_ = name; }
-    auto &inner() { return inner_; }
+    void set_label(lock_label name) { label(inner_, label_ = name); }
 
 private:
     [[gnu::noinline]] bool lock_and_tell(node &self)
@@ -52,7 +58,7 @@ private:
     bool wait_and_tell(node &self)
     {
         trace_contend(label_);
-        if constexpr (requires { Lock::reports_contention; })
+        if constexpr (contention_reporting_lock<Lock>)
             return inner_.lock(self.inner);
         contention_begin(this, sleeping_lock<Lock>);
         const bool acquired = inner_.lock(self.inner);
@@ -67,7 +73,6 @@ private:
         interested_.fetch_sub(1, relaxed);
     }
 
-    with_node<Lock> inner_;
     atomic<u32> interested_;
     lock_label label_;
 };

@@ -6,8 +6,8 @@
 // kernel it masks interrupts, so that its holder cannot lose the CPU.
 #pragma once
 
+#include "locklab/delay_injector.hpp"
 #include "locklab/lock.hpp"
-#include "locklab/window.hpp"
 #include "locks/irq_safe.hpp"
 #include "locks/ttas.hpp"
 #include "sleeping/parker.hpp"
@@ -18,7 +18,7 @@ class wait_list {
 public:
     using guard_lock = conditional<has_interrupts, irq_safe<ttas_lock>, with_node<ttas_lock>>;
 
-    struct alignas(cache_line) waiter : parker, window {
+    struct alignas(cache_line) waiter : parker, delay_injector {
         guard_lock::node guard_node;
         plain<waiter *> next;
     };

@@ -2,15 +2,17 @@
 //
 // What the structures that hold values have in common. Each owns its nodes, and has
 //
-//   struct local                 one contender's state, which is a window
+//   struct local                 one contender's state, which is a delay_injector
 //   prepare(arena &, shape)      false if memory runs out
 //   enrol(local &, id)           optional
+//
+// One that has locks passes both calls on to them.
 //
 // Containers have put(local &, value) and take(local &, value &). Sets have
 // insert, remove and contains(local &, key).
 #pragma once
 
-#include "locklab/seam.hpp"
+#include "locklab/contract.hpp"
 
 namespace locklab::inline LOCKLAB_PLATFORM {
 
@@ -31,6 +33,9 @@ struct shape {
     u64 capacity = 0;   // elements, or for a set the number of possible keys
     s64 lowest_key = 0; // of a set
     u64 grain = 1;      // the buckets of a hash table, or the stride of a coupled list
+    const void *lock_implementation = nullptr;
+
+    lock_setup locks() const { return {contenders, lock_implementation}; }
 };
 
 } // namespace locklab::inline LOCKLAB_PLATFORM

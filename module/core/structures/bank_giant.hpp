@@ -7,16 +7,24 @@
 // Progress and contexts: those of the lock.
 #pragma once
 
-#include "structures/books.hpp"
+#include "structures/accounts.hpp"
 
 namespace locklab::inline LOCKLAB_PLATFORM {
 
 template <lockable Lock>
-class giant_bank : public books<Lock> {
+class giant_bank : public account_table<Lock> {
 public:
-    struct local : window {
+    struct local : delay_injector {
         node_of<Lock> lock_node;
     };
+
+    [[nodiscard]] bool prepare(arena &memory, u32 count, s64 opening_balance,
+                               const lock_setup &locks = {})
+    {
+        return set_up(lock_, memory, locks) &&
+               account_table<Lock>::prepare(memory, count, opening_balance, locks);
+    }
+    void enrol(local &self, u32 id) { enrol_with(lock_, self.lock_node, id); }
 
     answer transfer(local &self, u32 from, u32 to, s64 amount, s64 &left)
     {

@@ -7,16 +7,22 @@
 // Progress and contexts: those of the lock.
 #pragma once
 
-#include "structures/books.hpp"
+#include "structures/accounts.hpp"
 
 namespace locklab::inline LOCKLAB_PLATFORM {
 
 template <lockable Lock>
-class ordered_bank : public books<Lock> {
+class ordered_bank : public account_table<Lock> {
 public:
-    struct local : window {
-        node_of<Lock> nodes[books<Lock>::most_accounts];
+    struct local : delay_injector {
+        node_of<embedded<Lock>> nodes[account_table<Lock>::most_accounts];
     };
+
+    void enrol(local &self, u32 id)
+    {
+        for (auto &node : self.nodes)
+            enrol_with(lock_of(0), node, id);
+    }
 
     answer transfer(local &self, u32 from, u32 to, s64 amount, s64 &left)
     {
@@ -41,7 +47,7 @@ public:
     }
 
 protected:
-    with_node<Lock> &lock_of(u32 account) { return this->accounts_[account].lock; }
+    embedded<Lock> &lock_of(u32 account) { return this->accounts_[account].lock; }
 };
 
 } // namespace locklab::inline LOCKLAB_PLATFORM

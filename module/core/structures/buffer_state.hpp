@@ -19,8 +19,9 @@ public:
 
     [[nodiscard]] bool prepare(arena &memory, const shape &size)
     {
-        return memory.fill(slots_, size.capacity);
+        return set_up(mutex_, memory, size.locks()) && memory.fill(slots_, size.capacity);
     }
+    void enrol(local &self, u32 id) { enrol_with(mutex_, self.mutex_node, id); }
     void set_label(lock_label name) { label(mutex_, name); }
 
 protected:

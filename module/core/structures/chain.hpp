@@ -4,7 +4,7 @@
 // The lock-based sets differ only in how they find and lock a key's chain.
 #pragma once
 
-#include "locklab/lock.hpp"
+#include "locklab/embedded.hpp"
 #include "structures/node_pool.hpp"
 
 namespace locklab::inline LOCKLAB_PLATFORM {
@@ -44,7 +44,7 @@ enum class purpose : u8 { insert, remove, lookup };
 template <class Chains>
 class chained_set {
 public:
-    struct local : Chains::local, window {
+    struct local : Chains::local, delay_injector {
         node_pool<chain_node>::cache cache;
     };
 
@@ -52,6 +52,7 @@ public:
     {
         return pool_.prepare(memory, size) && chains_.prepare(memory, size);
     }
+    void enrol(local &self, u32 id) { enrol_with(chains_, self, id); }
 
     // The node is allocated before the lock is taken, and freed after its release.
     answer insert(local &self, s64 key)

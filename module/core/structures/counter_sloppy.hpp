@@ -9,13 +9,13 @@
 // Contexts: any. A handler has a local count of its own.
 #pragma once
 
-#include "locklab/window.hpp"
+#include "locklab/delay_injector.hpp"
 
 namespace locklab::inline LOCKLAB_PLATFORM {
 
 class sloppy_counter {
 public:
-    struct local : window {
+    struct local : delay_injector {
         plain<u64> count;
     };
 

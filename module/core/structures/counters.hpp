@@ -6,8 +6,8 @@
 // take those under way. increment() is false only if a lock timed out.
 #pragma once
 
+#include "locklab/delay_injector.hpp"
 #include "locklab/lock.hpp"
-#include "locklab/window.hpp"
 
 namespace locklab::inline LOCKLAB_PLATFORM {
 
@@ -15,9 +15,15 @@ namespace locklab::inline LOCKLAB_PLATFORM {
 template <lockable Lock>
 class locked_counter {
 public:
-    struct local : window {
+    struct local : delay_injector {
         node_of<Lock> lock_node;
     };
+
+    [[nodiscard]] bool prepare(arena &memory, const lock_setup &locks)
+    {
+        return set_up(lock_, memory, locks);
+    }
+    void enrol(local &self, u32 id) { enrol_with(lock_, self.lock_node, id); }
 
     [[nodiscard]] bool increment(local &self)
     {
@@ -41,7 +47,7 @@ private:
 // Wait-free, in any context.
 class atomic_counter {
 public:
-    using local = window;
+    using local = delay_injector;
 
     bool increment(local &self)
     {
@@ -59,7 +65,7 @@ private:
 // Lock-free, in any context, and not limited to what the processor can add.
 class cas_counter {
 public:
-    using local = window;
+    using local = delay_injector;
 
     // Replaces the value with change(value), which may be called more than once.
     template <class Change>

@@ -5,7 +5,7 @@
 // Invariant: setting one flag writes no memory of the other's.
 #pragma once
 
-#include "locklab/window.hpp"
+#include "locklab/delay_injector.hpp"
 
 namespace locklab::inline LOCKLAB_PLATFORM {
 
@@ -13,7 +13,7 @@ class flag_words {
 public:
     bool get(u32 which) const { return words_[which].load() != 0; }
 
-    void set(window &self, u32 which, bool value)
+    void set(delay_injector &self, u32 which, bool value)
     {
         self.dwell();
         words_[which].store(value ? 1 : 0);

@@ -25,8 +25,9 @@ public:
 
     [[nodiscard]] bool prepare(arena &memory, const shape &size)
     {
-        return memory.fill(buckets_, size.grain);
+        return set_up(lock_, memory, size.locks()) && memory.fill(buckets_, size.grain);
     }
+    void enrol(local &self, u32 id) { enrol_with(lock_, self.lock_node, id); }
 
     template <class Action>
     bool with_chain(local &self, s64 key, purpose /*why*/, Action action)
@@ -40,7 +41,7 @@ public:
     void set_label(lock_label name) { label(lock_, name); }
 
 private:
-    with_node<Lock> lock_;
+    embedded<Lock> lock_;
     span<chain> buckets_;
 };
 
@@ -51,8 +52,10 @@ public:
 
     [[nodiscard]] bool prepare(arena &memory, const shape &size)
     {
-        return memory.fill(buckets_, size.grain);
+        return memory.fill(buckets_, size.grain,
+                           [&](auto &bucket) { return bucket.prepare(memory, size); });
     }
+    void enrol(local &self, u32 id) { buckets_[0].enrol(self, id); }
 
     template <class Action>
     bool with_chain(local &self, s64 key, purpose why, Action action)

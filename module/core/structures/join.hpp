@@ -7,6 +7,7 @@
 // Contexts: task.
 #pragma once
 
+#include "locklab/embedded.hpp"
 #include "sleeping/condition.hpp"
 #include "structures/answer.hpp"
 
@@ -16,8 +17,14 @@ template <lockable Mutex>
 class joinable {
 public:
     struct local : condition::waiter {
-        node_of<Mutex> mutex_node;
+        node_of<embedded<Mutex>> mutex_node;
     };
+
+    [[nodiscard]] bool prepare(arena &memory, const lock_setup &locks)
+    {
+        return set_up(mutex_, memory, locks);
+    }
+    void enrol(local &self, u32 id) { enrol_with(mutex_, self.mutex_node, id); }
 
     answer exit(local &self) { return set(self, done_); }
 
@@ -51,7 +58,7 @@ private:
         return answer::yes;
     }
 
-    with_node<Mutex> mutex_;
+    embedded<Mutex> mutex_;
     condition changed_;
     plain<bool> done_;
     plain<bool> abandoned_;

@@ -16,13 +16,13 @@ namespace locklab::inline LOCKLAB_PLATFORM {
 template <lockable Lock>
 class coupled_chains {
     struct alignas(cache_line) stretch {
-        with_node<Lock> lock;
+        embedded<Lock> lock;
         chain keys;
     };
 
 public:
     struct local {
-        node_of<Lock> hands[2];
+        node_of<embedded<Lock>> hands[2];
         bool alone = false; // while filling or draining, which would otherwise be quadratic
     };
 
@@ -30,7 +30,14 @@ public:
     {
         lowest_ = size.lowest_key;
         stride_ = static_cast<s64>(size.grain);
-        return memory.fill(stretches_, size.capacity / size.grain + 1);
+        return memory.fill(stretches_, size.capacity / size.grain + 1,
+                           [&](stretch &each) { return set_up(each.lock, memory, size.locks()); });
+    }
+
+    void enrol(local &self, u32 id)
+    {
+        for (auto &hand : self.hands)
+            enrol_with(stretches_[0].lock, hand, id);
     }
 
     template <class Action>

@@ -15,10 +15,14 @@ template <lockable Lock>
 class alignas(cache_line) locked_chain {
 public:
     struct local {
-        node_of<Lock> lock_node;
+        node_of<embedded<Lock>> lock_node;
     };
 
-    static bool prepare(arena & /*memory*/, const shape & /*size*/) { return true; }
+    [[nodiscard]] bool prepare(arena &memory, const shape &size)
+    {
+        return set_up(lock_, memory, size.locks());
+    }
+    void enrol(local &self, u32 id) { enrol_with(lock_, self.lock_node, id); }
 
     template <class Action>
     bool with_chain(local &self, s64 /*key*/, purpose /*why*/, Action action)
@@ -32,7 +36,7 @@ public:
     void set_label(lock_label name) { label(lock_, name); }
 
 protected:
-    with_node<Lock> lock_;
+    embedded<Lock> lock_;
     chain keys_;
 };
 

@@ -28,7 +28,7 @@ class basic_lockfree_list {
     using domain = hazard_domain<2, Batch>;
 
 public:
-    struct local : window, domain::member {
+    struct local : delay_injector, domain::member {
         typename node_pool<node>::cache cache;
     };
 

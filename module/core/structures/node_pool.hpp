@@ -54,7 +54,7 @@ public:
     // From the shared supply.
     Node *take()
     {
-        window none;
+        delay_injector none;
         const stack_link *link = shared_.pop(none);
         return link != nullptr ? &nodes_[static_cast<usize>(link - links_.data)] : nullptr;
     }
@@ -72,11 +72,11 @@ public:
     usize size() const { return nodes_.size; }
 
 private:
-    static constexpr bool type_stable = requires { Node::readable_when_free; };
+    static constexpr bool type_stable = LOCKLAB_DECLARES(Node, readable_when_free);
 
     void share(Node &node)
     {
-        window none;
+        delay_injector none;
         shared_.push(none, links_[static_cast<usize>(&node - nodes_.data)]);
     }
 

@@ -12,8 +12,8 @@
 #pragma once
 
 #include "locklab/arena.hpp"
-#include "locklab/lock.hpp"
-#include "locklab/window.hpp"
+#include "locklab/delay_injector.hpp"
+#include "locklab/embedded.hpp"
 #include "sleeping/event.hpp"
 #include "structures/answer.hpp"
 
@@ -26,15 +26,20 @@ enum class pipe_locking : u8 { giant, each, split };
 template <lockable Lock, pipe_locking Locking>
 class pipes {
 public:
-    struct local : window {
-        node_of<Lock> lock_node;
+    struct local : delay_injector {
+        node_of<embedded<Lock>> lock_node;
     };
 
-    [[nodiscard]] bool prepare(arena &memory, u32 count, wait_style style)
+    [[nodiscard]] bool prepare(arena &memory, u32 count, wait_style style,
+                               const lock_setup &locks = {})
     {
         style_ = style;
-        return memory.fill(pipes_, count);
+        return memory.fill(pipes_, count, [&](pipe &each) {
+            return set_up(each.writer.lock, memory, locks) &&
+                   set_up(each.reader.lock, memory, locks);
+        });
     }
+    void enrol(local &self, u32 id) { enrol_with(pipes_[0].writer.lock, self.lock_node, id); }
 
     answer write(local &self, u32 which, u8 byte)
     {
@@ -75,7 +80,7 @@ public:
 
 protected:
     struct alignas(2 * cache_line) side {
-        with_node<Lock> lock;
+        embedded<Lock> lock;
         atomic<u32> count{0U - pipe_size / 2}; // so that every run crosses the wrap
     };
 
@@ -121,7 +126,7 @@ protected:
     span<pipe> pipes_;
 
 private:
-    with_node<Lock> &lock_of(pipe &it, side &mine)
+    embedded<Lock> &lock_of(pipe &it, side &mine)
     {
         if (Locking == pipe_locking::giant)
             return pipes_[0].writer.lock;

@@ -12,6 +12,14 @@
 
 namespace locklab::inline LOCKLAB_PLATFORM {
 
+// It says when a popped node may be pushed again: see stack_link.hpp.
+template <class Stack>
+concept defers_reuse = requires(Stack stack, typename Stack::local self, typename Stack::link &node,
+                                void (&reuse)(typename Stack::link &))
+{
+    stack.retire(self, node, reuse);
+};
+
 template <class Stack>
 class pooled_stack {
     struct alignas(cache_line) node : Stack::link {
@@ -26,18 +34,9 @@ public:
 
     [[nodiscard]] bool prepare(arena &memory, const shape &size)
     {
-        if constexpr (requires { stack_.prepare(memory, 0U); }) {
-            if (!stack_.prepare(memory, size.contenders))
-                return false;
-        }
-        return pool_.prepare(memory, size);
+        return set_up(stack_, memory, size.locks()) && pool_.prepare(memory, size);
     }
-
-    void enrol(local &self, u32 id)
-    {
-        if constexpr (requires { stack_.enrol(self, id); })
-            stack_.enrol(self, id);
-    }
+    void enrol(local &self, u32 id) { enrol_with(stack_, self, id); }
 
     answer put(local &self, u64 value)
     {
@@ -62,7 +61,7 @@ public:
         top->stacked.store(false);
 
         const auto reuse = [&](auto &link) { pool_.give(self.cache, static_cast<node &>(link)); };
-        if constexpr (requires { stack_.retire(self, *top, reuse); })
+        if constexpr (defers_reuse<Stack>)
             stack_.retire(self, *top, reuse);
         else
             reuse(*top);

@@ -22,15 +22,16 @@ class locked_queue {
 public:
     static constexpr bool fifo = true;
 
-    struct local : window {
+    struct local : delay_injector {
         node_of<Lock> lock_node;
         typename node_pool<node>::cache cache;
     };
 
     [[nodiscard]] bool prepare(arena &memory, const shape &size)
     {
-        return pool_.prepare(memory, size);
+        return set_up(lock_, memory, size.locks()) && pool_.prepare(memory, size);
     }
+    void enrol(local &self, u32 id) { enrol_with(lock_, self.lock_node, id); }
 
     answer put(local &self, u64 value)
     {

@@ -27,7 +27,7 @@ class basic_lockfree_queue {
 public:
     static constexpr bool fifo = true;
 
-    struct local : window, domain::member {
+    struct local : delay_injector, domain::member {
         typename node_pool<node>::cache cache;
         retry_policy retry;
     };

@@ -8,7 +8,7 @@
 // Progress and contexts: those of the lock.
 #pragma once
 
-#include "locklab/lock.hpp"
+#include "locklab/embedded.hpp"
 #include "structures/node_pool.hpp"
 
 namespace locklab::inline LOCKLAB_PLATFORM {
@@ -23,19 +23,21 @@ class two_lock_queue {
 public:
     static constexpr bool fifo = true;
 
-    struct local : window {
-        node_of<Lock> lock_node;
+    struct local : delay_injector {
+        node_of<embedded<Lock>> lock_node;
         typename node_pool<node>::cache cache;
     };
 
     [[nodiscard]] bool prepare(arena &memory, const shape &size)
     {
-        if (!pool_.prepare(memory, size))
+        if (!set_up(head_lock_, memory, size.locks()) ||
+            !set_up(tail_lock_, memory, size.locks()) || !pool_.prepare(memory, size))
             return false;
         head_.store(pool_.take());
         tail_.store(head_.load());
         return true;
     }
+    void enrol(local &self, u32 id) { enrol_with(head_lock_, self.lock_node, id); }
 
     answer put(local &self, u64 value)
     {
@@ -79,9 +81,9 @@ public:
     }
 
 private:
-    with_node<Lock> head_lock_;
+    embedded<Lock> head_lock_;
     plain<node *> head_;
-    alignas(2 * cache_line) with_node<Lock> tail_lock_;
+    alignas(2 * cache_line) embedded<Lock> tail_lock_;
     plain<node *> tail_;
     alignas(2 * cache_line) node_pool<node> pool_;
 };

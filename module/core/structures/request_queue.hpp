@@ -87,6 +87,12 @@ public:
         : device_(device), service_(service), counts_(depth)
     {}
 
+    [[nodiscard]] bool prepare(arena &memory, const lock_setup &locks)
+    {
+        return set_up(lock_, memory, locks);
+    }
+    void enrol(node &self, u32 id) { enrol_with(lock_, self, id); }
+
     [[nodiscard]] submission submit(node &self, request &incoming)
     {
         incoming.entered = now();
@@ -186,7 +192,7 @@ private:
         else
             tail_.store(nullptr);
 
-        window none;
+        delay_injector none;
         head.finished = time;
         finished_.push(none, head);
         return next;

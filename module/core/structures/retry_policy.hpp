@@ -3,7 +3,7 @@
 // What one contender of a lock-free structure does when its compare-and-swap fails.
 //
 // It keeps away for a while, so that the winner can go on out of its own cache, and then tries
-// several times running, so that it gets its own turn. If the first of those fails too, the
+// several times running, so that it gets its share. If the first of those fails too, the
 // rival is busy enough to make the absence pay, and the next is longer. Otherwise it is shorter.
 #pragma once
 

@@ -19,7 +19,7 @@ class elimination_stack {
 public:
     using link = stack_link;
 
-    struct local : window {
+    struct local : delay_injector {
         retry_policy retry;
     };
 

@@ -23,7 +23,7 @@ public:
         atomic<link *> next;
     };
 
-    struct local : window, domain::member {};
+    struct local : delay_injector, domain::member {};
 
     [[nodiscard]] bool prepare(arena &memory, u32 contenders)
     {

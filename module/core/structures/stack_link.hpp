@@ -10,7 +10,7 @@
 // stack has a retire(), which then says when.
 #pragma once
 
-#include "locklab/window.hpp"
+#include "locklab/delay_injector.hpp"
 
 namespace locklab::inline LOCKLAB_PLATFORM {
 

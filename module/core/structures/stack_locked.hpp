@@ -16,9 +16,15 @@ class locked_stack {
 public:
     using link = stack_link;
 
-    struct local : window {
+    struct local : delay_injector {
         node_of<Lock> node;
     };
+
+    [[nodiscard]] bool prepare(arena &memory, const lock_setup &locks)
+    {
+        return set_up(lock_, memory, locks);
+    }
+    void enrol(local &self, u32 id) { enrol_with(lock_, self.node, id); }
 
     [[nodiscard]] bool push(local &self, link &node)
     {

@@ -18,7 +18,7 @@ namespace locklab::inline LOCKLAB_PLATFORM {
 class tagged_stack {
 public:
     using link = stack_link;
-    using local = window;
+    using local = delay_injector;
 
     bool push(local &self, link &node)
     {

@@ -3,8 +3,11 @@
 // The detectors that no broken subject and no user's lock reaches, each with its control.
 #include <gmock/gmock.h>
 
-#include "catalog/entry.hpp"
-#include "checker/check.hpp"
+#include "kinds/container/client.hpp"
+#include "kinds/lock/families.hpp"
+#include "kinds/lock/subject.hpp"
+#include "platforms/model/check.hpp"
+#include "sleeping/condition.hpp"
 #include "structures/queue_locked.hpp"
 #include "structures/stack_hazard.hpp"
 #include "structures/stack_locked.hpp"
@@ -26,7 +29,7 @@ public:
     struct link : retirable {
         atomic<link *> next;
     };
-    struct local : window, domain::member {};
+    struct local : delay_injector, domain::member {};
 
     bool prepare(arena &memory, u32 contenders) { return hazards_.prepare(memory, contenders); }
     void enrol(local &self, u32 id) { hazards_.enrol(self, id); }

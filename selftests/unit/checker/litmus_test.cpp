@@ -6,9 +6,9 @@
 
 #include <set>
 
-#include "lib/words.hpp"
-#include "measure/random.hpp"
+#include "harness/random.hpp"
 #include "program.hpp"
+#include "text/words.hpp"
 
 namespace locklab::litmus {
 namespace {

@@ -4,8 +4,8 @@
 #include <fmt/format.h>
 #include <gtest/gtest.h>
 
-#include "checker/explorer.hpp"
-#include "lib/words.hpp"
+#include "platforms/model/explorer.hpp"
+#include "text/words.hpp"
 
 namespace locklab::litmus {
 namespace {

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "checker/model.hpp"
+#include "platforms/model/model.hpp"
 
 namespace locklab::litmus {
 

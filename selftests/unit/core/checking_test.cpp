@@ -156,6 +156,15 @@ TEST_F(lock_order, reports_a_handlers_lock_that_is_held_unmasked)
                 AllOf(HasSubstr("handler.cpp:2"), HasSubstr("task.cpp:1")));
 }
 
+TEST(monitor, counts_the_metrics_that_it_has_no_room_for)
+{
+    watching watch;
+    for (usize i = 0; i < monitor::most_metrics + 3; ++i)
+        watch.note("one", 1);
+    EXPECT_STREQ(watch.metrics()[monitor::most_metrics].name, "metrics_dropped");
+    EXPECT_EQ(watch.metrics()[watch.metrics().size - 1].value, 3);
+}
+
 TEST(watchdog, spares_a_long_wait_while_others_make_progress)
 {
     static u64 readings;

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "checker/linearizability.hpp"
+#include "platforms/model/linearizability.hpp"
 
 #include <atomic>
 
-#include "broken/list.hpp"
-#include "lib/crew.hpp"
+#include "harness/random.hpp"
+#include "kinds/set/broken/list.hpp"
 #include "locks/ttas.hpp"
-#include "measure/random.hpp"
+#include "process/pinned_threads.hpp"
 #include "structures/hash.hpp"
 #include "structures/list_coupled.hpp"
 #include "structures/list_lockfree.hpp"
@@ -77,8 +77,7 @@ std::vector<call> record_history(u64 seed)
     std::atomic<u64> clock = 0;
     std::atomic<u32> ready = 0;
     const auto work = [&](u32 id) {
-        if constexpr (requires { structure.enrol(locals[id], id); })
-            structure.enrol(locals[id], id);
+        enrol_with(structure, locals[id], id);
         random_source random;
         random.seed(seed * threads + id);
         for (++ready; ready != threads;)
@@ -90,14 +89,13 @@ std::vector<call> record_history(u64 seed)
             history[i].ended = ++clock;
         }
     };
-    run_crew(place_threads(allowed_cpus(), threads), {.work = work, .stop = [] {}},
-             [] { return true; });
+    run_pinned(place_threads(allowed_cpus(), threads), {.work = work, .stop = [] {}},
+               [] { return true; });
     return history;
 }
 
 template <class Structure>
-bool behaves(
-    u64 seed, bool lifo = !requires { Structure::fifo; })
+bool behaves(u64 seed, bool lifo = !claims_fifo<Structure>)
 {
     return linearizable(record_history<Structure>(seed), {lifo});
 }

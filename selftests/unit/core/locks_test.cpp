@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "catalog/lock_families.hpp"
+#include "kinds/lock/families.hpp"
 #include "locklab/lock.hpp"
 #include "support.hpp"
 
@@ -13,37 +13,30 @@ u32 first_word(const Lock &lock)
     return __atomic_load_n(reinterpret_cast<const u32 *>(&lock), __ATOMIC_RELAXED);
 }
 
-template <class Lock>
-class any_spinlock : public testing::Test {};
-using spinlock_types =
-    testing::Types<xchg_lock, ttas_lock, cas_lock, ticket_lock, mcs_lock, clh_lock, adaptive_lock>;
-TYPED_TEST_SUITE(any_spinlock, spinlock_types);
-
-TYPED_TEST(any_spinlock, gives_up_when_the_holder_never_leaves)
+TEST(any_spinlock, gives_up_when_the_holder_never_leaves)
 {
-    const watching watch(milliseconds(10));
-    with_node<TypeParam> lock;
-    node_of<TypeParam> holder;
-    node_of<TypeParam> first;
-    node_of<TypeParam> second;
+    spinlocks::each([]<class Lock>(type<Lock>, const char *name, const char *) {
+        SCOPED_TRACE(name);
+        const watching watch(milliseconds(10));
+        with_node<Lock> lock;
+        node_of<Lock> holder;
+        node_of<Lock> first;
+        node_of<Lock> second;
 
-    ASSERT_TRUE(lock.lock(holder));
-    EXPECT_FALSE(lock.lock(first));
-    EXPECT_FALSE(lock.lock(second));
-    EXPECT_EQ(watch.count(violation::stuck), 1);
+        ASSERT_TRUE(lock.lock(holder));
+        EXPECT_FALSE(lock.lock(first));
+        EXPECT_FALSE(lock.lock(second));
+        EXPECT_EQ(watch.count(violation::stuck), 1);
+    });
 }
 
 template <class Lock>
-class fifo_lock : public testing::Test {};
-using fifo_locks = testing::Types<ticket_lock, basic_ticket_lock<u8>, mcs_lock, clh_lock>;
-TYPED_TEST_SUITE(fifo_lock, fifo_locks);
-
-TYPED_TEST(fifo_lock, serves_waiters_in_order_of_arrival)
+void expect_order_of_arrival()
 {
     const watching watch;
-    struct alignas(cache_line) : with_node<TypeParam> {
+    struct alignas(cache_line) : with_node<Lock> {
     } lock;
-    node_of<TypeParam> nodes[5];
+    node_of<Lock> nodes[5];
 
     // An 8-bit ticket wraps in the middle of the queue.
     for (u32 i = 0; i < 253; ++i)
@@ -63,6 +56,16 @@ TYPED_TEST(fifo_lock, serves_waiters_in_order_of_arrival)
     lock.unlock(nodes[0]);
     waiters.clear();
     EXPECT_THAT(served, testing::ElementsAre(1, 2, 3, 4));
+}
+
+TEST(fifo_lock, serves_waiters_in_order_of_arrival)
+{
+    expect_order_of_arrival<basic_ticket_lock<u8>>();
+    spinlocks::each([]<class Lock>(type<Lock>, const char *name, const char *) {
+        SCOPED_TRACE(name);
+        if constexpr (claims_fifo<Lock>)
+            expect_order_of_arrival<Lock>();
+    });
 }
 
 TEST(atomic, pointer_arithmetic_counts_in_elements)

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "catalog/settings.hpp"
-#include "measure/histogram.hpp"
+#include "harness/histogram.hpp"
+#include "harness/settings.hpp"
 #include "support.hpp"
 
 namespace locklab {

@@ -2,7 +2,7 @@
 #include <atomic>
 #include <fstream>
 
-#include "catalog/lock_families.hpp"
+#include "kinds/lock/families.hpp"
 #include "sleeping/condition.hpp"
 #include "support.hpp"
 
@@ -18,15 +18,11 @@ bool asleep(const std::atomic<pid_t> &thread)
 }
 
 template <class Mutex>
-class sleeping_mutex : public testing::Test {};
-using mutex_types = testing::Types<queue_mutex, park_mutex, futex_mutex, two_phase_lock>;
-TYPED_TEST_SUITE(sleeping_mutex, mutex_types);
-
-TYPED_TEST(sleeping_mutex, puts_a_waiter_to_sleep_and_a_dismissal_wakes_it)
+void expect_sleep_until_dismissal()
 {
     watching watch;
-    with_node<TypeParam> mutex;
-    node_of<TypeParam> nodes[2];
+    with_node<Mutex> mutex;
+    node_of<Mutex> nodes[2];
     std::atomic<pid_t> waiter = 0;
 
     ASSERT_TRUE(mutex.lock(nodes[0]));
@@ -38,6 +34,15 @@ TYPED_TEST(sleeping_mutex, puts_a_waiter_to_sleep_and_a_dismissal_wakes_it)
     watch.dismiss();
     thread.join();
     EXPECT_EQ(watch.violations(), 0);
+}
+
+TEST(sleeping_mutex, puts_a_waiter_to_sleep_and_a_dismissal_wakes_it)
+{
+    mutexes::each([]<class Mutex>(type<Mutex>, const char *name, const char *) {
+        SCOPED_TRACE(name);
+        if (!same_as<Mutex, yield_lock>) // which stays runnable
+            expect_sleep_until_dismissal<Mutex>();
+    });
 }
 
 TEST(parker, keeps_a_wake_up_only_after_an_announcement)

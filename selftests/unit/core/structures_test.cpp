@@ -1,14 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <set>
 
+#include "harness/ledger.hpp"
 #include "locks/checked.hpp"
+#include "locks/irq_safe.hpp"
+#include "locks/peterson.hpp"
 #include "locks/xchg.hpp"
 #include "structures/counter_sloppy.hpp"
 #include "structures/hash.hpp"
 #include "structures/list_lockfree.hpp"
 #include "structures/queue_lockfree.hpp"
 #include "support.hpp"
-#include "workloads/ledger.hpp"
 
 namespace locklab {
 namespace {
@@ -33,7 +35,7 @@ TEST(atomic_tagged, notices_a_pointer_that_left_and_came_back)
 TEST(tagged_stack, hands_over_everything_oldest_first)
 {
     tagged_stack stack;
-    window self;
+    delay_injector self;
     stack_link links[3];
     for (stack_link &each : links)
         stack.push(self, each);
@@ -130,6 +132,25 @@ TEST(set, that_runs_out_of_nodes_says_so_and_holds_no_lock)
     EXPECT_EQ(set.remove(self, -1), answer::yes);
     EXPECT_EQ(set.insert(self, key), answer::yes);
     EXPECT_EQ(watch.violations(), 0);
+}
+
+TEST(structures, prepare_and_enrol_their_locks)
+{
+    arena memory;
+    bucket_hash<irq_safe<peterson_lock>> set;
+    decltype(set)::local selves[2];
+    ASSERT_TRUE(set.prepare(memory, {.contenders = 2, .grain = 3}));
+    for (u32 id = 0; id < 2; ++id)
+        set.enrol(selves[id], id);
+
+    const watching watch;
+    in_parallel(2, [&](u32 id) {
+        for (u32 i = 0; i < 1000; ++i) {
+            const s64 key = 3 * (i % 5) + 15 * id;
+            ASSERT_EQ(set.insert(selves[id], key), answer::yes);
+            ASSERT_EQ(set.remove(selves[id], key), answer::yes);
+        }
+    });
 }
 
 // Each pool has about a hundred nodes.

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 //
 // Whole runs of the catalog's subjects, natively.
-#include "lib/words.hpp"
-#include "native/runner.hpp"
+#include "platforms/native/runner.hpp"
 #include "support.hpp"
+#include "text/words.hpp"
 
 namespace locklab {
 namespace {
@@ -15,8 +15,7 @@ constexpr bool thread_sanitizer = false;
 #endif
 
 run_report run_for(nanoseconds length, const std::string &subject, u32 threads,
-                   const std::string &settings = "",
-                   nanoseconds watchdog = patient)
+                   const std::string &settings = "", nanoseconds watchdog = patient)
 {
     locklab_run_config config{.duration_ns = length.count, .watchdog_ns = watchdog.count};
     set_field(config.subject, subject);
@@ -84,16 +83,18 @@ TEST_P(racy_subject, is_caught)
 }
 
 INSTANTIATE_TEST_SUITE_P(catalog, racy_subject,
-                         testing::Values("none", "broken_naive", "broken_aba"),
+                         testing::Values("none", "broken_naive", "broken_aba", "broken_bank_audit",
+                                         "broken_counter_lag"),
                          [](const auto &test) { return test.param; });
 #endif
 
 TEST(structures, hold_at_the_ends_of_their_ranges)
 {
-    for (const char *set :
-         {"list_locked", "list_coupled", "list_lockfree", "hash_giant", "hash_bucket"}) {
-        expect_clean(set, 3, "keys=1,lookups=0");
-        expect_clean(set, 2, "keys=6,lookups=0");
+    for (const subject_info &set : correct_subjects()) {
+        if (set.find_parameter("keys") == nullptr)
+            continue;
+        expect_clean(set.name, 3, "keys=1,lookups=0");
+        expect_clean(set.name, 2, "keys=6,lookups=0");
     }
     expect_clean("list_coupled", 2, "stride=1,keys=64,lookups=0,lock=clh");
     expect_clean("hash_bucket", 2, "buckets=1,keys=64");

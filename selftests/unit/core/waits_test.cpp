@@ -3,12 +3,12 @@
 // What a run says of its waits: the longest, and how often a waiter was overtaken.
 #include <thread>
 
-#include "lib/crew.hpp"
+#include "kinds/lock/workload.hpp"
 #include "locks/adaptive.hpp"
 #include "locks/ticket.hpp"
 #include "locks/xchg.hpp"
+#include "process/pinned_threads.hpp"
 #include "support.hpp"
-#include "workloads/exclusion.hpp"
 
 namespace locklab {
 namespace {
@@ -22,9 +22,9 @@ public:
         plan.watchdog = patient;
         it_ = measured<exclusion_workload<Lock>>::create(memory_, plan);
         EXPECT_TRUE(it_->prepare(memory_));
-        run_crew(place_threads(allowed_cpus(), 2),
-                 {.work = [&](u32 thread) { it_->work(thread); }, .stop = [] {}},
-                 [] { return true; });
+        run_pinned(place_threads(allowed_cpus(), 2),
+                   {.work = [&](u32 thread) { it_->work(thread); }, .stop = [] {}},
+                   [] { return true; });
         it_->finish();
     }
 

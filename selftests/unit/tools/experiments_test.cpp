@@ -3,11 +3,11 @@
 
 #include <atomic>
 
-#include "experiments/bench.hpp"
-#include "experiments/order_audit.hpp"
-#include "experiments/torture.hpp"
-#include "native/runner.hpp"
-#include "report/csv.hpp"
+#include "commands/torture/torture.hpp"
+#include "platforms/native/runner.hpp"
+#include "requests/order_audit.hpp"
+#include "results/csv.hpp"
+#include "sweep/bench.hpp"
 
 namespace locklab {
 namespace {
@@ -54,8 +54,8 @@ TEST(bench, keeps_only_whole_runs_when_stopped)
 TEST(bench, shows_the_median_repeat_and_the_violations_of_all)
 {
     const bench_result result{
-        .repeats = {one_second_of(30, 1), one_second_of(10, 2), one_second_of(20)}};
-    EXPECT_EQ(ops_per_second(result.median()), 20);
+        {.repeats = {one_second_of(30, 1), one_second_of(10, 2), one_second_of(20)}}};
+    EXPECT_EQ(rate_of(result.median()), 20);
     EXPECT_EQ(result.violations(), 3);
 }
 
@@ -65,7 +65,7 @@ TEST(bench, warns_of_noise_and_only_of_noise)
     quiet.totals.overlap_ns = quiet.totals.duration_ns;
     quiet.threads = {{.cpu = 0, .cpu_ns = 990'000'000}, {.cpu = 1, .cpu_ns = 990'000'000}};
     const auto warnings = [&](auto disturb) {
-        bench_result result{.point = {.spins = true}, .repeats = {quiet, quiet}};
+        bench_result result{{.point = {.spins = true}, .repeats = {quiet, quiet}}};
         disturb(result.repeats[0]);
         return result.warnings();
     };
@@ -120,7 +120,7 @@ TEST(order_audit, catches_lost_doubled_and_reordered_requests)
                 FieldsAre(3, 3, 0, 0, 1));
 }
 
-TEST(crew, stops_the_others_and_rethrows_when_one_fails)
+TEST(pinned_threads, stops_the_others_and_rethrows_when_one_fails)
 {
     std::atomic<bool> stopped = false;
     const auto work = [&](std::uint32_t thread) {
@@ -134,17 +134,18 @@ TEST(crew, stops_the_others_and_rethrows_when_one_fails)
     };
     EXPECT_THAT(
         [&] {
-            run_crew(place_threads(allowed_cpus(), 3), {.work = work, .stop = stop},
-                     [] { return true; });
+            run_pinned(place_threads(allowed_cpus(), 3), {.work = work, .stop = stop},
+                       [] { return true; });
         },
         testing::ThrowsMessage<error>("thread zero"));
 }
 
-TEST(crew, does_no_work_if_a_thread_cannot_be_pinned)
+TEST(pinned_threads, does_no_work_if_a_thread_cannot_be_pinned)
 {
     const cpu_list cpus{allowed_cpus().front(), 8191};
     EXPECT_THROW(
-        run_crew(cpus, {.work = [](std::uint32_t) { ADD_FAILURE(); }}, [] { return true; }), error);
+        run_pinned(cpus, {.work = [](std::uint32_t) { ADD_FAILURE(); }}, [] { return true; }),
+        error);
 }
 
 TEST(torture, a_failed_round_of_the_queue_names_what_went_wrong)

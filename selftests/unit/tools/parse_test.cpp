@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <gmock/gmock.h>
 
-#include "experiments/sweep.hpp"
-#include "native/runner.hpp"
-#include "report/table.hpp"
+#include "platforms/native/runner.hpp"
+#include "sweep/points.hpp"
+#include "text/table.hpp"
 
 namespace locklab {
 namespace {

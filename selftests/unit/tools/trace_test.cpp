@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <gmock/gmock.h>
 
-#include "trace/summary.hpp"
+#include "commands/trace/summary.hpp"
 
 namespace locklab {
 namespace {

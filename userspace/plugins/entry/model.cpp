@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 //
 // Compiled behind a user's header, for `locklab check`.
-#include "catalog/plugged.hpp"
+#include "kinds/plugged.hpp"
 
 using namespace locklab;
 

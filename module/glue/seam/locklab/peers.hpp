@@ -5,12 +5,12 @@
 #pragma once
 
 #include "locklab/arena.hpp"
-#include "locklab/window.hpp"
+#include "locklab/delay_injector.hpp"
 
 namespace locklab::inline LOCKLAB_PLATFORM {
 
 template <auto Init, auto Lock, auto Unlock>
-class irqsave_peer : pinned {
+class irqsave_peer : non_copyable {
 public:
     static constexpr bool manages_interrupts = true;
     static constexpr bool reports_contention = true;
@@ -46,7 +46,7 @@ public:
 };
 
 template <auto Init, auto Lock, auto Unlock>
-class mutex_peer : pinned {
+class mutex_peer : non_copyable {
 public:
     static constexpr bool sleeps = true;
     static constexpr bool reports_contention = true;
@@ -70,11 +70,13 @@ class linux_mutex_peer
 class linux_rt_mutex_peer
     : public mutex_peer<locklab_rt_mutex_init, locklab_rt_mutex_lock, locklab_rt_mutex_unlock> {};
 
-class linux_percpu_counter_peer : pinned {
+class linux_percpu_counter_peer : non_copyable {
 public:
-    using local = window;
+    static constexpr bool by_cpu = true;
 
-    [[nodiscard]] bool prepare(arena &memory)
+    using local = delay_injector;
+
+    [[nodiscard]] bool prepare(arena &memory, u32 /*contenders*/)
     {
         if (!locklab_percpu_counter_init(&counter_))
             return false;

@@ -52,9 +52,9 @@ inline nanoseconds now()
     return {locklab_now()};
 }
 
-inline void breathe()
+inline void cond_resched()
 {
-    locklab_breathe();
+    locklab_cond_resched();
 }
 
 inline void yield()

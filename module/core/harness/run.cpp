@@ -1,0 +1,188 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include "harness/run.hpp"
+
+namespace locklab::inline LOCKLAB_PLATFORM {
+namespace {
+
+// The mean number of operations to a timed one. Only timed ones look at the
+// deadline and offer the CPU, so the slower they are, the more must be.
+class sampling_interval {
+public:
+    u32 next(nanoseconds time)
+    {
+        constexpr u32 longest = 256;
+        const nanoseconds batch = time - exchange(last_, time);
+        if (batch >= microseconds(400))
+            interval_ = max(interval_ / 2, 1U);
+        else if (batch < microseconds(20))
+            interval_ = min(interval_ * 2, longest);
+        return interval_;
+    }
+
+private:
+    u32 interval_ = 1;
+    nanoseconds last_;
+};
+
+} // namespace
+
+run::run(const subject_side &subject, const run_plan &plan)
+    : subject_(subject), plan_(plan), monitor_(plan.watchdog, {progress_of, this})
+{}
+
+// An excuse counts as progress both before and after the reading, since the stop may end at once.
+u64 run::progress_of(const void *experiment)
+{
+    const run &self = *static_cast<const run *>(experiment);
+    const bool excused = self.stopped_ != nullptr && self.stopped_(self.stopped_data_);
+    return self.operations() +
+           (excused ? self.excuses_.fetch_add(2, relaxed) + 1 : self.excuses_.load(relaxed));
+}
+
+bool run::prepare(arena &memory)
+{
+    if (!memory.fill(contenders_, plan_.contenders()))
+        return false;
+    for (u32 id = 0; id < plan_.contenders(); ++id) {
+        contenders_[id].id = id;
+        contenders_[id].random.seed(id + 1);
+    }
+    hold_.prepare(speed_, plan_.hold);
+    think_.prepare(speed_, plan_.think);
+    // QEMU's ticks() takes a lock that all vCPUs share, which would slow some subjects by half.
+    if (!is_emulated()) {
+        for (contender &each : contenders_) {
+            const nanoseconds hold = hold_iterations(each) != 0 ? plan_.hold : nanoseconds{};
+            each.longest.start(speed_.ticks_in(hold + plan_.think));
+        }
+    }
+    if (!subject_.prepare(*this, memory))
+        return false;
+    monitor_.activate();
+    return true;
+}
+
+void run::start()
+{
+    started_at_.store(now().count, release);
+}
+
+void run::stop()
+{
+    u64 running = 0;
+    stopped_at_.compare_exchange_strong(running, now().count, relaxed);
+}
+
+void run::cancel()
+{
+    stop();
+    monitor_.dismiss();
+}
+
+void run::work(u32 thread)
+{
+    if (arrived_.fetch_add(1, relaxed) + 1 == plan_.threads)
+        start();
+    while (!started() && !over())
+        yield();
+
+    contender &self = contenders_[thread];
+    sampling_interval sampling;
+    for (u64 unused = 0; !over(); cond_resched()) {
+        if (thread == 0) {
+            hold_.time_now_and_then(self.last_asked);
+            think_.time_now_and_then(self.last_asked);
+        }
+        const u32 interval = sampling.next(self.last_asked);
+        // A random gap cannot fall into step with a pattern in the subject.
+        const u32 untimed = self.random.below(2 * interval - 1);
+        if (sample(self, operation::step, unused, interval) == outcome::over ||
+            !subject_.untimed_steps(*this, self, untimed))
+            stop();
+    }
+    if (!monitor_.fired())
+        subject_.leave(*this, self);
+}
+
+outcome run::operate(u32 id, operation what, u64 &value)
+{
+    if (!started() && !over())
+        return outcome::early;
+    const outcome result = over() ? outcome::over : sample(contenders_[id], what, value, 1);
+    if (result == outcome::over && id < plan_.threads && !monitor_.fired())
+        subject_.leave(*this, contenders_[id]);
+    return result;
+}
+
+// Whoever first sees the deadline pass stops everyone, so the end of a run does
+// not depend on a timer or on a thread that has to be scheduled.
+outcome run::sample(contender &self, operation what, u64 &value, u32 weight)
+{
+    const nanoseconds asked = now();
+    nanoseconds served;
+    const bool in_time = asked - nanoseconds{started_at_.load(relaxed)} < plan_.duration;
+    const outcome result = in_time && !monitor_.fired()
+                               ? subject_.timed(*this, self, what, value, served)
+                               : outcome::over;
+
+    if (result == outcome::over) {
+        stop();
+    } else if (result != outcome::unsupported) {
+        self.seen_in = current_context();
+        self.last_cpu = current_processor();
+        self.strays += self.last_cpu != self.own_cpu ? 1 : 0;
+        self.last_asked = asked;
+        if (self.counts_overtakes() && self.overtaken.samples() != 0)
+            self.waits.record_extreme(served - asked);
+        else
+            self.waits.record(served - asked, weight);
+        if (self.samples++ == 0)
+            self.first_asked = asked;
+    }
+    return result;
+}
+
+void run::finish()
+{
+    stop();
+    waits_.record_extreme(monitor_.longest_wait_seen());
+    for (contender &each : contenders_) {
+        each.waits.record_extreme(speed_.time_of(each.longest.ticks()));
+        overtaken_.merge(each.overtaken);
+        waits_.merge(each.waits);
+        waits_in_[static_cast<u32>(each.seen_in)].merge(each.waits);
+        cond_resched();
+    }
+    // After a time-out a lock may be held for good, and an update half done.
+    if (!monitor_.fired())
+        subject_.audit(*this);
+    monitor_.deactivate();
+}
+
+u64 run::operations() const
+{
+    u64 total = 0;
+    for (const contender &each : contenders_)
+        total += each.operations.load(relaxed);
+    return total;
+}
+
+nanoseconds run::overlap() const
+{
+    nanoseconds from;
+    nanoseconds until = never;
+    for (const contender &each : span{contenders_.data, plan_.threads}) {
+        from = max(from, each.first_asked);
+        until = min(until, each.last_asked);
+    }
+    return min(until - from, elapsed());
+}
+
+nanoseconds run::elapsed() const
+{
+    if (!started())
+        return {};
+    return nanoseconds{stopped_at_.load(relaxed)} - nanoseconds{started_at_.load(relaxed)};
+}
+
+} // namespace locklab::inline LOCKLAB_PLATFORM

@@ -1,0 +1,67 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+//
+// The checker's client of a stack or a queue.
+#pragma once
+
+#include "kinds/container/workload.hpp"
+
+#ifdef LOCKLAB_CHECKING
+
+#include "platforms/model/clients/collection.hpp"
+#include "structures/pooled_stack.hpp"
+
+namespace locklab::inline LOCKLAB_PLATFORM {
+
+template <class Stack>
+struct reclaiming_at_once<pooled_stack<Stack>> {
+    using type = pooled_stack<typename reclaiming_at_once<Stack>::type>;
+};
+
+template <class Container>
+class client_for<container_workload<Container>> : public collection_client<Container> {
+public:
+    static constexpr const char *actions[] = {"put", "take"};
+    static constexpr const char *scripts[] = {
+        "put | take",
+        "put put | take take",
+        "first: put put | take | take take put",
+        "put take | put take",
+        "first: put put | take put | irq: take take put",
+        "first: put | take | put | irq: take",
+        "first: put | put | take | take",
+        "put | put | take",
+    };
+
+    void act(u32 contender, u32 action)
+    {
+        auto &own = this->locals_[contender];
+        if (action != 0) {
+            take(own);
+            return;
+        }
+        this->record(model::call_kind::put, u64{100} * contender + ++own.puts,
+                     [&](u64 value) { return this->it_.put(own, value); });
+    }
+
+    // A ring gives more values than went in.
+    void audit()
+    {
+        u64 puts = 0;
+        for (const auto &each : this->locals_)
+            puts += each.puts;
+        while (take(this->locals_[0]) && puts-- != 0) {
+        }
+        model::require_linearizable(!claims_fifo<Container>);
+    }
+
+private:
+    bool take(auto &own)
+    {
+        return this->record(model::call_kind::take, 0,
+                            [&](u64 &value) { return this->it_.take(own, value); });
+    }
+};
+
+} // namespace locklab::inline LOCKLAB_PLATFORM
+
+#endif

@@ -1,0 +1,156 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include <locklab/peers.hpp>
+
+#include "kinds/lock/broken/irq_nesting.hpp"
+#include "kinds/lock/broken/irq_unsafe.hpp"
+#include "kinds/lock/broken/naive.hpp"
+#include "kinds/lock/broken/park.hpp"
+#include "kinds/lock/broken/peterson.hpp"
+#include "kinds/lock/broken/recursive.hpp"
+#include "kinds/lock/broken/stuck.hpp"
+#include "kinds/lock/families.hpp"
+#include "kinds/lock/park_delay.hpp"
+#include "kinds/lock/subject.hpp"
+#include "locks/irq_only.hpp"
+#include "locks/llsc.hpp"
+#include "locks/nested.hpp"
+#include "locks/non_recursive.hpp"
+#include "locks/none.hpp"
+#include "locks/peterson.hpp"
+#include "locks/preemptible.hpp"
+
+namespace locklab::inline LOCKLAB_PLATFORM {
+
+class linux_raw_spinlock_peer;
+class linux_spinlock_peer;
+class linux_mutex_peer;
+class linux_rt_mutex_peer;
+class ck_fas_peer;
+class ck_fas_backoff_peer;
+class ck_ticket_peer;
+class ck_mcs_peer;
+class ck_clh_peer;
+class pthread_spin_peer;
+class pthread_mutex_peer;
+
+namespace {
+
+constexpr parameter no_window[] = {park_window(0)};
+constexpr parameter wide_window[] = {park_window(20'000)};
+
+template <class Lock>
+constexpr subject peer_lock(platform_set platforms, const char *name, const char *summary)
+{
+    return peer<exclusion_workload, Lock>(platforms, {"lock", name, summary});
+}
+
+// The fault itself, or the same under the checks, which report it before it happens.
+struct irq_unsafe_locks {
+    static constexpr const char *fallback = "plain";
+    using simplest = irq_unsafe_lock;
+
+    template <class Add>
+    static constexpr void each(Add add)
+    {
+        add(type<irq_unsafe_lock>{}, "plain", "");
+        add(type<checked<irq_unsafe_lock>>{}, "checked", "");
+    }
+};
+
+constexpr parameter irq_unsafe_choice[] = {lock_choice<irq_unsafe_locks>};
+
+constexpr subject irq_unsafe_subject()
+{
+    subject made = lock_subject<irq_unsafe_lock>(
+        "broken_irq_unsafe", "held with interrupts on; try --irq hardirq", irq_unsafe_choice);
+    made.create = factory_over<choice_among<irq_unsafe_locks>, exclusion_workload>;
+    return made;
+}
+
+template <class Lock>
+constexpr subject llsc_subject()
+{
+    constexpr const char *summary = "load-linked and store-conditional; arm64 only";
+    if constexpr (has_llsc)
+        return lock_subject<Lock>("llsc", summary);
+    else
+        return {"lock", "llsc", summary, {}, {.kernel = false, .native = false}};
+}
+
+template <class Lock>
+constexpr subject family_member(const char *name, const char *summary)
+{
+    subject made;
+    if constexpr (same_as<Lock, park_mutex>)
+        made = lock_subject<with_park_delay<Lock>>(name, summary, no_window);
+    else
+        made = lock_subject<Lock>(name, summary);
+#ifndef LOCKLAB_CHECKING
+    made.table = &table_of<Lock>;
+#endif
+    return made;
+}
+
+constexpr auto locks = [] {
+    short_list<subject, 48> all;
+    const auto add = [&]<class Lock>(type<Lock>, const char *name, const char *summary) {
+        all.add(family_member<Lock>(name, summary));
+    };
+    spinlocks::each(add);
+    all.add(lock_subject<peterson_lock>("peterson", "loads, stores and fences only"));
+    all.add(llsc_subject<llsc_lock>());
+    mutexes::each(add);
+    all.add(lock_subject<untraced<xchg_lock>>("xchg_untraced",
+                                              "xchg with its tracepoints compiled out"));
+    all.add(
+        lock_subject<nested_lock>("nested", "takes a second interrupt-safe lock inside the first"));
+    all.add(
+        lock_subject<non_recursive_lock>("non_recursive", "refuses a CPU that already holds it"));
+    all.add(
+        lock_subject<preemptible_lock>("preemptible", "a spinlock whose holder can lose its CPU"));
+    all.add(lock_subject<unpreemptible_lock>("preempt_off",
+                                             "the same, with preemption off while it is held"));
+
+    all.add(broken(
+        lock_subject<no_lock>("none", "no lock: the harness's own cost; wrong with two threads")));
+    all.add(broken(lock_subject<irq_only_lock>(
+        "irq_only", "masks interrupts: right on one CPU, wrong on two")));
+    all.add(broken(lock_subject<naive_lock>("broken_naive", "tests, then sets")));
+    all.add(broken(
+        lock_subject<stuck_lock>("broken_stuck", "is never released; the watchdog ends its run")));
+    all.add(broken(lock_subject<unfenced_peterson_lock>(
+        "broken_peterson", "no fence between its store and its load")));
+    all.add(broken(lock_subject<with_park_delay<late_park_mutex>>(
+        "broken_park", "the wake-up can come before the sleep", wide_window)));
+    all.add(broken(irq_unsafe_subject()));
+    all.add(broken(lock_subject<uncounted_nested_lock>(
+        "broken_irq_nesting", "the inner unlock turns interrupts on; try --irq hardirq")));
+    all.add(broken(lock_subject<recursive_lock>(
+        "broken_recursive", "lets a handler in on half an update; try --irq hardirq")));
+
+    all.add(peer_lock<linux_raw_spinlock_peer>(kernel_only, "linux_raw_spinlock",
+                                               "raw_spin_lock_irqsave()"));
+    all.add(peer_lock<linux_spinlock_peer>(kernel_only, "linux_spinlock", "spin_lock_irqsave()"));
+    all.add(in_tasks(peer_lock<linux_mutex_peer>(kernel_only, "linux_mutex", "mutex_lock()")));
+    all.add(in_tasks(peer_lock<linux_rt_mutex_peer>(kernel_only, "linux_rt_mutex",
+                                                    "rt_mutex_lock(): inherits priority")));
+    all.add(peer_lock<ck_fas_peer>(native_only, "ck_fas", "Concurrency Kit's exchange lock"));
+    all.add(peer_lock<ck_fas_backoff_peer>(native_only, "ck_fas_backoff",
+                                           "ck_fas with exponential back-off"));
+    all.add(peer_lock<ck_ticket_peer>(native_only, "ck_ticket", "Concurrency Kit's ticket lock"));
+    all.add(peer_lock<ck_mcs_peer>(native_only, "ck_mcs", "Concurrency Kit's MCS lock"));
+    all.add(peer_lock<ck_clh_peer>(native_only, "ck_clh", "Concurrency Kit's CLH lock"));
+    all.add(peer_lock<pthread_spin_peer>(native_only, "pthread_spin", "pthread_spin_lock()"));
+    all.add(in_tasks(
+        peer_lock<pthread_mutex_peer>(native_only, "pthread_mutex", "pthread_mutex_lock()")));
+    return all;
+}();
+
+} // namespace
+
+span<const subject> lock_subjects()
+{
+    return locks.items();
+}
+
+} // namespace locklab::inline LOCKLAB_PLATFORM

@@ -1,0 +1,103 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+//
+// The workload of a lock: a critical section that shows whether it was alone.
+//
+// Inside it the holder also increments a counter by a separate load and store, so that a second
+// holder who escapes the signature loses an increment.
+#pragma once
+
+#include "harness/deployed.hpp"
+#include "harness/measured.hpp"
+#include "kinds/lock/invariant.hpp"
+
+namespace locklab::inline LOCKLAB_PLATFORM {
+
+template <class Lock>
+class exclusion_workload {
+public:
+    struct alignas(cache_line) local {
+        node_of<deployed<Lock>> node;
+        u64 refused = 0;
+    };
+
+    bool prepare(arena &memory, const run_plan &plan)
+    {
+        label(lock_, {plan.name});
+        rivals_ = plan.contenders() - 1;
+        opaque_ = plan.opaque || (has_interrupts && !needs_masking<Lock>);
+        return set_up(lock_, memory, plan.locks());
+    }
+
+    void enrol(local &own, u32 id) { enrol_with(lock_, own.node, id); }
+
+    template <class Op>
+    bool step(local &own, Op &op)
+    {
+        const u32 me = op.self.id;
+        if (!take(own, op)) [[unlikely]] {
+            ++own.refused;
+            return was_only_refused<Lock>();
+        }
+        op.served();
+
+        const u32 last_holder = signature_.while_signed_by(me, [&] {
+            const u64 count = count_.load(relaxed);
+            op.hold();
+            // A holder that may sleep may be preempted, also in a kernel that must be asked.
+            if (sleeping_lock<Lock> && op.hold_iterations != 0)
+                cond_resched();
+            count_.store(count + 1, relaxed);
+        });
+        lock_.unlock(own.node);
+        if (last_holder != me)
+            op.followed_another();
+        return true;
+    }
+
+    void audit(span<local> locals, u64 operations)
+    {
+        collect_metrics(lock_);
+        if constexpr (refusing_lock<Lock>) {
+            u64 refused = 0;
+            for (const local &each : locals)
+                refused += each.refused;
+            current_monitor().note("refused", refused);
+            operations -= refused;
+        }
+
+        const u64 count = count_.load(relaxed);
+        if (count != operations) {
+            current_monitor().report(violation::lost_update, operations - count, operations,
+                                     " increments left the counter at ", count);
+        }
+    }
+
+private:
+    template <class Op>
+    bool take(local &own, Op &op)
+    {
+        const auto lock = [&] { return lock_at(lock_, own.node, call_site::here()); };
+        if (!Op::timed || !op.self.counts_overtakes())
+            return lock();
+
+        doorway place(count_, opaque_);
+        if (!place.pass(lock))
+            return false;
+        const u64 overtakes = place.served_since() - min<u64>(place.served_since(), rivals_);
+        op.self.overtaken.record(overtakes);
+        if (overtakes != 0 && !opaque_ && claims_fifo<Lock>)
+            report(violation::out_of_order, "contender ", op.self.id, " was overtaken ", overtakes,
+                   " times in a lock that claims to be FIFO");
+        return true;
+    }
+
+    u32 rivals_ = 0;
+    bool opaque_ = false;
+    alignas(2 * cache_line) deployed<Lock> lock_;
+
+    // Two lines on, since processors fetch lines in pairs.
+    alignas(2 * cache_line) signature signature_;
+    atomic<u64> count_; // a waiter may look
+};
+
+} // namespace locklab::inline LOCKLAB_PLATFORM

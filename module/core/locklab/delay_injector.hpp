@@ -1,0 +1,41 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+//
+// Burns time without touching memory. Each iteration depends on the last, which
+// keeps the rate steady whatever the loop's alignment. See harness/calibration.hpp.
+#pragma once
+
+#include "locklab/seam.hpp"
+
+namespace locklab::inline LOCKLAB_PLATFORM {
+
+[[gnu::noinline]] inline void busy_loop(u64 iterations)
+{
+    u64 chain = iterations;
+    for (; iterations != 0; --iterations) {
+        chain *= chain;
+        asm volatile("" : "+r"(chain) : : "memory");
+    }
+    drain_pipeline(); // or a short delay would overlap the next
+}
+
+// A structure calls dwell() where it is most exposed: under its lock, or
+// between a read and the compare-and-swap that depends on it. That is where
+// `--hold` is spent. Only the first call after arm() delays, so that a retry
+// does not lose to the same rival for ever.
+class delay_injector {
+public:
+    void arm(u64 iterations) { iterations_ = iterations; }
+
+    void dwell()
+    {
+        if (iterations_ != 0) [[unlikely]]
+            busy_loop(exchange(iterations_, 0));
+    }
+
+private:
+    u64 iterations_ = 0;
+};
+
+using window = delay_injector; // its earlier name
+
+} // namespace locklab::inline LOCKLAB_PLATFORM

@@ -1,0 +1,69 @@
+// SPDX-License-Identifier: GPL-2.0-only
+//
+// Right locks that use the optional parts of the contract. Each traps if one was left out.
+#pragma once
+
+#include <locklab/monitor.hpp>
+#include <locklab/plugin.hpp>
+
+// Anderson's array lock would do the same: a node points into the lock that enrolled it.
+class tied_to_its_nodes {
+public:
+    struct node {
+        unsigned *uses = nullptr;
+        unsigned inner = 0; // a name that the wrappers have too
+    };
+
+    bool prepare(locklab::arena &memory, unsigned contenders)
+    {
+        return memory.fill(uses_, contenders);
+    }
+    void enrol(node &self, unsigned id) { self.uses = &uses_[id]; }
+
+    bool lock(node &self)
+    {
+        if (self.uses < uses_.begin() || self.uses >= uses_.end())
+            __builtin_trap();
+        return locklab::spin_until([&] { return !held_.exchange(true, locklab::acquire); });
+    }
+    void unlock(node &self)
+    {
+        ++*self.uses;
+        held_.store(false, locklab::release);
+    }
+
+    int inner = 0;
+
+private:
+    locklab::span<unsigned> uses_;
+    locklab::atomic<bool> held_;
+};
+
+// Larger than the room that a structure has for a lock or a node, and with more to tell than
+// the result's own array holds.
+class large_and_talkative {
+public:
+    static constexpr bool may_refuse = false;
+
+    struct alignas(256) node {};
+
+    bool lock(node & /*self*/)
+    {
+        return locklab::spin_until([&] { return !words_[99].exchange(true, locklab::acquire); });
+    }
+    void unlock(node & /*self*/) { words_[99].store(false, locklab::release); }
+
+    static void tell()
+    {
+        for (const char *name : names)
+            locklab::current_monitor().note(name, 7);
+    }
+
+private:
+    static constexpr const char *names[] = {"a", "b", "c", "d", "e", "f"};
+
+    locklab::atomic<locklab::u64> words_[100];
+};
+
+LOCKLAB_LOCK(tied_to_its_nodes);
+LOCKLAB_LOCK(large_and_talkative);

@@ -1,0 +1,49 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "cli/output.hpp"
+
+#include <filesystem>
+
+#include "results/csv.hpp"
+
+namespace locklab {
+
+void refuse_to_overwrite(const arguments &given, const std::string &input)
+{
+    if (std::error_code absent;
+        given.has("-o") && std::filesystem::equivalent(input, given["-o"].text, absent))
+        throw given["-o"].bad("is one of the input files, which would be lost");
+}
+
+result_output::result_output(const arguments &given) : given_(given)
+{
+    if (given.has("--json") && given.has("--csv"))
+        throw input_error("--json and --csv cannot both be printed; -o FILE saves the JSON");
+    if (given.has("-o"))
+        file_.emplace(given["-o"].text);
+    catch_interrupts();
+}
+
+void result_output::say(const std::string &text) const
+{
+    if (!given_.has("--json") && !given_.has("--csv"))
+        given_.emit(text);
+}
+
+// If one of the two cannot be written, the other still is.
+void result_output::emit(std::size_t results, const std::string &json, const std::string &text)
+{
+    std::exception_ptr unsaved;
+    try {
+        if (file_ && results != 0) {
+            file_->write(json);
+            file_->commit();
+        }
+    } catch (const error &) {
+        unsaved = std::current_exception();
+    }
+    given_.emit(given_.has("--json") ? json : given_.has("--csv") ? csv_from(json) : text);
+    if (unsaved)
+        std::rethrow_exception(unsaved);
+}
+
+} // namespace locklab

@@ -1,0 +1,204 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "cli/common.hpp"
+#include "cli/output.hpp"
+#include "cli/terminal.hpp"
+#include "commands/bench/render.hpp"
+#include "platforms/native/runner.hpp"
+#include "plugins/compiler.hpp"
+#include "plugins/user_lock.hpp"
+#include "results/figures.hpp"
+#include "text/names.hpp"
+
+namespace locklab {
+namespace {
+
+std::uint32_t chosen_interrupts(const arguments &given)
+{
+    if (!given.has("--irq"))
+        return 0;
+    std::uint32_t set = 0;
+    for (const std::size_t index :
+         parse_list(given["--irq"], parse_choice, std::vector<std::string>{"softirq", "hardirq"}))
+        set |= 1U << (LOCKLAB_SOFTIRQ + index);
+    return set;
+}
+
+// The header's locks, which `plugins` gets too unless it has them.
+catalog subjects_in(const std::string &header, const arguments &given,
+                    std::vector<user_lock> &plugins)
+{
+    if (chosen_platform(given) != LOCKLAB_ON_NATIVE)
+        throw input_error("{0} is a header, which needs --on native. For the kernel, build it in "
+                          "with `make LOCKS={0}`, and name its class as a SUBJECT.",
+                          header);
+    refuse_to_overwrite(given, header);
+
+    const catalog built_in = built_in_catalog();
+    catalog subjects;
+    for (const user_lock &lock : locks_in(header, LOCKLAB_ON_NATIVE)) {
+        const std::string &name = subjects.emplace_back(lock.subject).name;
+        const auto twin = std::ranges::find(
+            plugins, name, [](const user_lock &each) { return each.subject.name; });
+        const bool taken = twin != plugins.end()
+                               ? twin->library != lock.library || twin->index != lock.index
+                               : std::ranges::count(built_in, name, &subject_info::name) != 0;
+        if (taken)
+            throw input_error("{}: there is already a subject called {}", header, name);
+        if (twin == plugins.end())
+            plugins.push_back(lock);
+    }
+    return subjects;
+}
+
+// In --set lock=, a header stands for its locks, and each structure gets those as choices.
+void offer_users_locks(sweep &lists, const arguments &given, std::vector<user_lock> &plugins)
+{
+    const auto swept = std::ranges::find(lists.settings, "lock", &swept_setting::name);
+    if (swept == lists.settings.end())
+        return;
+    for (const std::string &value : std::exchange(swept->values, {})) {
+        if (!names_a_header(value)) {
+            swept->values.push_back(value);
+            continue;
+        }
+        for (const subject_info &lock : subjects_in(value, given, plugins))
+            swept->values.push_back(lock.name);
+    }
+    for (subject_info &subject : lists.subjects) {
+        const auto choice = std::ranges::find(subject.parameters, "lock", &parameter_info::name);
+        if (choice == subject.parameters.end() || subject.kind == "lock")
+            continue;
+        for (const user_lock &lock : plugins) {
+            if (std::ranges::count(choice->choices, lock.subject.name) != 0 &&
+                std::ranges::count(swept->values, lock.subject.name) != 0)
+                throw input_error("{}: {} already has a lock called {}", lock.header, subject.name,
+                                  lock.subject.name);
+            choice->choices.push_back(lock.subject.name);
+        }
+    }
+}
+
+catalog chosen_subjects(const arguments &given, std::uint32_t platform, std::uint32_t irq,
+                        std::vector<user_lock> &plugins)
+{
+    if (given.operands.empty())
+        throw input_error("bench needs a SUBJECT. `locklab list` shows them all.");
+
+    const catalog known = platform == LOCKLAB_ON_NATIVE ? built_in_catalog() : known_subjects();
+    catalog subjects;
+    for (const std::string &name : given.operands) {
+        if (names_a_header(name)) {
+            std::ranges::copy(subjects_in(name, given, plugins), std::back_inserter(subjects));
+            continue;
+        }
+        const subject_info &subject = subjects.emplace_back(subject_called(known, name));
+        require_platform(subject.name, subject.platforms, platform);
+        if ((irq & ~subject.contexts) != 0)
+            throw given["--irq"].bad(
+                fmt::format("{} can be used only in {} context", name,
+                            fmt::join(names_in(subject.contexts, context_names()), " and ")));
+    }
+    return subjects;
+}
+
+bench_plan chosen_plan(const arguments &given, std::uint32_t platform,
+                       std::vector<user_lock> &plugins)
+{
+    bench_plan plan{.cpus = chosen_cpus(given),
+                    .length = parse_duration(given["--duration"], duration(LOCKLAB_MIN_DURATION_NS),
+                                             duration(LOCKLAB_MAX_DURATION_NS)),
+                    .watchdog =
+                        parse_duration(given["--watchdog"], duration(LOCKLAB_MIN_WATCHDOG_NS),
+                                       duration(LOCKLAB_MAX_WATCHDOG_NS)),
+                    .irq = chosen_interrupts(given),
+                    .repeats = chosen_repeats(given)};
+    sweep lists{.subjects = chosen_subjects(given, platform, plan.irq, plugins),
+                .threads = {std::min<std::uint64_t>(plan.cpus.size(), LOCKLAB_MAX_THREADS)},
+                .threads_are_default = !given.has("--threads"),
+                .holds = parse_list(given["--hold"], parse_duration, duration(0),
+                                    duration(LOCKLAB_MAX_HOLD_NS)),
+                .thinks = parse_list(given["--think"], parse_duration, duration(0),
+                                     duration(LOCKLAB_MAX_THINK_NS)),
+                .settings = parse_settings(given.all("--set"))};
+    offer_users_locks(lists, given, plugins);
+    if (given.has("--threads"))
+        lists.threads =
+            parse_list(given["--threads"], parse_count, 1U, unsigned{LOCKLAB_MAX_THREADS});
+    plan.points = points_of(lists);
+    return plan;
+}
+
+// Who issues the operations, and its name.
+std::pair<runner, std::string> chosen_runner(const arguments &given, std::uint32_t platform)
+{
+    if (platform == LOCKLAB_ON_NATIVE) {
+        for (const char *flag : {"--irq", "--via"}) {
+            if (given.has(flag))
+                throw given[flag].bad("needs --on kernel");
+        }
+        return {native_runner(), "thread"};
+    }
+    if (!given.has("--via") || parse_choice(given["--via"], {"kthread", "ioctl", "uring"}) == 0)
+        return {kthread_runner(), "kthread"};
+    return {external_runner(chosen_channel(given["--via"])), given["--via"].text};
+}
+
+exit_code bench(const arguments &given)
+{
+    result_output output(given);
+    const std::uint32_t platform = chosen_platform(given);
+    std::vector<user_lock> plugins;
+    const bench_plan plan = chosen_plan(given, platform, plugins);
+    const auto [run, via] = chosen_runner(given, platform);
+
+    const auto results =
+        run_bench(plan, with_pauses(with_user_locks(run, plugins), given), progress_line().part());
+    const environment machine = describe_environment(given["--on"].text);
+    output.emit(results.size(), as_json(machine, via, results),
+                as_text(machine) + as_text(results));
+    return verdict_on(results);
+}
+
+} // namespace
+
+command bench_command()
+{
+    return {
+        .name = "bench",
+        .summary = "Contend on subjects, verify them and measure them",
+        .operand = "SUBJECT",
+        .operand_help = "Subjects from `locklab list`; natively, also headers with your own locks",
+        .options =
+            {
+                {"--on", "PLATFORM", "kernel or native", "kernel"},
+                {"--threads", "LIST",
+                 "Numbers of threads [one for each CPU; 4 or more for a buffer]"},
+                cpus_option(),
+                {"--duration", "TIME", "Length of each run", "200ms"},
+                {"--hold", "LIST", "Times inside the critical section", "0"},
+                {"--think", "LIST", "Times between a thread's operations", "0"},
+                repeat_option("3"),
+                {"--irq", "LIST", "Handlers that contend too: softirq, hardirq"},
+                {"--via", "WAY", "Who issues the operations: kthread, ioctl or uring [kthread]"},
+                {"--set", "NAME=LIST", "A subject's own parameter; see `locklab list SUBJECT`", "",
+                 true},
+                {"--watchdog", "TIME", "A wait this long with no progress is a violation", "2s"},
+            },
+        .prints = output_forms::table_json_csv,
+        .examples = "  locklab bench ticket mcs linux_raw_spinlock --threads 1,2\n"
+                    "  locklab bench adaptive --irq softirq,hardirq --hold 0,500ns\n"
+                    "  locklab bench adaptive ck_fas --on native --repeat 5 --json\n"
+                    "  locklab bench my_lock.hpp ticket --on native\n"
+                    "  locklab bench hash_bucket --set lock=my_lock.hpp,ticket --on native\n"
+                    "  locklab bench stack_locked --set lock=ticket,mcs --via ioctl",
+        .run = bench,
+        .traceable = true,
+        .saved = true,
+        .compared = {{"", "subject", "ops_per_second"}}};
+}
+
+} // namespace locklab

@@ -1,0 +1,216 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "commands/bench/render.hpp"
+
+#include <algorithm>
+
+#include "results/figures.hpp"
+#include "results/json.hpp"
+#include "text/names.hpp"
+
+namespace locklab {
+namespace {
+
+std::string per_thread(const run_report &run)
+{
+    constexpr std::size_t most_listed = 4;
+    row counts;
+    for (const locklab_thread_result &each : run.threads)
+        counts.push_back(short_number(static_cast<double>(each.operations)));
+    if (counts.size() <= most_listed)
+        return fmt::format("{}", fmt::join(counts, " "));
+
+    const auto [least, most] =
+        std::ranges::minmax(run.threads, {}, &locklab_thread_result::operations);
+    return fmt::format("{} to {}", short_number(static_cast<double>(least.operations)),
+                       short_number(static_cast<double>(most.operations)));
+}
+
+std::string metrics(const run_report &run)
+{
+    row named;
+    for (const locklab_metric &each : run.metrics)
+        named.push_back(fmt::format("{}={}", each.name, each.value));
+    return fmt::format("{}", fmt::join(named, " "));
+}
+
+// "100ns (103ns)"
+std::string asked_and_achieved(duration asked, std::uint64_t achieved)
+{
+    return format_duration(asked) +
+           (achieved != 0 ? fmt::format(" ({})", short_time(achieved)) : "");
+}
+
+std::string overtaken(const locklab_overtakes &counted)
+{
+    return counted.samples != 0
+               ? fmt::format("{:.1f}%", 100 * static_cast<double>(counted.overtaken) /
+                                            static_cast<double>(counted.samples))
+               : "";
+}
+
+void add_contexts(table &out, const locklab_run_result &totals)
+{
+    if (totals.contexts[LOCKLAB_TASK].operations == totals.operations)
+        return;
+    for (std::size_t where = 0; where < LOCKLAB_CONTEXTS; ++where) {
+        const locklab_context_result &part = totals.contexts[where];
+        if (part.operations == 0)
+            continue;
+        row cells{"  " + context_names()[where] +
+                      ((part.flags & LOCKLAB_CONTEXT_THREADED) != 0 ? " (thread)" : ""),
+                  "",
+                  "",
+                  "",
+                  "",
+                  short_number(per_second(part.operations, duration(totals.duration_ns))),
+                  "",
+                  ""};
+        append_times(cells, part.wait);
+        out.add(std::move(cells));
+    }
+}
+
+json overtakes_json(const locklab_overtakes &counted)
+{
+    if (counted.samples == 0)
+        return nullptr;
+    return {
+        {"share", static_cast<double>(counted.overtaken) / static_cast<double>(counted.samples)},
+        {"p99", counted.p99},
+        {"max", counted.max},
+        {"samples", counted.samples}};
+}
+
+json run_json(const run_report &run)
+{
+    json contexts = json::object();
+    for (std::size_t where = 0; where < LOCKLAB_CONTEXTS; ++where) {
+        const locklab_context_result &part = run.totals.contexts[where];
+        if (where == LOCKLAB_TASK || part.operations != 0)
+            contexts[context_names()[where]] = {
+                {"operations", part.operations},
+                {"wait_ns", times_json(part.wait)},
+                {"threaded",
+                 where == LOCKLAB_TASK || (part.flags & LOCKLAB_CONTEXT_THREADED) != 0}};
+    }
+    json metrics = json::object();
+    for (const locklab_metric &each : run.metrics)
+        metrics[each.name] = each.value;
+    const auto thread_json = [](const locklab_thread_result &thread) {
+        return json{{"cpu", thread.cpu},
+                    {"operations", thread.operations},
+                    {"cpu_ns", thread.cpu_ns},
+                    {"context_switches", thread.context_switches},
+                    {"strays", thread.strays}};
+    };
+    return {
+        {"duration_ns", run.totals.duration_ns},
+        {"operations", run.totals.operations},
+        {"ops_per_second", rate_of(run)},
+        {"fairness", fairness(run)},
+        {"overlap", overlap(run)},
+        {"achieved_hold_ns", run.totals.hold_ns},
+        {"achieved_think_ns", run.totals.think_ns},
+        {"overtaken", overtakes_json(run.totals.overtakes)},
+        {"total_lock_acquires_per_second", rate_of(run)},
+        {"wall_elapsed_ns_per_lock_acquire", run.totals.operations != 0 ? 1e9 / rate_of(run) : 0},
+        {"lock_acquires_stddev_over_mean", deviation_over_mean(run)},
+        {"cpu_ns_per_operation", per_operation(run, &locklab_thread_result::cpu_ns)},
+        {"context_switches_per_operation",
+         per_operation(run, &locklab_thread_result::context_switches)},
+        {"metrics", std::move(metrics)},
+        {"violations", run.totals.verdict.violations},
+        {"wait_ns", times_json(run.totals.wait)},
+        {"contexts", std::move(contexts)},
+        {"per_thread", array_of(run.threads, thread_json)}};
+}
+
+json bench_json(const bench_result &result, const std::string &via)
+{
+    const bench_point &point = result.point;
+    json entry{{"subject", point.subject},
+               {"threads", point.threads},
+               {"hold_ns", point.hold.count()},
+               {"think_ns", point.think.count()},
+               {"via", via},
+               {"irq", names_in(result.irq, context_names())},
+               {"settings", json::object()}};
+    for (const setting &each : point.settings)
+        entry["settings"][each.name] = value_json(each.value);
+    entry.update(run_json(result.median()));
+    add_repeats(entry, result, "ops_per_second_interval", run_json);
+    return entry;
+}
+
+} // namespace
+
+std::string as_text(const std::vector<bench_result> &results)
+{
+    const bool timed = std::ranges::any_of(results, [](const bench_result &each) {
+        return (each.point.hold + each.point.think).count() != 0;
+    });
+
+    table out({{"subject", left},
+               {"settings", left},
+               {"threads"},
+               {"hold"},
+               {"think"},
+               {"ops/s"},
+               {"+/-"},
+               {"fairness"},
+               {"wait p50"},
+               {"p99"},
+               {"p99.9"},
+               {"max"},
+               {"overtaken"},
+               {"cpu/op"},
+               {"switches/op"},
+               {"violations"},
+               {"per thread", left},
+               {"also", left}});
+    std::string warnings;
+    std::string findings;
+    for (const bench_result &result : results) {
+        const bench_point &point = result.point;
+        const run_report &run = result.median();
+        row cells{point.subject,
+                  format_settings(point.settings),
+                  fmt::to_string(point.threads),
+                  timed ? asked_and_achieved(point.hold, run.totals.hold_ns) : "",
+                  timed ? asked_and_achieved(point.think, run.totals.think_ns) : "",
+                  short_number(rate_of(run)),
+                  margin(rate_of(run), result.rate_interval()),
+                  fmt::format("{:.2f}", fairness(run))};
+        append_times(cells, run.totals.wait);
+        cells.push_back(overtaken(run.totals.overtakes));
+        cells.push_back(short_time(per_operation(run, &locklab_thread_result::cpu_ns)));
+        cells.push_back(
+            fmt::format("{:.3f}", per_operation(run, &locklab_thread_result::context_switches)));
+        cells.push_back(fmt::to_string(result.violations()));
+        cells.push_back(per_thread(run));
+        cells.push_back(metrics(run));
+        out.add(std::move(cells));
+        add_contexts(out, run.totals);
+
+        const std::string who =
+            fmt::format("{}{}{}, {} threads{}", point.subject, point.settings.empty() ? "" : " ",
+                        format_settings(point.settings), point.threads,
+                        timed ? fmt::format(", hold {}, think {}", format_duration(point.hold),
+                                            format_duration(point.think))
+                              : "");
+        for (const locklab_finding &found : result.findings())
+            findings += describe(who, found);
+        for (const std::string &each : result.warnings())
+            warnings += fmt::format("{}: {}\n", who, each);
+    }
+    return out.render() + after_blank_line(warnings) + after_blank_line(findings);
+}
+
+std::string as_json(const environment &machine, const std::string &via,
+                    const std::vector<bench_result> &results)
+{
+    return envelope("bench", machine,
+                    array_of(results, [&](const auto &each) { return bench_json(each, via); }));
+}
+
+} // namespace locklab

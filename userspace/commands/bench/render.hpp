@@ -1,0 +1,15 @@
+// SPDX-License-Identifier: GPL-2.0-only
+//
+// What `locklab bench` prints.
+#pragma once
+
+#include "sweep/bench.hpp"
+#include "sweep/environment.hpp"
+
+namespace locklab {
+
+std::string as_text(const std::vector<bench_result> &results);
+std::string as_json(const environment &machine, const std::string &via,
+                    const std::vector<bench_result> &results);
+
+} // namespace locklab

@@ -1,0 +1,120 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "commands/check/isolated.hpp"
+
+#include <algorithm>
+
+#include "cli/common.hpp"
+#include "cli/output.hpp"
+#include "commands/check/render.hpp"
+#include "platforms/native/runner.hpp"
+#include "plugins/compiler.hpp"
+
+namespace locklab {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr unsigned largest_stock_client = 4; // in threads
+
+std::vector<check_target> chosen_targets(const arguments &given)
+{
+    if (given.operands.empty() == !given.has("--all"))
+        throw input_error("check needs a SUBJECT, a header, or else --all. `locklab list` shows "
+                          "the subjects.");
+
+    const catalog known = known_subjects();
+    std::vector<check_target> targets;
+    for (const subject_info &each : given.has("--all") ? known : catalog{}) {
+        if ((each.platforms & LOCKLAB_ON_MODEL) != 0)
+            targets.push_back({each.name});
+    }
+    for (const std::string &operand : given.operands) {
+        if (names_a_header(operand)) {
+            refuse_to_overwrite(given, operand);
+            for (const user_lock &lock : locks_in(operand, LOCKLAB_ON_MODEL))
+                targets.push_back({lock.subject.name, lock});
+            continue;
+        }
+        const subject_info &subject = subject_called(known, operand);
+        if ((subject.platforms & LOCKLAB_ON_MODEL) == 0)
+            throw input_error("{} cannot be checked: {}", operand,
+                              subject.peer ? "a peer's atomics are out of the checker's sight"
+                                           : "name its header, if it has one");
+        targets.push_back({operand});
+    }
+    return targets;
+}
+
+bool any_is(const std::vector<check_result> &results, verdict wanted)
+{
+    return std::ranges::any_of(results, [&](const auto &each) { return each.outcome() == wanted; });
+}
+
+void check_each(const std::vector<check_target> &targets, const check_plan &plan,
+                const result_output &output, std::vector<check_result> &results)
+{
+    for (const check_target &target : targets) {
+        std::optional<check_result> result;
+        try {
+            const progress_line line;
+            const progress tell = line.part(results.size(), targets.size());
+            result = run_check(target, plan, [&] { return tell(0, target.subject); });
+        } catch (const error &problem) {
+            throw error(problem.code(), target.subject + ": " + problem.what());
+        }
+        if (!result)
+            return;
+        results.push_back(*result);
+        output.say(as_text(*result) + '\n');
+    }
+}
+
+exit_code check(const arguments &given)
+{
+    result_output output(given);
+    const check_plan plan{
+        .threads = static_cast<unsigned>(parse_count(given["--threads"], 1, largest_stock_client)),
+        .clients = given.all("--client"),
+        .weaken = given.has("--weaken"),
+        .budget = parse_duration(given["--budget"], 1ms, 24h)};
+    const std::vector<check_target> targets = chosen_targets(given);
+
+    std::vector<check_result> results;
+    finishing([&] { check_each(targets, plan, output, results); },
+              [&] {
+                  if (!results.empty())
+                      output.emit(results.size(), as_json(describe_environment("model"), results),
+                                  any_is(results, verdict::ok) ? bounds_as_text() : "");
+              });
+    if (any_is(results, verdict::violation))
+        return exit_code::violation;
+    return any_is(results, verdict::incomplete) ? exit_code::machine : exit_code::fine;
+}
+
+} // namespace
+
+command check_command()
+{
+    return {.name = "check",
+            .summary = "Model-check subjects: every execution of small clients, under RC11",
+            .operand = "SUBJECT",
+            .operand_help = "Subjects from `locklab list`, or headers with your own locks",
+            .options =
+                {
+                    {"--threads", "N", "Use the clients of up to so many threads, 1 to 4", "2"},
+                    {"--weaken", "", "Try a weaker order in place of each memory order"},
+                    {"--client", "SCRIPT",
+                     "Your own client, such as 'lock lock | lock | irq: lock'", "", true},
+                    {"--budget", "TIME", "For each subject, and each weaker order", "1min"},
+                    {"--all", "", "Every subject that is on the model platform"},
+                },
+            .prints = output_forms::table_json,
+            .examples = "  locklab check mcs --threads 3\n"
+                        "  locklab check broken_peterson\n"
+                        "  locklab check my_lock.hpp --weaken\n"
+                        "  locklab check stack_hazard --client 'first: put | take put | take'",
+            .run = check,
+            .saved = true};
+}
+
+} // namespace locklab

@@ -1,0 +1,48 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "commands/check/isolated.hpp"
+
+#include "process/process.hpp"
+#include "process/wire.hpp"
+
+namespace locklab {
+namespace {
+
+model::checkable find(const check_target &target)
+{
+    if (target.plugin)
+        return load_for_model(*target.plugin);
+    for (usize i = 0; model::checkable_at(i).name != nullptr; ++i) {
+        if (const model::checkable it = model::checkable_at(i);
+            it.name == target.subject && it.clients != nullptr)
+            return it;
+    }
+    throw input_error("{} is not on the model platform", target.subject);
+}
+
+} // namespace
+
+std::optional<check_result> run_check(const check_target &target, const check_plan &plan,
+                                      const heartbeat &beat)
+{
+    using ending = isolated_result::ending;
+    constexpr std::chrono::seconds patience{20};
+
+    const isolated_result done = run_isolated(
+        [&](const auto &alive) { return to_wire(check_here(find(target), plan, alive)); }, patience,
+        beat);
+    if (done.how == ending::stopped)
+        return std::nullopt;
+
+    check_result result{.subject = target.subject};
+    if (done.how == ending::returned)
+        result = from_wire<check_result>(done.text);
+    else if (done.how == ending::died)
+        result.clients = {
+            {.outcome = verdict::violation, .kind = "crash", .story = "it " + done.text}};
+    else
+        result.clients = {{.outcome = verdict::incomplete, .story = "it blocks outside the seam"}};
+    result.file = target.plugin ? target.plugin->header : "";
+    return result;
+}
+
+} // namespace locklab

@@ -1,0 +1,195 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "commands/check/render.hpp"
+
+#include <algorithm>
+
+#include "platforms/model/bounds.hpp"
+#include "results/figures.hpp"
+#include "results/json.hpp"
+
+namespace locklab {
+namespace {
+
+const char *name_of(verdict outcome)
+{
+    constexpr const char *names[] = {"ok", "violation", "incomplete"};
+    return names[static_cast<unsigned>(outcome)];
+}
+
+// What "ok" leaves out, beyond the clients: a sentence each.
+std::vector<std::string> checker_bounds()
+{
+    return {
+        fmt::format("A thread has at most one spurious failure or wake-up, and {} time-outs.",
+                    model::most_time_outs),
+        fmt::format("A wait whose failed tries change memory is followed for {} tries.",
+                    model::most_tries_with_effects),
+        fmt::format("A loop that has read the same values {} times goes on reading them.",
+                    model::times_to_settle),
+    };
+}
+
+std::string indented(const table &rows)
+{
+    std::string text;
+    for (const char each : rows.render()) {
+        text += text.empty() || text.back() == '\n' ? "  " : "";
+        text += each;
+    }
+    return text;
+}
+
+std::string place(const std::string &file, unsigned line)
+{
+    return line != 0 ? fmt::format("{}:{}", file.substr(file.rfind('/') + 1), line) : "";
+}
+
+std::string source_of(const trace_line &line)
+{
+    if (!line.reads_from)
+        return "";
+    return (*line.reads_from != 0 ? fmt::format("step {}", *line.reads_from) : "initial") +
+           (line.stale ? " (stale)" : "");
+}
+
+std::string trace_as_text(const std::vector<trace_line> &trace)
+{
+    table out({{"step"},
+               {"thread", left},
+               {"where", left},
+               {"operation", left},
+               {"order", left},
+               {"on", left},
+               {"value", left},
+               {"read from", left}});
+    unsigned number = 0;
+    for (const trace_line &line : trace) {
+        const bool both = !line.found.empty() && !line.written.empty();
+        out.add({fmt::format("{}{}", line.at_fault ? "> " : "", ++number),
+                 fmt::format("{}{}", line.thread, line.in_handler ? " irq" : ""),
+                 place(line.file, line.line), line.operation, line.order, line.location,
+                 line.found + (both ? " -> " : "") + line.written, source_of(line)});
+    }
+    return indented(out);
+}
+
+std::string consequence(const exploration &found)
+{
+    if (found.outcome == verdict::ok)
+        return "not needed by these clients";
+    if (found.outcome == verdict::incomplete)
+        return "unknown: " + found.story;
+    return fmt::format("needed: {} in '{}'", found.kind, found.client);
+}
+
+std::string weakenings_as_text(const std::vector<weakening> &all)
+{
+    table out({{"where", left}, {"operation", left}, {"order", left}, {"tried", left}, {"", left}});
+    for (const weakening &each : all)
+        out.add({place(each.file, each.line), each.operation, each.order, each.weaker,
+                 consequence(each.decisive)});
+    return indented(out);
+}
+
+json trace_json(const std::vector<trace_line> &trace)
+{
+    json steps = json::array();
+    for (const trace_line &line : trace) {
+        json entry{{"step", steps.size() + 1},
+                   {"thread", line.thread},
+                   {"context", line.in_handler ? "hardirq" : "task"},
+                   {"file", line.file},
+                   {"line", line.line},
+                   {"operation", line.operation},
+                   {"order", line.order},
+                   {"location", line.location},
+                   {"value", line.found.empty() ? line.written : line.found},
+                   {"written", line.written},
+                   {"at_fault", line.at_fault}};
+        if (line.reads_from)
+            entry.update({{"reads_from", *line.reads_from}, {"stale", line.stale}});
+        steps.push_back(std::move(entry));
+    }
+    return steps;
+}
+
+json failure_json(const exploration &found)
+{
+    return {{"kind", found.kind}, {"reason", found.story}, {"trace", trace_json(found.trace)}};
+}
+
+json client_json(const exploration &found)
+{
+    return {{"client", found.client},
+            {"threads", found.threads},
+            {"verdict", name_of(found.outcome)},
+            {"executions", found.executions},
+            {"cut_short", found.cut_short}};
+}
+
+json weakening_json(const weakening &tried)
+{
+    const verdict outcome = tried.decisive.outcome;
+    json entry{{"file", tried.file},
+               {"line", tried.line},
+               {"operation", tried.operation},
+               {"order", tried.order},
+               {"weaker", tried.weaker},
+               {"needed", outcome == verdict::incomplete ? json() : json(outcome != verdict::ok)},
+               {"verdict", name_of(outcome)},
+               {"client", tried.decisive.client}};
+    entry.update(failure_json(tried.decisive));
+    return entry;
+}
+
+json check_json(const check_result &result)
+{
+    json entry{{"subject", result.subject},
+               {"file", result.file},
+               {"verdict", name_of(result.outcome())},
+               {"executions", result.executions()},
+               {"threads", std::ranges::max(result.clients, {}, &exploration::threads).threads},
+               {"duration_ns", result.duration_ns},
+               {"clients", array_of(result.clients, client_json)},
+               {"weakenings", array_of(result.weakenings, weakening_json)}};
+    entry.update(failure_json(result.decisive()));
+    return entry;
+}
+
+} // namespace
+
+std::string bounds_as_text()
+{
+    return fmt::format("\"ok\" covers every RC11 execution of the clients shown, within these "
+                       "bounds:\n  {}\n",
+                       fmt::join(checker_bounds(), "\n  "));
+}
+
+std::string as_text(const check_result &result)
+{
+    const exploration &last = result.decisive();
+    table clients({{"client", left}, {"verdict", left}, {"executions"}, {"cut short"}});
+    for (const exploration &each : result.clients) {
+        if (!each.client.empty())
+            clients.add({each.client, name_of(each.outcome), fmt::to_string(each.executions),
+                         each.cut_short != 0 ? fmt::to_string(each.cut_short) : ""});
+    }
+
+    std::string text =
+        fmt::format("{}: {}, {} executions in {}\n{}", result.subject, name_of(result.outcome()),
+                    result.executions(), short_time(result.duration_ns), indented(clients));
+    if (last.outcome != verdict::ok)
+        text += fmt::format("\n  {}{}{}\n{}", last.kind, last.kind.empty() ? "" : ": ", last.story,
+                            trace_as_text(last.trace));
+    if (!result.weakenings.empty())
+        text += '\n' + weakenings_as_text(result.weakenings);
+    return text;
+}
+
+std::string as_json(const environment &machine, const std::vector<check_result> &results)
+{
+    return envelope("check", machine, array_of(results, check_json),
+                    {{"memory_model", "RC11"}, {"bounds", checker_bounds()}});
+}
+
+} // namespace locklab

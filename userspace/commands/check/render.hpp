@@ -1,0 +1,15 @@
+// SPDX-License-Identifier: GPL-2.0-only
+//
+// What `locklab check` prints.
+#pragma once
+
+#include "platforms/model/result.hpp"
+#include "sweep/environment.hpp"
+
+namespace locklab {
+
+std::string bounds_as_text();
+std::string as_text(const check_result &result);
+std::string as_json(const environment &machine, const std::vector<check_result> &results);
+
+} // namespace locklab

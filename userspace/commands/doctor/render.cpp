@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "commands/doctor/render.hpp"
+
+#include "results/figures.hpp"
+#include "results/json.hpp"
+
+namespace locklab {
+namespace {
+
+json diagnosis_json(const diagnosis &it)
+{
+    return {
+        {"check", it.check}, {"status", name_of(it.found)}, {"detail", it.detail}, {"fix", it.fix}};
+}
+
+} // namespace
+
+std::string as_text(const std::vector<diagnosis> &all)
+{
+    table out({{"check", left}, {"status", left}, {"", left}});
+    for (const diagnosis &each : all) {
+        out.add({each.check, name_of(each.found), each.detail});
+        if (!each.fix.empty())
+            out.add({"", "", "  to mend: " + each.fix});
+    }
+    return out.render();
+}
+
+std::string as_json(const environment &machine, const std::vector<diagnosis> &all)
+{
+    return envelope("doctor", machine, array_of(all, diagnosis_json));
+}
+
+} // namespace locklab

@@ -1,0 +1,159 @@
+// SPDX-License-Identifier: GPL-2.0-only
+//
+// Hazards that a run of the ordinary measuring loop shows.
+#include <fmt/format.h>
+
+#include "commands/explain/demonstrations.hpp"
+#include "text/units.hpp"
+
+namespace locklab {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr duration short_watchdog = 400ms;
+
+// A cure has the usual watchdog, so that a stalled host is not blamed on it.
+run_report run_once(const stage &where, bench_plan plan, const bench_point &point)
+{
+    plan.points = {point};
+    plan.length = demonstration_length;
+    if (plan.cpus.empty())
+        plan.cpus = where.cpus;
+    const std::vector<bench_result> results = run_bench(plan, where.run, where.tell);
+    if (results.empty())
+        throw machine_error("interrupted");
+    return results.front().median();
+}
+
+std::string describe(const bench_point &point, const run_report &run)
+{
+    cpu_list cpus;
+    for (const locklab_thread_result &each : run.threads)
+        cpus.push_back(each.cpu);
+    const std::uint64_t by_handlers =
+        run.totals.operations - run.totals.contexts[LOCKLAB_TASK].operations;
+    return fmt::format("{}{}: {} on CPU {}, {} operations{}, {} violations.", point.subject,
+                       point.settings.empty() ? "" : " with " + format_settings(point.settings),
+                       point.threads == 1 ? "1 thread" : fmt::format("{} threads", point.threads),
+                       fmt::join(cpus, ","), run.totals.operations,
+                       by_handlers != 0 ? fmt::format(" ({} by interrupt handlers)", by_handlers)
+                                        : "",
+                       run.totals.verdict.violations);
+}
+
+void tell_of(std::vector<std::string> &lines, const bench_point &point, const run_report &run)
+{
+    lines.push_back(describe(point, run));
+    for (const locklab_finding &found : run.totals.verdict.findings) {
+        if (found.count != 0)
+            lines.push_back(fmt::format("{} {}: {}.", found.count, found.kind, found.first));
+    }
+    for (const locklab_metric &each : run.totals.metrics) {
+        if (each.value != 0)
+            lines.push_back(fmt::format("{}: {}.", each.name, each.value));
+    }
+}
+
+double rate_of(const run_report &run, std::size_t thread)
+{
+    return per_second(run.threads[thread].operations, duration(run.totals.duration_ns));
+}
+
+} // namespace
+
+bool persist(const stage &where, const std::function<bool()> &attempt)
+{
+    const auto deadline = std::chrono::steady_clock::now() + demonstration_patience;
+    while (!attempt()) {
+        if (std::chrono::steady_clock::now() >= deadline || !where.tell(0, "trying again"))
+            return false;
+    }
+    return true;
+}
+
+evidence contest::operator()(const stage &where) const
+{
+    evidence seen{.observed = true, .cured = true, .widened = widened};
+    bench_point point{.threads = threads, .hold = hold, .settings = settings};
+    const auto run_all = [&] {
+        run_report run;
+        point.subject = fault;
+        seen.observed = seen.observed && persist(where, [&] {
+                            run = run_once(where, {.watchdog = short_watchdog, .irq = irq}, point);
+                            return run.totals.verdict.violations != 0;
+                        });
+        if (!run.threads.empty())
+            tell_of(seen.fault, point, run);
+
+        for (const std::string &cure : cures) {
+            point.subject = cure;
+            persist(where, [&] {
+                run = run_once(where, {.irq = irq}, point);
+                return run.totals.operations != 0 || run.totals.verdict.violations != 0;
+            });
+            seen.cured =
+                seen.cured && run.totals.verdict.violations == 0 && run.totals.operations != 0;
+            tell_of(seen.cure, point, run);
+        }
+    };
+    run_all();
+    if (!also_with.empty()) {
+        point.settings.insert(point.settings.end(), also_with.begin(), also_with.end());
+        run_all();
+    }
+    return seen;
+}
+
+// The second thread is quick. Its rate beside a slow one is set against its rate alone.
+// It runs freely while the slow one takes interrupts: under emulation, up to a tenth of the time.
+evidence show_convoy(const stage &where)
+{
+    constexpr duration slow = 100us;
+    const auto share_kept = [&](bench_point point, std::vector<std::string> &lines) {
+        point.threads = 1;
+        const double alone = rate_of(run_once(where, {}, point), 0);
+        point.threads = 2;
+        point.hold = slow;
+        const run_report beside = run_once(where, {.flags = LOCKLAB_RUN_ONE_SLOW}, point);
+        lines = {describe(point, beside),
+                 fmt::format("Alone, a thread does {} operations a second. Beside one that takes "
+                             "{} over each, it does {}, and the slow one {}.",
+                             short_number(alone), format_duration(slow),
+                             short_number(rate_of(beside, 1)), short_number(rate_of(beside, 0)))};
+        return rate_of(beside, 1) / alone;
+    };
+
+    evidence seen;
+    seen.observed = persist(where, [&] {
+        return share_kept({.subject = "stack_locked", .settings = {{"lock", "ticket"}}},
+                          seen.fault) < 0.15;
+    });
+    seen.cured =
+        persist(where, [&] { return share_kept({.subject = "stack_tagged"}, seen.cure) > 0.25; });
+    return seen;
+}
+
+// Two threads share one CPU, where a lock can be found held only if its holder was preempted.
+evidence show_preemption(const stage &where)
+{
+    const auto times_found_held = [&](const std::string &subject, std::vector<std::string> &lines) {
+        const bench_point point{.subject = subject, .threads = 2, .hold = 20us};
+        const run_report run = run_once(where, {.cpus = {where.cpus.front()}}, point);
+        const std::uint64_t times = run.totals.metrics[0].value;
+        lines = {describe(point, run),
+                 fmt::format("A thread spun on a lock whose holder was not running {} times. Each "
+                             "operation took {} of CPU time.",
+                             times,
+                             short_time(per_operation(run, &locklab_thread_result::cpu_ns)))};
+        return times;
+    };
+
+    evidence seen{.widened = "Each holder keeps the lock for 20us."};
+    seen.observed =
+        persist(where, [&] { return times_found_held("preemptible", seen.fault) != 0; });
+    seen.cured = times_found_held("preempt_off", seen.cure) == 0;
+    return seen;
+}
+
+} // namespace locklab

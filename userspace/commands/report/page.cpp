@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "commands/report/page.hpp"
+
+#include <map>
+
+#include "results/embed.hpp"
+
+LOCKLAB_EMBED(locklab_page_html, "userspace/commands/report/page.html");
+LOCKLAB_EMBED(locklab_page_css, "userspace/commands/report/page.css");
+LOCKLAB_EMBED(locklab_page_js, "userspace/commands/report/page.js");
+LOCKLAB_EMBED(locklab_chart_js, LOCKLAB_CHART_JS);
+
+namespace locklab {
+namespace {
+
+using nlohmann::json;
+
+// No text of a file may end the script element that it is in.
+std::string data_of(std::vector<saved_file> saved)
+{
+    json files = json::array();
+    for (saved_file &file : saved) {
+        for (json &each : file.results)
+            each.erase("repeats");
+        files.push_back({{"name", file.path},
+                         {"command", file.command},
+                         {"environment", std::move(file.environment)},
+                         {"results", std::move(file.results)}});
+    }
+    std::string text;
+    for (const char each : files.dump(-1, ' ', false, json::error_handler_t::replace)) {
+        if (each == '<')
+            text += "\\u003c";
+        else
+            text += each;
+    }
+    return text;
+}
+
+} // namespace
+
+std::string report_page(std::vector<saved_file> files)
+{
+    const std::map<std::string_view, std::string> parts{{"css", locklab_page_css},
+                                                        {"data", data_of(std::move(files))},
+                                                        {"chart.js", locklab_chart_js},
+                                                        {"js", locklab_page_js}};
+    std::string page;
+    std::string_view rest = locklab_page_html;
+    for (std::size_t open = 0; (open = rest.find("{{")) != std::string::npos;) {
+        const std::size_t close = rest.find("}}", open);
+        page.append(rest.substr(0, open)).append(parts.at(rest.substr(open + 2, close - open - 2)));
+        rest.remove_prefix(close + 2);
+    }
+    return page.append(rest);
+}
+
+} // namespace locklab

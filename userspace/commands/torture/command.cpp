@@ -1,0 +1,109 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <fmt/format.h>
+
+#include <random>
+
+#include "cli/common.hpp"
+#include "cli/output.hpp"
+#include "commands/torture/render.hpp"
+#include "platforms/native/runner.hpp"
+#include "process/hotplug.hpp"
+#include "results/figures.hpp"
+
+namespace locklab {
+namespace {
+
+using namespace std::chrono_literals;
+
+catalog chosen_subjects(const arguments &given, std::uint32_t platform)
+{
+    catalog known = platform == LOCKLAB_ON_KERNEL ? device().subjects() : built_in_catalog();
+    catalog named;
+    for (const std::string &name : given.operands)
+        require_platform(name, named.emplace_back(subject_called(known, name)).platforms, platform);
+    std::erase_if(known, [&](const subject_info &each) {
+        return each.broken || (each.platforms & platform) == 0;
+    });
+    return named.empty() ? known : named;
+}
+
+bool uring_works()
+{
+    try {
+        const device module;
+        return (module.version().features & LOCKLAB_FEATURE_URING) != 0 &&
+               open_uring_channel(module, 1);
+    } catch (const error &) {
+        return false;
+    }
+}
+
+torture_plan chosen_plan(const arguments &given)
+{
+    const std::uint32_t platform = chosen_platform(given);
+    torture_plan plan{
+        .cpus = chosen_cpus(given),
+        .in_kernel = platform == LOCKLAB_ON_KERNEL,
+        .with_queue = platform == LOCKLAB_ON_KERNEL && given.operands.empty(),
+        .seed = given.has("--seed") ? parse_count(given["--seed"], 0, UINT64_MAX)
+                                    : std::random_device()(),
+        .length = parse_duration(given["--duration"], 1ms, 24h * 365),
+        .watchdog = parse_duration(given["--watchdog"], 1ms, duration(LOCKLAB_MAX_WATCHDOG_NS))};
+    plan.subjects = chosen_subjects(given, platform);
+    plan.has_uring = plan.in_kernel && uring_works();
+    if (given.has("--hotplug"))
+        plan.removable = removable_cpus(plan.cpus);
+    return plan;
+}
+
+std::string command_for(const torture_plan &plan, const arguments &given)
+{
+    return fmt::format(
+        "locklab torture {}{}--on {} --cpus {} --duration {} --watchdog {} --seed {}{}",
+        fmt::join(given.operands, " "), given.operands.empty() ? "" : " ", given["--on"].text,
+        format_cpus(plan.cpus), format_duration(plan.length), format_duration(plan.watchdog),
+        plan.seed, plan.removable.empty() ? "" : " --hotplug");
+}
+
+exit_code torture(const arguments &given)
+{
+    result_output output(given);
+    const torture_plan plan = chosen_plan(given);
+    const std::string again = command_for(plan, given);
+
+    // Said first, in case the machine does not live to say it later.
+    progress_line().note("running " + again);
+    const torture_result result = run_torture(plan, progress_line().part(), given.between_runs);
+    const environment machine = describe_environment(given["--on"].text);
+    output.emit(result.rounds, as_json(machine, result, again),
+                as_text(machine) + as_text(result, again));
+    return result.failure ? exit_code::violation : exit_code::fine;
+}
+
+} // namespace
+
+command torture_command()
+{
+    return {
+        .name = "torture",
+        .summary = "Run seeded random mixes of subjects, threads, contexts and times",
+        .operand = "SUBJECT",
+        .operand_help = "Only these [all that are not broken, and the request queue]",
+        .options =
+            {
+                {"--duration", "TIME", "For how long", "1min"},
+                {"--seed", "N", "Decides every round [a random one]"},
+                {"--hotplug", "", "Also take CPUs offline, and bring them back"},
+                {"--watchdog", "TIME", "A wait this long with no progress is a violation", "8s"},
+                {"--on", "PLATFORM", "kernel or native", "kernel"},
+                cpus_option(),
+            },
+        .prints = output_forms::table_json_csv,
+        .examples = "  locklab torture --duration 20min --hotplug\n"
+                    "  locklab torture mcs stack_hazard --seed 7",
+        .run = torture,
+        .traceable = true,
+        .saved = true};
+}
+
+} // namespace locklab

@@ -1,0 +1,55 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "commands/torture/render.hpp"
+
+#include "results/figures.hpp"
+#include "results/json.hpp"
+
+namespace locklab {
+namespace {
+
+json tortured_json(const std::pair<const std::string, torture_tally> &entry)
+{
+    return {{"subject", entry.first},
+            {"rounds", entry.second.rounds},
+            {"operations", entry.second.operations},
+            {"violations", entry.second.violations}};
+}
+
+} // namespace
+
+std::string as_text(const torture_result &result, const std::string &again)
+{
+    table out({{"subject", left}, {"rounds"}, {"operations"}, {"violations"}});
+    for (const auto &[name, tally] : result.subjects)
+        out.add({name, fmt::to_string(tally.rounds),
+                 short_number(static_cast<double>(tally.operations)),
+                 fmt::to_string(tally.violations)});
+    std::string text = fmt::format(
+        "{}\nSeed {}: {} rounds, {} of them stopped early, {} with a CPU taken offline.\n",
+        out.render(), result.seed, result.rounds, result.stopped_early, result.hotplugs);
+    if (!result.failure)
+        return text;
+    for (const locklab_finding &found : result.failure->verdict.findings)
+        text += describe(fmt::format("Round {}", result.failure->round), found);
+    return text + fmt::format("That round was like:  {}\nTo repeat them all:   {}\n",
+                              result.failure->command, again);
+}
+
+std::string as_json(const environment &machine, const torture_result &result,
+                    const std::string &again)
+{
+    json failure;
+    if (result.failure)
+        failure = {{"round", result.failure->round},
+                   {"command", result.failure->command},
+                   {"findings", findings_json(result.failure->verdict.findings)}};
+    return envelope("torture", machine, array_of(result.subjects, tortured_json),
+                    {{"seed", result.seed},
+                     {"rounds", result.rounds},
+                     {"stopped_early", result.stopped_early},
+                     {"hotplugs", result.hotplugs},
+                     {"repeat", again},
+                     {"failure", std::move(failure)}});
+}
+
+} // namespace locklab

@@ -1,0 +1,114 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "commands/torture/round.hpp"
+
+#include <bit>
+
+#include "harness/random.hpp"
+
+namespace locklab {
+namespace {
+
+using namespace std::chrono_literals;
+
+class dice {
+public:
+    explicit dice(std::uint64_t seed) { random_.seed(seed); }
+
+    std::uint32_t below(std::size_t limit)
+    {
+        return random_.below(static_cast<std::uint32_t>(limit));
+    }
+    bool one_in(std::uint32_t odds) { return below(odds) == 0; }
+
+    template <class Items>
+    auto among(const Items &items)
+    {
+        return items[below(items.size())];
+    }
+
+    // Each power of two is about as likely as any other.
+    std::uint64_t scale(std::uint64_t least, std::uint64_t most)
+    {
+        const std::uint64_t range = most - least + 1;
+        return least + below(std::max<std::uint64_t>(range >> below(std::bit_width(range)), 1));
+    }
+
+    duration delay() { return duration(one_in(2) ? 0 : scale(0, 100'000)); }
+
+private:
+    random_source random_;
+};
+
+// Large structures take long to fill, and show nothing more.
+std::vector<setting> draw_settings(const subject_info &subject, dice &roll)
+{
+    std::vector<setting> settings;
+    for (const parameter_info &each : subject.parameters) {
+        if (roll.one_in(3))
+            continue;
+        settings.push_back(
+            {each.name,
+             each.choices.empty()
+                 ? std::to_string(roll.scale(each.least, std::min<std::uint64_t>(each.most, 2048)))
+                 : roll.among(each.choices)});
+    }
+    return settings;
+}
+
+} // namespace
+
+torture_round draw_round(const torture_plan &plan, std::uint64_t number)
+{
+    dice roll(mix(plan.seed) + number);
+    torture_round round;
+    const std::size_t most_threads = (roll.one_in(8) ? 8 : 2) * plan.cpus.size();
+    round.point.threads = 1 + roll.below(std::min<std::size_t>(most_threads, LOCKLAB_MAX_THREADS));
+    round.point.hold = roll.delay();
+    round.length = 1ms + duration(roll.below(50'000'000));
+    const char *from_userspace = roll.one_in(2) && plan.has_uring ? "uring" : "ioctl";
+
+    if (plan.with_queue && roll.one_in(12)) {
+        round.via = from_userspace;
+        round.depth = static_cast<std::uint32_t>(roll.scale(1, 256));
+    } else {
+        const subject_info subject = roll.among(plan.subjects);
+        round.point.subject = subject.name;
+        round.point.think = roll.delay();
+        round.point.settings = draw_settings(subject, roll);
+        if (plan.in_kernel) {
+            round.irq = roll.below(4) << LOCKLAB_SOFTIRQ & subject.contexts;
+            round.via = roll.one_in(4) ? from_userspace : "kthread";
+        }
+        if (plan.in_kernel && round.via == "kthread" && roll.one_in(3))
+            round.end = roll.one_in(2) ? torture_round::ending::stop : torture_round::ending::close;
+    }
+
+    if (!plan.removable.empty() && roll.one_in(8)) {
+        round.unplugged = roll.among(plan.removable);
+        round.length *= 8;
+    }
+    round.early = duration(roll.scale(0, round.length.count()));
+    return round;
+}
+
+std::string torture_round::command(const torture_plan &plan) const
+{
+    if (point.subject.empty())
+        return fmt::format(
+            "locklab queue --via {} --cpus {} --threads {} --depth {} --service {} --requests {}",
+            via, format_cpus(plan.cpus), point.threads, depth, format_duration(point.hold),
+            requests_in_a_round);
+
+    constexpr const char *handlers[] = {"", " --irq softirq", " --irq hardirq",
+                                        " --irq softirq,hardirq"};
+    return fmt::format(
+        "locklab bench {} {} --cpus {} --threads {} --duration {} --hold {} --think {} "
+        "--watchdog {}{}{}{}",
+        point.subject, plan.in_kernel ? "--via " + via : "--on native", format_cpus(plan.cpus),
+        point.threads, format_duration(length), format_duration(point.hold),
+        format_duration(point.think), format_duration(plan.watchdog),
+        handlers[irq >> LOCKLAB_SOFTIRQ], point.settings.empty() ? "" : " --set ",
+        format_settings(point.settings));
+}
+
+} // namespace locklab

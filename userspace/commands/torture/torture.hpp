@@ -1,0 +1,40 @@
+// SPDX-License-Identifier: GPL-2.0-only
+//
+// Short random experiments, one after another, until the time is up or one fails.
+#pragma once
+
+#include <map>
+
+#include "commands/torture/round.hpp"
+#include "requests/queue.hpp"
+
+namespace locklab {
+
+struct torture_tally {
+    std::uint64_t rounds = 0;
+    std::uint64_t operations = 0;
+    std::uint64_t violations = 0;
+};
+
+struct torture_failure {
+    std::uint64_t round;
+    std::string command;
+    locklab_verdict verdict;
+};
+
+struct torture_result {
+    std::uint64_t seed = 0;
+    std::uint64_t rounds = 0;
+    std::uint64_t stopped_early = 0;
+    std::uint64_t hotplugs = 0;
+    std::map<std::string, torture_tally> subjects;
+    std::optional<torture_failure> failure;
+};
+
+// A round of the request queue, told as any other round is.
+locklab_run_result totals_of(const queue_run &done);
+
+torture_result run_torture(const torture_plan &plan, const progress &tell,
+                           const std::function<void()> &between_rounds);
+
+} // namespace locklab

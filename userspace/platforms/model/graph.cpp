@@ -1,0 +1,273 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "platforms/model/graph.hpp"
+
+namespace locklab::model {
+
+using kind = event::kind;
+
+int graph::rank_of(const event &access) const
+{
+    if (access.what == kind::write)
+        return access.rank;
+    return access.source != no_event ? (*this)[access.source].rank : 0;
+}
+
+bool graph::is_latest(const event &access) const
+{
+    const int rank = rank_of(access);
+    for (event_id id = last_at(access); id != no_event; id = (*this)[id].before_here) {
+        if ((*this)[id].rank > rank)
+            return false;
+    }
+    return true;
+}
+
+event graph::locate(event request)
+{
+    if (request.accesses()) {
+        const auto found = std::ranges::find(locations_, request.address, &location::address);
+        request.location = static_cast<u16>(found - locations_.begin());
+        if (found == locations_.end())
+            locations_.push_back({request.address, no_event});
+    }
+    request = linked(request);
+    start_views(request);
+    return request;
+}
+
+event graph::linked(event next) const
+{
+    next.before = last_of_[next.thread];
+    next.before_here = next.accesses() ? last_at(next) : no_event;
+    return next;
+}
+
+void graph::start_views(event &next) const
+{
+    const bool first = next.before == no_event;
+    next.seen = first ? view{} : (*this)[next.before].seen;
+    next.causes = first ? view{} : (*this)[next.before].causes;
+    next.index = next.seen.counts[next.thread]++;
+    ++next.causes.counts[next.thread];
+}
+
+// Coherence: nothing may go behind a write that it knows of, or knows to have been read.
+int graph::oldest_visible(const event &access) const
+{
+    if (access.before == no_event)
+        return 0;
+    const view &known = (*this)[access.before].seen;
+    int rank = 0;
+    for (event_id id = last_at(access); id != no_event; id = (*this)[id].before_here) {
+        if ((*this)[id].in(known))
+            rank = std::max(rank, rank_of((*this)[id]));
+    }
+    return rank;
+}
+
+void graph::options(const event &next, std::vector<int> &into) const
+{
+    into.clear();
+    if (!next.accesses()) {
+        if (next.what == kind::choice)
+            into.push_back(1);
+        into.push_back(0);
+        return;
+    }
+
+    // The writes by rank, from the oldest that is visible.
+    const int oldest = next.exclusive ? rank_of((*this)[next.before]) : oldest_visible(next);
+    into.push_back(no_event);
+    for (event_id id = last_at(next); id != no_event; id = (*this)[id].before_here) {
+        if (const event &other = (*this)[id]; other.what == kind::write && other.rank >= oldest) {
+            const auto place = static_cast<usize>(other.rank - oldest);
+            into.resize(std::max(into.size(), place + 1));
+            into[place] = id;
+        }
+    }
+    if (next.what == kind::read)
+        return;
+
+    // A write goes behind one of those, unless a read-modify-write is already there.
+    usize kept = 0;
+    for (usize place = 0; place < (next.exclusive ? 1 : into.size()); ++place) {
+        if (place + 1 == into.size() || !(*this)[into[place + 1]].exclusive)
+            into[kept++] = oldest + static_cast<int>(place) + 1;
+    }
+    into.resize(kept);
+}
+
+void graph::read_from(event &read, event_id source) const
+{
+    read.source = source;
+    read.value = read.initial;
+    if (source == no_event)
+        return;
+    const event &write = (*this)[source];
+    read.value = write.value;
+    read.causes.join(write.causes);
+    if (acquires(read.actual_order()))
+        read.seen.join(write.released);
+}
+
+// A release sequence starts at a release, or behind a release fence, and goes on through
+// the same thread's later writes to the location and through anyone's read-modify-writes.
+view graph::released_by(const event &write) const
+{
+    const event *head = &write;
+    const auto starts_sequence = [&] {
+        const bool here = head->what == kind::write && head->location == write.location;
+        return (here || head->what == kind::fence) && releases(head->order);
+    };
+    while (head != nullptr && !starts_sequence())
+        head = head->before != no_event ? &(*this)[head->before] : nullptr;
+
+    view released = head != nullptr ? head->seen : view{};
+    if (write.exclusive && (*this)[write.before].source != no_event)
+        released.join((*this)[(*this)[write.before].source].released);
+    return released;
+}
+
+void graph::add(event next, int option)
+{
+    switch (next.what) {
+    case kind::read:
+        read_from(next, option);
+        break;
+    case kind::write:
+        for (event_id id = last_at(next); id != no_event; id = at(id).before_here)
+            at(id).rank += at(id).rank >= option ? 1 : 0;
+        next.rank = option;
+        next.released = released_by(next);
+        break;
+    case kind::fence:
+        for (event_id id = next.before; acquires(next.order) && id != no_event;
+             id = at(id).before) {
+            if (at(id).source != no_event)
+                next.seen.join(at(at(id).source).released);
+        }
+        break;
+    case kind::choice:
+        next.value = static_cast<u64>(option);
+        break;
+    }
+    append(next);
+}
+
+void graph::append(const event &next)
+{
+    last_of_[next.thread] = size();
+    if (next.accesses())
+        locations_[next.location].last = size();
+    events_.push_back(next);
+}
+
+void graph::truncate(event_id size)
+{
+    for (; this->size() > size; events_.pop_back()) {
+        const event &last = events_.back();
+        last_of_[last.thread] = last.before;
+        if (last.accesses())
+            locations_[last.location].last = last.before_here;
+        for (event_id id = last.before_here; last.what == kind::write && id != no_event;
+             id = at(id).before_here)
+            at(id).rank -= at(id).rank > last.rank ? 1 : 0;
+    }
+}
+
+// TruSt's test of a maximal addition: among what came before it or is to be kept, the event
+// has the latest source or rank. Nor has it, if a write, been the subject of a revisit.
+bool graph::was_added_maximally(event_id id, const view &kept) const
+{
+    const event &it = (*this)[id];
+    if (!it.accesses())
+        return it.value == 0;
+    if (it.source > id && !(*this)[it.source].in(kept))
+        return false;
+
+    const int rank = rank_of(it);
+    for (event_id other = last_at(it); other != no_event; other = (*this)[other].before_here) {
+        const event &rival = (*this)[other];
+        if ((other < id || rival.in(kept)) && (rival.rank > rank || rival.source == id))
+            return false;
+    }
+    return true;
+}
+
+void graph::revisitable(const event &write, std::vector<event_id> &into) const
+{
+    const auto is_candidate = [&](const event &each) {
+        return each.what == kind::read && each.location == write.location && !each.in(write.causes);
+    };
+    event_id earliest = size();
+    for (event_id id = last_at(write); id != no_event; id = (*this)[id].before_here)
+        earliest = is_candidate((*this)[id]) ? id : earliest;
+
+    into.clear();
+    for (event_id id = size() - 1; id >= earliest; --id) {
+        if (!(*this)[id].in(write.causes) && !was_added_maximally(id, write.causes))
+            return;
+        if (is_candidate((*this)[id]))
+            into.push_back(id);
+    }
+}
+
+graph graph::restricted(event_id last, const view &kept) const
+{
+    const auto stays = [&](event_id id) { return id <= last || (*this)[id].in(kept); };
+    graph rest;
+    rest.events_.reserve(events_.capacity());
+    for (const location &each : locations_)
+        rest.locations_.push_back({each.address, no_event});
+
+    std::vector<event_id> renamed(events_.size(), no_event);
+    for (event_id id = 0; id < size(); ++id) {
+        if (!stays(id))
+            continue;
+        event copy = rest.linked((*this)[id]);
+        for (event_id other = copy.what == kind::write ? last_at(copy) : no_event; other > last;
+             other = (*this)[other].before_here) {
+            const int rank = (*this)[other].rank;
+            copy.rank -= !stays(other) && rank != 0 && rank < (*this)[id].rank ? 1 : 0;
+        }
+        renamed[static_cast<usize>(id)] = rest.size();
+        rest.append(copy);
+    }
+    for (event &each : rest.events_) {
+        if (each.source != no_event)
+            each.source = renamed[static_cast<usize>(each.source)];
+    }
+    return rest;
+}
+
+std::vector<graph> graph::revisit(event_id read, const event &write) const
+{
+    const graph rest = restricted(read, write.causes);
+    const event moved = rest.linked(write);
+    const int oldest = rest.oldest_visible(rest[read]);
+
+    std::vector<int> ranks;
+    rest.options(moved, ranks);
+    std::vector<graph> all;
+    for (const int rank : ranks) {
+        if (rank <= oldest)
+            continue;
+        graph &one = all.emplace_back(rest);
+        one.add(moved, rank);
+        one.start_views(one.at(read));
+        one.read_from(one.at(read), one.size() - 1);
+    }
+    return all;
+}
+
+bool graph::is_stale_for_good(event_id read) const
+{
+    const int rank = rank_of((*this)[read]);
+    for (event_id id = (*this)[read].before_here; id != no_event; id = (*this)[id].before_here) {
+        if ((*this)[id].rank > rank)
+            return true;
+    }
+    return false;
+}
+
+} // namespace locklab::model

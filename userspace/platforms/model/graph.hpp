@@ -1,0 +1,123 @@
+// SPDX-License-Identifier: GPL-2.0-only
+//
+// An execution as RC11 sees it (Lahav, Vafeiadis, Kang, Hur and Dreyer, 2017): events,
+// the write that each read reads from, and an order of the writes to each location.
+//
+// Every option that a graph offers keeps it coherent, its read-modify-writes atomic, and
+// program order with reads-from acyclic. The last axiom is in sc_order.hpp.
+// Accesses that are not atomic are not events: see races.hpp.
+#pragma once
+
+#include <vector>
+
+#include "platforms/model/view.hpp"
+
+namespace locklab::model {
+
+// An event's place in the order in which they were added.
+using event_id = int;
+inline constexpr event_id no_event = -1; // as a source, the initial value
+
+constexpr bool acquires(memory_order order)
+{
+    return order != relaxed && order != release;
+}
+
+constexpr bool releases(memory_order order)
+{
+    return order != relaxed && order != acquire;
+}
+
+struct event {
+    // A choice is a thread's own coin toss, such as whether an interrupt comes now.
+    enum class kind : u8 { read, write, fence, choice };
+
+    // What the thread asks for.
+    kind what = kind::choice;
+    u8 thread = 0;
+    bool exclusive = false; // the write of a read-modify-write, whose read comes just before
+    const void *address = nullptr;
+    u8 size = 0;
+    memory_order order = relaxed;
+    memory_order otherwise = relaxed; // of a read that does not find `expected`
+    u64 expected = 0;
+    u64 initial = 0;
+    u64 value = 0; // for a read or a choice, the graph's answer
+
+    // Where the graph has put it.
+    u16 index = 0; // in its thread
+    u16 location = 0;
+    int rank = 0; // of a write, in modification order from 1
+    event_id source = no_event;
+    event_id before = no_event;      // in its thread
+    event_id before_here = no_event; // at its location, in the order of addition
+    view seen;                       // what happens before it, and itself
+    view causes;                     // the same for program order with reads-from
+    view released;                   // what a reader of this write can acquire
+
+    bool accesses() const { return what == kind::read || what == kind::write; }
+    bool in(const view &set) const { return set.has(thread, index); }
+    memory_order actual_order() const
+    {
+        return what == kind::read && value != expected ? otherwise : order;
+    }
+};
+
+class graph {
+public:
+    graph() { last_of_.fill(no_event); }
+
+    event_id size() const { return static_cast<event_id>(events_.size()); }
+    const event &operator[](event_id id) const { return events_[static_cast<usize>(id)]; }
+    const std::vector<event> &events() const { return events_; }
+    usize locations() const { return locations_.size(); }
+
+    // The last one added at the same location; follow `before_here` for the rest.
+    event_id last_at(const event &access) const { return locations_[access.location].last; }
+
+    // A write's own rank, or that of the write that a read reads from.
+    int rank_of(const event &access) const;
+    bool is_latest(const event &access) const;
+
+    // Makes a thread's request the event that would follow that thread's last.
+    event locate(event request);
+
+    // The ways to add a located event: a read's sources, a write's ranks, a choice's values.
+    // The last is the latest. There are none for the loser of two read-modify-writes.
+    void options(const event &next, std::vector<int> &into) const;
+    void add(event next, int option);
+    void truncate(event_id size);
+
+    // The reads that may be made to read from `write`, which is yet to be added: see explorer.hpp.
+    void revisitable(const event &write, std::vector<event_id> &into) const;
+
+    // Drops what came after `read` and is no cause of `write`, and has the one read from the
+    // other. There is a graph for each rank that the write can have.
+    std::vector<graph> revisit(event_id read, const event &write) const;
+
+    // Whether a write that was added before this read comes after its source. No revisit
+    // can change or remove such a read.
+    bool is_stale_for_good(event_id read) const;
+
+private:
+    struct location {
+        const void *address;
+        event_id last;
+    };
+
+    event &at(event_id id) { return events_[static_cast<usize>(id)]; }
+    event linked(event next) const;
+    void append(const event &next);
+    int oldest_visible(const event &access) const;
+    void start_views(event &next) const;
+    void read_from(event &read, event_id source) const;
+    view released_by(const event &write) const;
+    bool was_added_maximally(event_id id, const view &kept) const;
+    graph restricted(event_id last, const view &kept) const;
+
+    std::vector<event> events_;
+    std::vector<location> locations_;
+    std::array<event_id, most_threads> last_of_{};
+};
+
+} // namespace locklab::model

@@ -1,0 +1,135 @@
+// SPDX-License-Identifier: GPL-2.0-only
+//
+// What code on the `model` platform may ask of the checker. The seam and the clients are
+// written against this. It needs no library, so that a user's lock compiles quickly.
+#pragma once
+
+#include "locklab/types.hpp"
+
+namespace locklab::model {
+
+enum class verb : u8 {
+    // Atomic.
+    load,
+    store,
+    exchange,
+    compare_exchange,
+    fetch_add,
+    fetch_sub,
+    fetch_and,
+    fetch_or,
+    fetch_xor,
+    fence,
+    // Not atomic.
+    read,
+    write,
+    construct,
+    reclaim,
+    reuse,
+    // Only for the reader of a trace.
+    note,
+};
+
+enum class form : u8 {
+    number, // or a pointer
+    signed_number,
+    tagged, // a pointer, with a count above it
+    tag,    // the same word, read for its count alone
+    opaque, // bytes that the compiler's instrumentation saw
+    hidden, // the checker's own
+};
+
+inline constexpr u32 tag_shift = 48;
+
+struct cell {
+    const void *address = nullptr;
+    u32 size = 0;
+    form shape = form::number;
+};
+
+struct operation {
+    verb what;
+    cell target;
+    memory_order order;
+    call_site site;
+    u64 operand = 0;
+
+    // Of a compare-exchange.
+    u64 expected = 0;
+    memory_order failure = relaxed;
+    bool failure_is_given = false;
+
+    // Replaces what `what` does to the value.
+    u64 (*change)(u64 old, u64 operand) = nullptr;
+};
+
+// Memory. An atomic operation returns the value that it found.
+u64 perform(operation atomic);
+bool fails_spuriously(const operation &weak_compare_exchange);
+u64 read_plain(cell target, call_site site);
+void write_plain(cell target, u64 value, call_site site);
+void construct(cell atomic, u64 value, call_site site);
+void change_hands(verb reclaim_or_reuse, cell block, call_site site);
+void touch(verb read_or_write, cell bytes, const void *code);
+void *allocate(usize bytes);
+
+// Waiting.
+void wait(bool (*ready)(void *), void *condition, call_site site);
+void sleep(cell word, u64 value, nanoseconds deadline, call_site site);
+void wake(cell word, bool all, call_site site);
+nanoseconds now();
+
+// The CPU: each thread has its own.
+irq_saved irq_save();
+void irq_restore(unsigned long flags);
+bool irq_enabled();
+context current_context();
+u32 cpu_id();
+
+// Names memory for a trace. A race on `exclusive` data may mean that a lock had two holders.
+void name(cell block, lock_label label, bool exclusive = false);
+
+// Leaves one block outside the model: its atomics are just variables.
+void ignore(cell block);
+
+// Ends the exploration with a violation.
+[[noreturn]] void fail(const char *kind, const char *story);
+
+// The calls on a container or a set, of which there must be a linearization.
+enum class call_kind : u8 { put, take, insert, remove, contains };
+u32 begin_call(call_kind what, u64 value);
+void end_call(u32 call, bool succeeded, u64 value);
+void require_linearizable(bool lifo);
+
+// A subject, and the things that a script can have it do. It lives in allocate()'s memory,
+// which is put back before each execution.
+class client : non_copyable {
+public:
+    // Contenders are the threads, from 0, and then the handler.
+    virtual void act(u32 contender, u32 action) = 0;
+
+    // When every thread has finished.
+    virtual void audit() = 0;
+
+protected:
+    ~client() = default;
+};
+
+struct client_family {
+    span<const char *const> actions;
+    span<const char *const> scripts; // see script.hpp; the smallest first
+    u32 least_threads;               // that it is checked with, whatever was asked for
+    bool for_handlers;
+    client *(*make)(u32 threads, u32 contenders);
+};
+
+// An entry of the catalog.
+struct checkable {
+    const char *name = nullptr;
+    const client_family *clients = nullptr; // none for a peer
+};
+
+// It has no name past the end.
+checkable checkable_at(usize index);
+
+} // namespace locklab::model

@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "platforms/model/orders.hpp"
+
+#include <algorithm>
+#include <cstring>
+
+namespace locklab::model {
+
+bool order_site::operator==(const order_site &other) const
+{
+    return site.line == other.site.line && what == other.what && order == other.order &&
+           on_failure == other.on_failure && std::strcmp(site.file, other.site.file) == 0;
+}
+
+std::vector<memory_order> just_weaker(const order_site &where, memory_order order)
+{
+    if (order == relaxed)
+        return {};
+    if (order == acquire || order == release)
+        return {relaxed};
+    if (where.what == verb::load || where.on_failure)
+        return {acquire};
+    if (where.what == verb::store)
+        return {release};
+    if (order == seq_cst)
+        return {acq_rel};
+    return {acquire, release};
+}
+
+const char *name_of(memory_order order)
+{
+    if (order == relaxed)
+        return "relaxed";
+    if (order == acquire || order == release)
+        return order == acquire ? "acquire" : "release";
+    return order == acq_rel ? "acq_rel" : "seq_cst";
+}
+
+const char *name_of(verb what)
+{
+    static constexpr const char *names[] = {
+        "load",      "store",     "exchange",  "compare_exchange",
+        "fetch_add", "fetch_sub", "fetch_and", "fetch_or",
+        "fetch_xor", "fence",     "read",      "write",
+        "construct", "reclaim",   "reuse",     "note"};
+    static_assert(std::size(names) == static_cast<usize>(verb::note) + 1);
+    return names[static_cast<usize>(what)];
+}
+
+void order_editor::edit(operation &next) const
+{
+    if (next.target.shape == form::hidden || next.target.shape == form::tag)
+        return;
+    next.order = edited({next.site, next.what, next.order, false});
+    next.failure = next.failure_is_given ? edited({next.site, next.what, next.failure, true})
+                                         : without_release(next.order);
+}
+
+memory_order order_editor::edited(const order_site &here) const
+{
+    if (found_ != nullptr && here.order != relaxed && std::ranges::count(*found_, here) == 0)
+        found_->push_back(here);
+    return where_ == here ? weaker_ : here.order;
+}
+
+} // namespace locklab::model

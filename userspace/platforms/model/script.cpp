@@ -1,0 +1,73 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "platforms/model/script.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "platforms/model/bounds.hpp"
+#include "text/parse.hpp"
+
+namespace locklab::model {
+namespace {
+
+constexpr usize most_actions = 32;
+
+script::actions parse_actions(std::string_view words, const client_family &family,
+                              const flag_value &whole)
+{
+    script::actions actions;
+    for (const std::string &word : split(words, ' ')) {
+        const auto *found = std::ranges::find(family.actions, word);
+        if (found != family.actions.end())
+            actions.push_back(static_cast<u32>(found - family.actions.begin()));
+        else if (!word.empty())
+            throw whole.bad(fmt::format("'{}' is not one of this subject's actions: {}", word,
+                                        fmt::join(family.actions, ", ")));
+    }
+    if (actions.empty())
+        throw whole.bad("a part has no actions");
+    return actions;
+}
+
+} // namespace
+
+script parse_script(const std::string &text, const client_family &family)
+{
+    const flag_value whole{"--client", text};
+    script parsed{.text = text};
+    usize total = 0;
+    for (const std::string &part : split(text, '|')) {
+        const bool first = part.starts_with("first:");
+        const bool handler = part.starts_with("irq:");
+        script::actions &into = first     ? parsed.first
+                                : handler ? parsed.handler
+                                          : parsed.threads.emplace_back();
+        if (!into.empty())
+            throw whole.bad("first: and irq: may each come once");
+        into = parse_actions(part.substr(first || handler ? part.find(':') + 1 : 0), family, whole);
+        total += into.size();
+    }
+    if (parsed.threads.empty() || parsed.threads.size() > most_threads || total > most_actions)
+        throw whole.bad(fmt::format("must have 1 to {} threads, and at most {} actions",
+                                    most_threads, most_actions));
+    if (!parsed.handler.empty() && !family.for_handlers)
+        throw whole.bad("an interrupt handler cannot use this subject");
+    return parsed;
+}
+
+std::vector<script> scripts_for(const client_family &family, u32 threads)
+{
+    std::vector<script> chosen;
+    for (const std::string text : family.scripts) {
+        if (!family.for_handlers && text.find("irq:") != std::string::npos)
+            continue;
+        script one = parse_script(text.substr(text.starts_with('+') ? 1 : 0), family);
+        one.extra = text.starts_with('+');
+        if (one.threads.size() <= std::max(threads, family.least_threads))
+            chosen.push_back(std::move(one));
+    }
+    return chosen;
+}
+
+} // namespace locklab::model

@@ -1,0 +1,103 @@
+// SPDX-License-Identifier: GPL-2.0-only
+//
+// The seam, under `locklab check`. Each operation tells the checker where it was written.
+#pragma once
+
+#define LOCKLAB_PLATFORM on_model
+#define LOCKLAB_CHECKING // the kinds' clients are compiled
+
+#include "locklab/no_tracer.hpp"
+#include "model_atomic.hpp"
+#include "platforms/model/model.hpp"
+
+namespace locklab::inline LOCKLAB_PLATFORM {
+
+inline constexpr bool has_interrupts = true;
+
+template <class Ready>
+[[nodiscard]] bool spin_until(Ready ready, call_site site = call_site::here())
+{
+    model::wait([](void *it) { return static_cast<bool>((*static_cast<Ready *>(it))()); }, &ready,
+                site);
+    return true;
+}
+
+template <class Ready>
+[[nodiscard]] bool yield_until(Ready ready, call_site site = call_site::here())
+{
+    return spin_until(ready, site);
+}
+
+template <class Ready>
+[[nodiscard]] bool spin_preemptibly_until(Ready ready, call_site site = call_site::here())
+{
+    return spin_until(ready, site);
+}
+
+[[nodiscard]] inline bool sleep_while(const atomic<u32> &word, u32 value,
+                                      nanoseconds deadline = never,
+                                      call_site site = call_site::here())
+{
+    model::sleep(cell_of<u32>(&word), value, deadline, site);
+    return true;
+}
+
+inline void wake_one(const atomic<u32> &word, call_site site = call_site::here())
+{
+    model::wake(cell_of<u32>(&word), false, site);
+}
+
+inline void wake_all(const atomic<u32> &word, call_site site = call_site::here())
+{
+    model::wake(cell_of<u32>(&word), true, site);
+}
+
+// A store-conditional fails if the word was written, and may fail for no reason.
+inline constexpr bool has_llsc = true;
+
+inline bool link_and_store(atomic<u32> &word, u32 expected, u32 desired,
+                           call_site site = call_site::here())
+{
+    return word.compare_exchange_weak(expected, desired, acquire, site);
+}
+
+inline void reclaimed(const void *block, u32 size, call_site site = call_site::here())
+{
+    model::change_hands(model::verb::reclaim, {block, size}, site);
+}
+
+inline void reused(const void *block, u32 size, call_site site = call_site::here())
+{
+    model::change_hands(model::verb::reuse, {block, size}, site);
+}
+
+using model::allocate;
+using model::cpu_id;
+using model::current_context;
+using model::irq_enabled;
+using model::irq_restore;
+using model::irq_save;
+using model::now;
+
+inline void deallocate(void * /*block*/) {}
+inline void begin_waiting() {}
+inline void drain_pipeline() {}
+
+inline u64 ticks()
+{
+    return now().count;
+}
+
+// Every schedule is explored, so there is no need to ask for one.
+inline void back_off(u32 /*pauses*/) {}
+inline void yield() {}
+inline void cond_resched() {}
+inline void disable_preemption() {}
+inline void enable_preemption() {}
+
+inline bool being_killed()
+{
+    return false;
+}
+
+} // namespace locklab::inline LOCKLAB_PLATFORM

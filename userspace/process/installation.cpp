@@ -1,0 +1,67 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "process/installation.hpp"
+
+#include "text/error.hpp"
+
+namespace locklab {
+namespace {
+
+namespace fs = std::filesystem;
+
+// Above build/ or bin/.
+fs::path prefix()
+{
+    std::error_code no_proc;
+    return fs::read_symlink("/proc/self/exe", no_proc).parent_path().parent_path();
+}
+
+bool has_sources(const fs::path &root)
+{
+    std::error_code unreadable;
+    return fs::exists(root / "module/core/locklab/plugin.hpp", unreadable);
+}
+
+bool installed()
+{
+    return has_sources(prefix() / "share/locklab");
+}
+
+// The build comes first, so that its failure changes nothing.
+std::string command_to_load_after(const std::string &step)
+{
+    return installed() ? step + "sudo modprobe locklab # from locklab-dkms"
+                       : "make && " + step + "sudo insmod " + module_file();
+}
+
+} // namespace
+
+fs::path source_root()
+{
+    fs::path root = installed() ? prefix() / "share/locklab" : prefix();
+    if (!has_sources(root))
+        throw machine_error("locklab's own headers are neither in {0} nor in {0}/share/locklab",
+                            prefix().string());
+    return root;
+}
+
+std::string guest_runner()
+{
+    return installed() ? "locklab-vm" : "scripts/vm";
+}
+
+std::string module_file()
+{
+    return installed() ? "$(modinfo -n locklab)" : "build/locklab.ko";
+}
+
+std::string load_command()
+{
+    return command_to_load_after("");
+}
+
+std::string reload_command()
+{
+    return command_to_load_after("sudo rmmod locklab && ");
+}
+
+} // namespace locklab

@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "results/figures.hpp"
+
+namespace locklab {
+
+std::string as_text(const environment &machine)
+{
+    std::string text = fmt::format("{}: Linux {}, {} x {}\n", machine.platform, machine.kernel,
+                                   machine.cpus, machine.cpu);
+    if (machine.emulated)
+        text += "emulated: the races are real, but the times are not the hardware's\n";
+    if (!machine.spinlock.empty() && machine.spinlock != "native")
+        text += fmt::format("spinlock: the kernel's is the {} variant, not the native queued one\n",
+                            machine.spinlock);
+    return text + '\n';
+}
+
+void append_times(row &cells, const locklab_percentiles &times)
+{
+    for (const std::uint64_t each : {times.p50, times.p99, times.p999, times.max})
+        cells.push_back(times.samples != 0 ? short_time(each) : "-");
+}
+
+std::string margin(double rate, const std::optional<interval> &range)
+{
+    return range && rate != 0
+               ? fmt::format("{:.0f}%",
+                             100 * std::max(range->high - rate, rate - range->low) / rate)
+               : "";
+}
+
+std::string describe(const std::string &who, const locklab_finding &found)
+{
+    return found.count == 0
+               ? ""
+               : fmt::format("{}: {} {}; first: {}\n", who, found.count, found.kind, found.first);
+}
+
+std::string after_blank_line(const std::string &text)
+{
+    return text.empty() ? "" : '\n' + text;
+}
+
+} // namespace locklab

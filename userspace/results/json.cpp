@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "results/json.hpp"
+
+#include "text/words.hpp"
+
+namespace locklab {
+
+constexpr int format_version = 1;
+
+std::string envelope(const char *command, const environment &machine, json results,
+                     const json &extra)
+{
+    json document{{"format", format_version},
+                  {"command", command},
+                  {"environment",
+                   {{"platform", machine.platform},
+                    {"kernel", machine.kernel},
+                    {"cpu", machine.cpu},
+                    {"cpus", machine.cpus},
+                    {"emulated", machine.emulated},
+                    {"topology",
+                     {{"packages", machine.topology.packages},
+                      {"cores", machine.topology.cores},
+                      {"nodes", machine.topology.nodes}}},
+                    {"governor", machine.governor},
+                    {"preemption", machine.preemption},
+                    {"compiler", machine.compiler},
+                    {"build", machine.build},
+                    {"command_line", machine.command_line},
+                    {"locklab", LOCKLAB_RELEASE}}},
+                  {"results", std::move(results)}};
+    if (!machine.spinlock.empty())
+        document["environment"]["spinlock"] = machine.spinlock;
+    document.update(extra);
+    return document.dump(2, ' ', false, json::error_handler_t::replace) + '\n';
+}
+
+json times_json(const locklab_percentiles &times)
+{
+    return {{"p50", times.p50},   {"p90", times.p90}, {"p99", times.p99},
+            {"p999", times.p999}, {"max", times.max}, {"samples", times.samples}};
+}
+
+json findings_json(std::span<const locklab_finding> findings)
+{
+    json array = json::array();
+    for (const locklab_finding &each : findings) {
+        if (each.count != 0)
+            array.push_back({{"kind", each.kind}, {"count", each.count}, {"first", each.first}});
+    }
+    return array;
+}
+
+json interval_json(const std::optional<interval> &range)
+{
+    return range ? json{{"low", range->low}, {"high", range->high}, {"confidence", confidence}}
+                 : json();
+}
+
+json value_json(const std::string &value)
+{
+    const auto number = whole_number(value);
+    return number ? json(*number) : json(value);
+}
+
+} // namespace locklab

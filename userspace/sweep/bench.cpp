@@ -1,0 +1,154 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "sweep/bench.hpp"
+
+#include <algorithm>
+#include <set>
+
+#include "sweep/noise.hpp"
+
+namespace locklab {
+namespace {
+
+std::vector<std::string> disturbances_in(const std::vector<run_report> &repeats)
+{
+    std::set<std::size_t> moved;
+    std::chrono::nanoseconds paused{};
+    bool suspended = false;
+    for (const run_report &run : repeats) {
+        for (std::size_t i = 0; i < run.threads.size(); ++i) {
+            if (run.threads[i].strays != 0)
+                moved.insert(i);
+        }
+        paused += run.paused;
+        suspended = suspended || (run.totals.flags & LOCKLAB_RESULT_SUSPENDED) != 0;
+    }
+
+    std::vector<std::string> all;
+    if (!moved.empty())
+        all.push_back(fmt::format("moved: {} of {} threads did not stay on the CPU given to it; "
+                                  "hotplug, a cpuset or another program overrode it",
+                                  moved.size(), repeats.front().threads.size()));
+    warn_of_pause(all, paused);
+    if (suspended)
+        all.emplace_back("noisy: the machine was suspended, which ended a run early");
+    return all;
+}
+
+} // namespace
+
+locklab_run_config config_for(const bench_plan &plan, const bench_point &point)
+{
+    locklab_run_config config{.flags = plan.flags,
+                              .irq = plan.irq,
+                              .duration_ns = plan.length.count(),
+                              .hold_ns = point.hold.count(),
+                              .think_ns = point.think.count(),
+                              .watchdog_ns = plan.watchdog.count()};
+    set_field(config.subject, point.subject);
+    set_field(config.settings, format_settings(point.settings));
+    return config;
+}
+
+double rate_of(const run_report &run)
+{
+    return per_second(run.totals.operations, duration(run.totals.duration_ns));
+}
+
+std::uint64_t violations_of(const run_report &run)
+{
+    return run.totals.verdict.violations;
+}
+
+double fairness(const run_report &run)
+{
+    const auto [slowest, fastest] =
+        std::ranges::minmax(run.threads, {}, &locklab_thread_result::operations);
+    if (fastest.operations == 0)
+        return 0;
+    return static_cast<double>(slowest.operations) / static_cast<double>(fastest.operations);
+}
+
+double deviation_over_mean(const run_report &run)
+{
+    std::vector<double> counts;
+    for (const locklab_thread_result &each : run.threads)
+        counts.push_back(static_cast<double>(each.operations));
+    const sample it(counts);
+    return it.mean != 0 ? it.population_deviation() / it.mean : 0;
+}
+
+double overlap(const run_report &run)
+{
+    return static_cast<double>(run.totals.overlap_ns) /
+           static_cast<double>(std::max<std::uint64_t>(run.totals.duration_ns, 1));
+}
+
+double per_operation(const run_report &run, __u64 locklab_thread_result::*field)
+{
+    double total = 0;
+    double operations = 0;
+    for (const locklab_thread_result &each : run.threads) {
+        total += static_cast<double>(each.*field);
+        operations += static_cast<double>(each.operations);
+    }
+    return operations != 0 ? total / operations : 0;
+}
+
+std::vector<std::string> bench_result::warnings() const
+{
+    constexpr double enough = 0.9;
+    const run_report &run = median();
+    std::set<std::uint32_t> cpus;
+    double cpu_share = 1;
+    for (const locklab_thread_result &each : run.threads) {
+        cpus.insert(each.cpu);
+        if (each.cpu_ns != 0)
+            cpu_share = std::min(cpu_share, static_cast<double>(each.cpu_ns) /
+                                                static_cast<double>(run.totals.duration_ns));
+    }
+
+    std::vector<std::string> all = disturbances_in(repeats);
+    if (run.totals.verdict.violations != 0)
+        return all;
+    if (cpus.size() < run.threads.size())
+        all.push_back(fmt::format("oversubscribed: {} threads shared {} CPU{}", run.threads.size(),
+                                  cpus.size(), cpus.size() != 1 ? "s" : ""));
+    else if (point.spins && cpu_share < enough)
+        all.push_back(fmt::format("noisy: a thread had only {:.0f}% of its CPU", 100 * cpu_share));
+    else if (overlap(run) < enough)
+        all.push_back(fmt::format("noisy: all threads ran for only {:.0f}% of the window",
+                                  100 * overlap(run)));
+    warn_of_spread(all, rates());
+    return all;
+}
+
+std::vector<locklab_finding> bench_result::findings() const
+{
+    std::vector<locklab_finding> merged;
+    for (const run_report &each : repeats)
+        merge_findings(merged, each.totals.verdict);
+    return merged;
+}
+
+std::vector<bench_result> run_bench(const bench_plan &plan, const runner &run, const progress &tell)
+{
+    using clock = std::chrono::steady_clock;
+
+    std::vector<bench_result> results;
+    for (const bench_point &point : plan.points)
+        results.push_back({{point}, plan.irq});
+
+    run_rounds(
+        results, plan.repeats, tell, /*keep_partial=*/false,
+        [&](const bench_result &result, const progress &tell_own) {
+            const bench_point &point = result.point;
+            const heartbeat beat = [&, began = clock::now()] {
+                return tell_own(std::chrono::duration<double>(clock::now() - began) / plan.length,
+                                point.subject);
+            };
+            return run(config_for(plan, point), place_threads(plan.cpus, point.threads), beat);
+        });
+    return results;
+}
+
+} // namespace locklab

@@ -1,0 +1,33 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "text/units.hpp"
+
+#include <fmt/core.h>
+
+#include <array>
+
+namespace locklab {
+namespace {
+
+std::string scaled(double value, const std::array<const char *, 4> &suffixes)
+{
+    std::size_t step = 0;
+    for (; value >= 999.5 && step + 1 < suffixes.size(); ++step)
+        value /= 1000;
+    const bool whole = value >= 99.95 || (step == 0 && value == static_cast<int>(value));
+    const int decimals = value >= 9.995 ? 1 : 2;
+    return fmt::format("{:.{}f}{}", value, whole ? 0 : decimals, suffixes[step]);
+}
+
+} // namespace
+
+std::string short_number(double value)
+{
+    return scaled(value, {"", "k", "M", "G"});
+}
+
+std::string short_time(double nanoseconds)
+{
+    return scaled(nanoseconds, {"ns", "us", "ms", "s"});
+}
+
+} // namespace locklab

@@ -1,0 +1,99 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "text/words.hpp"
+
+#include <algorithm>
+#include <charconv>
+#include <cstring>
+#include <fstream>
+#include <numeric>
+#include <utility>
+
+namespace locklab {
+namespace {
+
+// Edits that turn one into the other, ignoring case. Swapping two neighbours is one edit.
+std::size_t distance(std::string_view a, std::string_view b)
+{
+    const auto same = [](char x, char y) { return strncasecmp(&x, &y, 1) == 0; };
+    std::vector<std::size_t> row(b.size() + 1);
+    std::iota(row.begin(), row.end(), 0);
+    std::vector<std::size_t> above = row;
+
+    for (std::size_t i = 1; i <= a.size(); ++i) {
+        const std::vector<std::size_t> two_above = std::exchange(above, row);
+        row[0] = i;
+        for (std::size_t j = 1; j <= b.size(); ++j) {
+            row[j] = std::min(
+                {above[j] + 1, row[j - 1] + 1, above[j - 1] + (same(a[i - 1], b[j - 1]) ? 0 : 1)});
+            if (i > 1 && j > 1 && same(a[i - 1], b[j - 2]) && same(a[i - 2], b[j - 1]))
+                row[j] = std::min(row[j], two_above[j - 2] + 1);
+        }
+    }
+    return row.back();
+}
+
+} // namespace
+
+std::string_view trim(std::string_view text)
+{
+    constexpr std::string_view blanks = " \t\r\n";
+    text.remove_prefix(std::min(text.find_first_not_of(blanks), text.size()));
+    return text.substr(0, text.find_last_not_of(blanks) + 1);
+}
+
+std::vector<std::string> split(std::string_view text, char separator)
+{
+    std::vector<std::string> pieces;
+    for (std::size_t start = 0; !text.empty() && start <= text.size();) {
+        const std::size_t end = std::min(text.find(separator, start), text.size());
+        pieces.emplace_back(trim(text.substr(start, end - start)));
+        start = end + 1;
+    }
+    return pieces;
+}
+
+std::optional<std::uint64_t> whole_number(std::string_view text)
+{
+    std::uint64_t value = 0;
+    const auto [end, problem] = std::from_chars(text.begin(), text.end(), value);
+    return problem == std::errc() && end == text.end() ? std::optional(value) : std::nullopt;
+}
+
+std::string suggestion(std::string_view typed, const std::vector<std::string> &candidates)
+{
+    std::size_t least = typed.size() / 2 + 2;
+    const std::string *nearest = nullptr;
+    for (const std::string &each : candidates) {
+        std::size_t edits = distance(typed, each);
+        if (typed.size() >= 3 && each.find(typed) != std::string::npos)
+            edits = std::min<std::size_t>(edits, 2);
+        if (edits < least) {
+            least = edits;
+            nearest = &each;
+        }
+    }
+    return nearest != nullptr ? fmt::format(" Did you mean '{}'?", *nearest) : "";
+}
+
+void set_field(std::span<char> field, const std::string &text)
+{
+    if (text.size() >= field.size())
+        throw input_error("'{}' is longer than {} characters", text, field.size() - 1);
+    std::fill(std::ranges::copy(text, field.begin()).out, field.end(), '\0');
+}
+
+std::string printable(std::string text)
+{
+    std::ranges::replace_if(
+        text, [](unsigned char each) { return each < ' ' || each == 0x7f; }, '?');
+    return text;
+}
+
+std::string first_line(const std::string &path)
+{
+    std::string line;
+    std::getline(std::ifstream(path), line);
+    return line;
+}
+
+} // namespace locklab

@@ -1,0 +1,52 @@
+// SPDX-License-Identifier: GPL-2.0-only
+//
+// Small jobs on the words that people type.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "text/error.hpp"
+
+namespace locklab {
+
+std::string_view trim(std::string_view text);
+
+// The trimmed pieces. An empty text has none.
+std::vector<std::string> split(std::string_view text, char separator);
+
+// Decimal digits and nothing else.
+std::optional<std::uint64_t> whole_number(std::string_view text);
+
+// " Did you mean 'x'?", or nothing if no candidate is near.
+std::string suggestion(std::string_view typed, const std::vector<std::string> &candidates);
+
+// The item with that name. If there is none, the error says which `command` lists them.
+template <class Item>
+const Item &item_called(const std::vector<Item> &items, const std::string &name, const char *kind,
+                        const char *command)
+{
+    std::vector<std::string> names;
+    for (const Item &each : items) {
+        if (each.name == name)
+            return each;
+        names.emplace_back(each.name);
+    }
+    throw input_error("there is no {} called '{}'.{} `locklab {}` lists them.", kind, name,
+                      suggestion(name, names), command);
+}
+
+// Fills a string field of the ABI. Throws an input error if the text does not fit.
+void set_field(std::span<char> field, const std::string &text);
+
+// Without the control characters, by which a file's text could command a terminal.
+std::string printable(std::string text);
+
+// Of a file such as sysfs has; empty if it cannot be read.
+std::string first_line(const std::string &path);
+
+} // namespace locklab
