@@ -31,6 +31,7 @@ CFLAGS_module/glue/arm64_atomics.o := -mno-outline-atomics
 # ftrace and sanitizers cover it too. Of the kernel's headers it sees only the
 # uapi ones, as a userspace program would.
 # -g1 gives line numbers without types, which pahole cannot read in C++.
+# In a section of its own, an aligned loop gets no jump over its padding for objtool to warn of.
 # The kernel's compiler plugins are written for C, and RANDSTRUCT's crashes on C++.
 locklab-c-only := -std=% -W% -g% -D__KERNEL__ -fms-% -fstrict-flex-arrays=% -fplugin% \
 	-frandomize-layout-% -mno-outline-atomics
@@ -40,7 +41,7 @@ locklab-cxx-flags = -Wp,-MMD,$(depfile) -nostdinc $(filter %/uapi,$(LINUXINCLUDE
 	-I$(src)/module/core -I$(src)/module/glue/seam \
 	-DLOCKLAB_SPINLOCK_SLEEPS=$(if $(CONFIG_PREEMPT_RT)$(CONFIG_PROVE_RAW_LOCK_NESTING),1,0) \
 	-DLOCKLAB_LOCKDEP=$(if $(CONFIG_LOCKDEP),1,0) $(if $(CONFIG_CFI_CLANG)$(CONFIG_CFI),-DLOCKLAB_KCFI) \
-	$(if $(CONFIG_ARM64),-moutline-atomics -ffunction-sections) \
+	$(if $(CONFIG_ARM64),-moutline-atomics) -ffunction-sections \
 	-std=gnu++20 -ffreestanding -fno-exceptions -fno-rtti -fno-threadsafe-statics \
 	$(if $(CONFIG_CC_IS_GCC),-fno-gnu-unique) $(if $(CONFIG_X86_64),-mcx16) $(if $(CONFIG_DEBUG_INFO),-g1) \
 	-Wall -Wextra -Wframe-larger-than=$(if $(CONFIG_KASAN),4096,1024)

@@ -34,7 +34,7 @@ bundle_printing := $(call in_userspace,commands/*.cpp commands/*/command.cpp com
 bundle_files := $(filter-out $(bundle_printing),$(call in_userspace,results/*.cpp \
 	commands/compare/*.cpp commands/report/*.cpp commands/trace/*.cpp))
 bundle_work := $(filter-out $(bundle_printing) $(bundle_files), \
-	$(call in_userspace,sweep/*.cpp requests/*.cpp plugins/*.cpp commands/*/*.cpp))
+	$(call in_userspace,sweep/*.cpp plugins/*.cpp commands/*/*.cpp))
 bundle_names := work printing files checker base
 bundles = $(1:%=$(out)/bundles/%.cpp)
 
@@ -46,7 +46,7 @@ kind_sources := $(wildcard module/core/kinds/*.cpp module/core/kinds/*/*.cpp)
 core_sources := $(call bundles,base) $(sort $(kind_sources) $(wildcard module/core/*/*.cpp module/bridge/*.cpp))
 # The slowest first, so that none is left to the end.
 cli_sources := $(call bundles,work printing files checker) userspace/cli/command.cpp \
-	userspace/cli/main.cpp $(out)/build_id.cpp $(core_sources)
+	$(call in_userspace,cli/main.cpp requests/*.cpp) $(out)/build_id.cpp $(core_sources)
 # The catalog once more, against the checker's seam.
 model_sources := $(kind_sources) $(wildcard userspace/platforms/model/on_model/*.cpp)
 

@@ -271,7 +271,7 @@ struct locklab_verdict {
 	struct locklab_finding findings[LOCKLAB_MAX_FINDINGS];
 };
 
-/* The run was ended early, because the machine was about to sleep. */
+/* The run was ended early, so that the machine could sleep or a caller's process stop. */
 #define LOCKLAB_RESULT_SUSPENDED (1U << 0)
 
 /**

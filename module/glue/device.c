@@ -82,7 +82,7 @@ static const struct command commands[] = {
 	COMMAND(RUN_METRIC, locklab_run_metric, locklab_run_metric),
 	COMMAND(OPERATE, locklab_run_operate, locklab_operation),
 	COMMAND(QUEUE_START, locklab_queue_start, locklab_queue_config,
-		offsetof(struct locklab_queue_config, error)),
+		offsetof(struct locklab_queue_config, error), .reads_catalog = true),
 	COMMAND(SUBMIT, locklab_queue_submit, locklab_request),
 	COMMAND(QUEUE_STATUS, locklab_queue_status, locklab_queue_status),
 	COMMAND(PROBE, locklab_probe, locklab_probe),

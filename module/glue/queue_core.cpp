@@ -103,6 +103,12 @@ private:
     span<per_cpu> cpus_;
 };
 
+// So that the kernel's lock is called as ours are.
+struct any_kernel_lock : any_lock<false> {
+    static constexpr bool manages_interrupts = true;
+    static constexpr bool reports_contention = true;
+};
+
 struct queue_locks : spinlocks {
     template <class Add>
     static constexpr void each(Add add)
@@ -150,7 +156,11 @@ locklab_core_queue *locklab_core_queue_create(const locklab_queue_config *config
     text error(unused);
     static_cast<void>(parse_value(lock_choice<queue_locks>, config->lock, choice, error));
     with_lock<queue_locks>(choice, [&]<class Lock>(type<Lock>, const lock_table *table) {
-        auto *made = handle->memory.make<queue_over<Lock>>(*config, device);
+        constexpr bool peer = same_as<Lock, linux_raw_spinlock_peer>;
+        using lock = conditional<peer, any_kernel_lock, Lock>;
+        if (peer)
+            table = &table_of<linux_raw_spinlock_peer>;
+        auto *made = handle->memory.make<queue_over<lock>>(*config, device);
         if (made != nullptr && made->prepare(handle->memory, {cpus, table}))
             handle->it = made;
     });

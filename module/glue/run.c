@@ -20,6 +20,9 @@
 
 #define THREAD_IN_USE 0
 
+/* How long a caller that waits for a stopped one may keep its own process from stopping. */
+#define STOP_PATIENCE (2 * HZ)
+
 struct run_thread {
 	struct locklab_run *run;
 	struct task_struct *task; /* NULL in an external run */
@@ -37,6 +40,7 @@ struct locklab_run {
 	struct locklab_handler *handlers;
 	struct locklab_registration *foreign; /* until the end, if the lock is another module's */
 	struct hrtimer deadline; /* for an external run, which may have no caller to see it pass */
+	unsigned long stopping_since; /* in jiffies, or 0: see excuse_wait() */
 	u32 nr_handlers;
 	u32 nr_threads;
 	bool external;
@@ -65,9 +69,8 @@ static void run_suspend(struct locklab_experiment *experiment)
 }
 
 /* Whether a contender that others may be waiting for is kept from making its next call. */
-static bool caller_is_stopped(void *data)
+static bool caller_is_stopped(struct locklab_run *run)
 {
-	struct locklab_run *run = data;
 	pid_t running = 0;
 	u32 i;
 
@@ -81,6 +84,29 @@ static bool caller_is_stopped(void *data)
 		running = caller;
 	}
 	return false;
+}
+
+/*
+ * For a waiter that has seen no progress. If a stop or a freeze is meant for it too, that cannot
+ * complete until it has left the module, and a shell gives no prompt after Ctrl-Z until then.
+ * An operation cannot be left half done, so in the end the run has to go.
+ */
+static bool excuse_wait(void *data)
+{
+	struct locklab_run *run = data;
+	unsigned long since = READ_ONCE(run->stopping_since);
+
+	if (!caller_is_stopped(run)) {
+		WRITE_ONCE(run->stopping_since, 0);
+		return false;
+	}
+	if (!signal_pending(current))
+		return true;
+	if (!since)
+		WRITE_ONCE(run->stopping_since, jiffies | 1);
+	else if (time_after(jiffies, since + STOP_PATIENCE))
+		run_suspend(&run->experiment);
+	return true;
 }
 
 /*
@@ -297,7 +323,7 @@ static int launch(struct locklab_run *run, struct locklab_run_config *config)
 	for (i = 0; i < run->nr_threads; i++)
 		locklab_core_run_place(run->core, i, run->threads[i].cpu);
 	if (run->external && run->task_only)
-		locklab_core_run_excuse_while(run->core, caller_is_stopped, run);
+		locklab_core_run_excuse_while(run->core, excuse_wait, run);
 
 	locklab_trace_refresh();
 	start_handlers(run, config);

@@ -149,6 +149,13 @@ def test_registered_locks_get_nodes_and_the_watchdog_and_may_sleep(guest):
         [], [], ["stuck"], ["stuck"]]
 
 
+def test_a_registered_lock_may_have_the_name_of_a_structures_choice(guest):
+    results(guest.run(f"""
+        insmod {ROOT}/build/guests/{guest.kernel}/modules/test_locks.ko &&
+            locklab bench checked bank_ordered --set lock=checked --duration 20ms --json
+        status=$?; rmmod test_locks; exit $status"""))
+
+
 def test_the_guest_keeps_time_more_finely_than_in_jiffies(guest):
     done = guest.run("cat /sys/devices/system/clocksource/clocksource0/current_clocksource")
     assert done.returncode == 0 and "jiffies" not in done.stdout

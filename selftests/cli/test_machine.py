@@ -97,15 +97,28 @@ def test_a_client_that_cannot_run_is_not_blamed(guest, via, stop, resume):
     assert any("was stopped" in each for each in result["warnings"])
 
 
-def test_a_suspend_ends_the_run_without_blame_and_is_not_held_up(guest):
+@needs_two_cpus
+def test_a_client_whose_thread_waits_for_a_stopped_one_comes_to_a_stop_too(guest):
+    """Or Ctrl-Z would give no prompt."""
+    done = guest.run(f"""
+        locklab bench bounded_buffer --threads 8 --set slots=1 --via ioctl --duration 1h &
+        {AWAIT_SLEEPER}
+        kill -STOP $!
+        while cut -d ' ' -f 3 /proc/$!/task/*/stat | grep -qv T; do sleep 0.1; done
+        kill -KILL $!; wait""")
+    assert done.returncode == 0
+
+
+def test_a_suspend_is_not_held_up_and_the_run_is_made_again(guest):
     if guest.run("test -e /sys/power/pm_test").returncode != 0:
         pytest.skip("this kernel cannot rehearse a suspend")
     (result,) = results(guest.run(f"""
         echo freezer >/sys/power/pm_test; echo 0 >/sys/module/suspend/parameters/pm_test_delay
-        locklab bench bounded_buffer --via ioctl --set slots=1 --duration 1h --repeat 1 --json &
+        locklab bench bounded_buffer --via ioctl --set slots=1 --duration 3s --repeat 1 --json &
         {AWAIT_SLEEPER}
         echo freeze >/sys/power/state && wait $!"""))
     assert any("suspended" in each for each in result["warnings"])
+    assert result["duration_ns"] >= 3e9
 
 
 def test_a_run_does_not_hold_up_tasks_rcu(guest):

@@ -135,6 +135,7 @@ NEAR_MISSES = [
     (f"{SIMPLE} void prepare(locklab::arena &, unsigned);", "::prepare must be"),
     (f"{QUEUED} void enrol(node &) const;", "::enrol must be"),
     (f"{QUEUED} void enroll(node &, unsigned);", "::enrol must be"),
+    (f"{SIMPLE} struct node {{}}; void enrol(node &, unsigned);", "::enrol must be"),
     (f"{SIMPLE} static void enrol(unsigned);", "::enrol must be"),
     (f"{SIMPLE} bool sleeps = true;", "::sleeps must be"),
     (f"{SIMPLE} static constexpr bool fifo() {{ return true; }}", "::fifo must be"),

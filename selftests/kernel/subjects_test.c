@@ -199,11 +199,12 @@ TEST_F(device, interrupts_come_back_within_three_seconds_whatever_the_watchdog)
 {
 	struct locklab_run_config config = run_config("broken_stuck", 1, FOREVER);
 	struct locklab_run_result result;
+	const char *story = result.verdict.findings[0].first;
 
 	config.watchdog_ns = LOCKLAB_MAX_WATCHDOG_NS;
 	ASSERT_EQ(0, run(config, &result));
-	EXPECT_NE(NULL, strstr(result.verdict.findings[0].first, "no progress"));
-	EXPECT_LT(result.wait.max, 3 * SECOND);
+	ASSERT_NE(NULL, strstr(story, "no progress"));
+	EXPECT_LT(strtol(strstr(story, "after ") + strlen("after "), NULL, 10), 3000);
 }
 
 TEST_HARNESS_MAIN

@@ -10,6 +10,21 @@ namespace {
 
 constexpr unsigned steps_per_batch = 32;
 
+// A run that was ended for a suspension has neither whole figures nor its final count.
+runner again_after_suspension(runner run)
+{
+    return [run = std::move(run)](const locklab_run_config &config, const cpu_list &cpus,
+                                  const heartbeat &beat) {
+        for (std::uint64_t flags = 0;;) {
+            run_report report = run(config, cpus, beat);
+            const bool cut = (report.totals.flags & LOCKLAB_RESULT_SUSPENDED) != 0;
+            flags = report.totals.flags |= flags;
+            if (!cut || report.totals.verdict.violations != 0 || !beat())
+                return report;
+        }
+    };
+}
+
 } // namespace
 
 void set_threads(locklab_run_config &config, const cpu_list &cpus)
@@ -20,22 +35,24 @@ void set_threads(locklab_run_config &config, const cpu_list &cpus)
 
 runner kthread_runner()
 {
-    return [](locklab_run_config config, const cpu_list &cpus, const heartbeat &beat) {
-        const device module;
-        set_threads(config, cpus);
-        module.start(config);
-        while (!module.wait_for(POLLIN, heartbeat_period)) {
-            if (!beat())
-                module.stop();
-        }
-        return module.collect();
-    };
+    return again_after_suspension(
+        [](locklab_run_config config, const cpu_list &cpus, const heartbeat &beat) {
+            const device module;
+            set_threads(config, cpus);
+            module.start(config);
+            while (!module.wait_for(POLLIN, heartbeat_period)) {
+                if (!beat())
+                    module.stop();
+            }
+            return module.collect();
+        });
 }
 
 runner external_runner(channel_opener open)
 {
-    return [open = std::move(open)](locklab_run_config config, const cpu_list &cpus,
-                                    const heartbeat &beat) {
+    return again_after_suspension([open = std::move(open)](locklab_run_config config,
+                                                           const cpu_list &cpus,
+                                                           const heartbeat &beat) {
         const device module;
         set_threads(config, cpus);
         config.flags |= LOCKLAB_RUN_EXTERNAL;
@@ -61,7 +78,7 @@ runner external_runner(channel_opener open)
             report.threads[i].context_switches = used[i].context_switches;
         }
         return report;
-    };
+    });
 }
 
 } // namespace locklab

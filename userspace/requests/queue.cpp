@@ -37,6 +37,7 @@ std::uint64_t violations_of(const queue_run &run)
 std::vector<std::string> queue_result::warnings() const
 {
     std::vector<std::string> all;
+    warn_of_moves(all, std::ranges::max(repeats, {}, &queue_run::moved).moved, point.threads);
     warn_of_pause(
         all, duration(total([](const queue_run &each) { return duration(each.paused).count(); })));
     warn_of_spread(all, rates());
@@ -88,12 +89,15 @@ queue_run run_queue(const queue_point &point, const cpu_list &cpus, const channe
             state = queue_state::given_up;
         return state == queue_state::running;
     };
+    const cpu_list placed = place_threads(cpus, point.threads);
+    std::atomic<std::uint32_t> moved = 0;
+    const auto work = [&](std::uint32_t thread) {
+        submitters[thread].work(began, state);
+        moved += current_processor() != placed[thread] ? 1 : 0;
+    };
     result.paused =
-        run_pinned(place_threads(cpus, point.threads),
-                   {.start = [&] { began = now(); },
-                    .work = [&](std::uint32_t thread) { submitters[thread].work(began, state); },
-                    .stop = [&] { module.stop(); }},
-                   beat);
+        run_pinned(placed, {[&] { began = now(); }, work, [&] { module.stop(); }}, beat);
+    result.moved = moved;
 
     module.stop();
     const locklab_queue_status status = module.queue_status();

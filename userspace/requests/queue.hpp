@@ -25,6 +25,7 @@ struct queue_run {
     std::array<locklab_percentiles, stage_names.size()> stages{};
     duration elapsed{};
     std::chrono::nanoseconds paused{}; // see run_pinned()
+    std::uint32_t moved = 0;           // threads that ended on another CPU than their own
     std::uint64_t interrupts = 0;
     locklab_verdict verdict{}; // of the checks on the queue's lock
 };

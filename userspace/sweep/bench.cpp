@@ -24,13 +24,10 @@ std::vector<std::string> disturbances_in(const std::vector<run_report> &repeats)
     }
 
     std::vector<std::string> all;
-    if (!moved.empty())
-        all.push_back(fmt::format("moved: {} of {} threads did not stay on the CPU given to it; "
-                                  "hotplug, a cpuset or another program overrode it",
-                                  moved.size(), repeats.front().threads.size()));
+    warn_of_moves(all, moved.size(), repeats.front().threads.size());
     warn_of_pause(all, paused);
     if (suspended)
-        all.emplace_back("noisy: the machine was suspended, which ended a run early");
+        all.emplace_back("noisy: a run was suspended, and then made again");
     return all;
 }
 

@@ -8,6 +8,14 @@
 
 namespace locklab {
 
+void warn_of_moves(std::vector<std::string> &warnings, std::size_t moved, std::size_t threads)
+{
+    if (moved != 0)
+        warnings.push_back(fmt::format("moved: {} of {} threads did not stay where pinned; "
+                                       "hotplug, a cpuset or another program overrode it",
+                                       moved, threads));
+}
+
 void warn_of_spread(std::vector<std::string> &warnings, const std::vector<double> &rates)
 {
     if (const auto [slowest, fastest] = std::ranges::minmax(rates); slowest < 0.8 * fastest)

@@ -12,6 +12,7 @@
 namespace locklab {
 
 // Each adds a warning, if there is cause.
+void warn_of_moves(std::vector<std::string> &warnings, std::size_t moved, std::size_t threads);
 void warn_of_spread(std::vector<std::string> &warnings, const std::vector<double> &rates);
 void warn_of_pause(std::vector<std::string> &warnings, std::chrono::nanoseconds paused);
 

@@ -85,7 +85,7 @@ class housed {
     using shared = conditional<node_fits, embedded<Lock>, own_nodes<with_node<Lock>>>;
 
     static constexpr bool lock_fits =
-        sizeof(shared) + alignof(shared) <= lock_table::lock_room + sizeof(u64);
+        sizeof(shared) + max(alignof(shared), alignof(u64)) - alignof(u64) <= lock_table::lock_room;
     using tenant = conditional<lock_fits, shared, boxed<shared>>;
     using node = typename tenant::node;
 
@@ -115,10 +115,10 @@ public:
     [[gnu::flatten]] static bool lock(u8 *room, u8 *own)
     {
         const auto take = [&] { return lock_in(room).lock(node_in(own)); };
-        if constexpr (refusing_lock<Lock>)
-            return spin_until(take);
-        else
+        if (!refusing_lock<Lock>)
             return take() || report_unless_given_up();
+        bool held = false;
+        return spin_until([&] { return (held = take()) || current_monitor().fired(); }) && held;
     }
 
     [[gnu::flatten]] static void unlock(u8 *room, u8 *own) { lock_in(room).unlock(node_in(own)); }

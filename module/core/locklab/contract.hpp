@@ -130,7 +130,7 @@ void label(Lock &lock, lock_label name)
 template <class Lock>
 concept sleeping_lock = LOCKLAB_DECLARES(Lock, sleeps);
 
-// Waiters are served in the order in which they began to wait. Every run checks it.
+// Waiters are served in the order in which they began to wait. Its own runs check it.
 template <class Lock>
 concept claims_fifo = LOCKLAB_DECLARES(Lock, fifo);
 

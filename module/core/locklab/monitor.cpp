@@ -24,7 +24,10 @@ nanoseconds time_since_last_question(wait_record &wait)
     // Even a sleeper asks every 25 ms. One that is this late was stopped, frozen or on a paused
     // virtual machine, and so perhaps was the holder. One that is late again is merely slow.
     const bool late = time - before >= milliseconds(100);
-    return !exchange(wait.was_late, late) && late ? unmeasured : time - before;
+    if (exchange(wait.was_late, late) || !late)
+        return time - before;
+    wait.skipped = wait.skipped + (time - before - unmeasured);
+    return unmeasured;
 }
 
 } // namespace
@@ -77,7 +80,7 @@ bool monitor::keep_waiting(wait_record &wait, nanoseconds earlier)
         return false;
 
     wait.length = wait.length + time_since_last_question(wait);
-    note_wait(wait.length - unmeasured);
+    note_wait(wait.length + wait.skipped - unmeasured);
 
     constexpr nanoseconds grace = milliseconds(100);
     if (wait.length >= grace && (dismissed_.load(relaxed) || being_killed())) {

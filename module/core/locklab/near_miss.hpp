@@ -93,7 +93,8 @@ constexpr near_miss in_what_it_adds()
 {
     if (LOCKLAB_HAS_METHOD(prepare) && !preparable<Lock> && !takes_setup<Lock>)
         return near_miss::prepare;
-    if ((LOCKLAB_HAS_METHOD(enrol) || LOCKLAB_HAS_METHOD(enroll)) && !enrolling_lock<Lock>)
+    if ((LOCKLAB_HAS_METHOD(enrol) || LOCKLAB_HAS_METHOD(enroll)) &&
+        !(queue_lock<Lock> && enrolling_lock<Lock>))
         return near_miss::enrol;
     if (LOCKLAB_MISDECLARES(sleeps))
         return near_miss::sleeps;

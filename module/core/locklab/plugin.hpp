@@ -44,7 +44,9 @@ struct plugged_in<Lock, near_miss::none> {
     LOCKLAB_REFUSE(prepare,                                                                        \
                    "::prepare must be `bool prepare(locklab::arena &, unsigned contenders)`",      \
                    __VA_ARGS__);                                                                   \
-    LOCKLAB_REFUSE(enrol, "::enrol must be `void enrol(node &, unsigned id)`, with one l",         \
+    LOCKLAB_REFUSE(enrol,                                                                          \
+                   "::enrol must be `void enrol(node &, unsigned id)`, with one l, in a lock "     \
+                   "that takes nodes",                                                             \
                    __VA_ARGS__);                                                                   \
     LOCKLAB_REFUSE(sleeps, "::sleeps must be a `static constexpr bool`", __VA_ARGS__);             \
     LOCKLAB_REFUSE(fifo, "::fifo must be a `static constexpr bool`", __VA_ARGS__);                 \

@@ -14,6 +14,7 @@ void begin_waiting();
 struct wait_record {
     nanoseconds clock;   // as last read
     nanoseconds length;  // so far
+    nanoseconds skipped; // beyond that, while its thread did not run
     nanoseconds checked; // its length when `progress` was read
     u64 progress = ~u64{0};
     bool preemptible;

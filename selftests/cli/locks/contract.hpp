@@ -6,10 +6,10 @@
 #include <locklab/monitor.hpp>
 #include <locklab/plugin.hpp>
 
-// Anderson's array lock would do the same: a node points into the lock that enrolled it.
+// As in Anderson's array lock, a node points into the lock that enrolled it. It is a large node.
 class tied_to_its_nodes {
 public:
-    struct node {
+    struct alignas(256) node {
         unsigned *uses = nullptr;
         unsigned inner = 0; // a name that the wrappers have too
     };
@@ -39,19 +39,17 @@ private:
     locklab::atomic<bool> held_;
 };
 
-// Larger than the room that a structure has for a lock or a node, and with more to tell than
+// A little larger than the room that a structure has for a lock, and with more to tell than
 // the result's own array holds.
 class large_and_talkative {
 public:
     static constexpr bool may_refuse = false;
 
-    struct alignas(256) node {};
-
-    bool lock(node & /*self*/)
+    bool lock()
     {
-        return locklab::spin_until([&] { return !words_[99].exchange(true, locklab::acquire); });
+        return locklab::spin_until([&] { return !words_[202].exchange(true, locklab::acquire); });
     }
-    void unlock(node & /*self*/) { words_[99].store(false, locklab::release); }
+    void unlock() { words_[202].store(false, locklab::release); }
 
     static void tell()
     {
@@ -62,7 +60,7 @@ public:
 private:
     static constexpr const char *names[] = {"a", "b", "c", "d", "e", "f"};
 
-    locklab::atomic<locklab::u64> words_[100];
+    locklab::atomic<bool> words_[203];
 };
 
 LOCKLAB_LOCK(tied_to_its_nodes);

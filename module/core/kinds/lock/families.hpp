@@ -100,7 +100,7 @@ inline constexpr parameter
                                    open_to_users<Family> ? users_lock_called : nullptr);
 
 // Calls use(type<erased<Lock>>, its table) with the lock that a value of lock_choice stands for.
-// One that is no subject, as `checked` is not, has the family's default inside.
+// One that is none of our subjects, as `checked` is not, has the family's default inside.
 template <class Family, class Use>
 void with_lock(u64 choice, Use use)
 {
@@ -110,7 +110,8 @@ void with_lock(u64 choice, Use use)
         if (choice-- != 0)
             return;
         const subject *listed = find_subject(name);
-        listed = listed != nullptr ? listed : find_subject(Family::fallback);
+        if (listed == nullptr || listed->table == nullptr)
+            listed = find_subject(Family::fallback);
         use(type<erased<Lock>>{}, listed != nullptr ? listed->table : nullptr);
     });
 }

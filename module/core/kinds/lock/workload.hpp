@@ -22,10 +22,12 @@ public:
 
     bool prepare(arena &memory, const run_plan &plan)
     {
-        label(lock_, {plan.name});
         rivals_ = plan.contenders() - 1;
         opaque_ = plan.opaque || (has_interrupts && !needs_masking<Lock>);
-        return set_up(lock_, memory, plan.locks());
+        if (!set_up(lock_, memory, plan.locks()))
+            return false;
+        label(lock_, {plan.name});
+        return true;
     }
 
     void enrol(local &own, u32 id) { enrol_with(lock_, own.node, id); }
