@@ -35,6 +35,8 @@ words command_for(const fs::path &header, std::uint32_t platform)
     const bool model = platform == LOCKLAB_ON_MODEL;
     add({"-std=gnu++20", "-fPIC", "-fvisibility=hidden", "-fno-exceptions", "-fno-rtti",
          "-fno-threadsafe-statics", "-Werror=return-type"});
+    if (command.front() == "g++") // puts LOCKLAB_LOCK's errors on the user's line, with no notes
+        add({"-ftrack-macro-expansion=0"});
 #ifdef __x86_64__
     add({"-mcx16"});
 #endif

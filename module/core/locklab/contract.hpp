@@ -155,6 +155,7 @@ concept node_sharing_lock = LOCKLAB_DECLARES(Lock, shares_nodes);
 template <class Lock>
 concept declares_deepest = requires
 {
+    requires !LOCKLAB_PER_OBJECT(Lock, deepest);
     typename constant<context{Lock::deepest}>;
 };
 

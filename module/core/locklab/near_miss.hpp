@@ -26,51 +26,33 @@ enum class near_miss : u8 {
 
 namespace detail_near_miss {
 
+// clang-format off
 template <class Result, class... Arguments>
-void is_method(Result (*)(Arguments...));
+void takes_function(Result (*)(Arguments...));
 template <class Class, class Member>
-void is_method(Member Class::*) requires same_as<const Member, Member> &&
-    (!requires { sizeof(Member); });
+void takes_function(Member Class::*) requires (!requires { sizeof(Member); });
 
 // `Lock` has a public function of that name.
-#define LOCKLAB_HAS_METHOD(name) (requires { is_method(&Lock::name); })
+#define LOCKLAB_HAS_METHOD(name) (requires { takes_function(&Lock::name); })
 
 // It has a public bool, or a function that gives one, where a constant is meant.
-#define LOCKLAB_MISDECLARES(name)                                                                  \
-    (                                                                                              \
-        requires(const Lock &lock) { requires same_as<const decltype(lock.name), const bool>; } || \
-        requires(Lock lock) { !lock.name(); }) &&                                                  \
-        !requires                                                                                  \
-    {                                                                                              \
-        typename constant<Lock::name * 1>;                                                         \
-    }
+#define LOCKLAB_MISDECLARES(name)                                                          \
+    ((requires(Lock lock) { requires same_as<const decltype(lock.name), const bool>; } ||  \
+      requires(Lock lock) { !lock.name(); }) &&                                            \
+     !requires { requires !LOCKLAB_PER_OBJECT(Lock, name); typename constant<Lock::name * 1>; })
 
 template <class Lock>
-concept locks = requires(Lock lock)
-{
-    lock.lock();
-}
-|| requires(Lock lock, typename Lock::node &node)
-{
-    lock.lock(node);
-};
+concept locks = requires(Lock lock) { lock.lock(); } ||
+                requires(Lock lock, typename Lock::node &node) { lock.lock(node); };
 
 template <class Lock>
-concept locks_with_bool = requires(Lock lock)
-{
-    requires same_as<decltype(lock.lock()), bool>;
-}
-|| requires(Lock lock, typename Lock::node &node)
-{
-    requires same_as<decltype(lock.lock(node)), bool>;
-};
+concept locks_with_bool =
+    requires(Lock lock) { { lock.lock() } -> same_as<bool>; } ||
+    requires(Lock lock, typename Lock::node &node) { { lock.lock(node) } -> same_as<bool>; };
 
 template <class T>
-concept fits_an_arena = requires
-{
-    new (place{}) T;
-}
-&&trivially_destructible<T>;
+concept fits_an_arena = requires { new (place{}) T; } && trivially_destructible<T>;
+// clang-format on
 
 template <class Lock>
 constexpr near_miss in_what_it_must_have()

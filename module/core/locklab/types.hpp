@@ -141,9 +141,24 @@ struct type {};
 template <auto Value>
 struct constant {};
 
-// Whether a class has a constant of that name, and it is true.
-#define LOCKLAB_DECLARES(Class, name)                                                              \
-    (requires { requires same_as<constant<Class::name * 1 != 0>, constant<true>>; })
+namespace detail {
+template <class Class, class Member>
+void takes_instance_member(Member Class::*);
+} // namespace detail
+
+// Whether a class has a member of that name that is not static. GCC cannot be asked for the value
+// of one without an error.
+#define LOCKLAB_PER_OBJECT(Class, name)                                                            \
+    (requires { locklab::detail::takes_instance_member(&Class::name); })
+
+// Whether it has a constant of that name, and that is true.
+// clang-format off
+#define LOCKLAB_DECLARES(Class, name)                                          \
+    (requires {                                                                \
+        requires !LOCKLAB_PER_OBJECT(Class, name);                             \
+        requires same_as<constant<Class::name * 1 != 0>, constant<true>>;      \
+    })
+// clang-format on
 
 template <class T>
 constexpr T min(T a, T b)

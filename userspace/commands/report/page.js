@@ -84,15 +84,15 @@ function table(parent, headings, rows) {
 function paged(parent, items, size, show) {
     const choice = items.length > size ? add(parent, "select") : null;
     const page = add(parent, "div");
-    const show = first => {
+    const openAt = first => {
         page.querySelectorAll("canvas").forEach(canvas => Chart.getChart(canvas).destroy());
         page.replaceChildren();
         show(page, items.slice(first, first + size));
     };
     for (let first = 0; choice && first < items.length; first += size)
         add(choice, "option", `${first + 1} to ${Math.min(first + size, items.length)} of ${items.length}`);
-    choice?.addEventListener("change", () => show(choice.selectedIndex * size));
-    show(0);
+    choice?.addEventListener("change", () => openAt(choice.selectedIndex * size));
+    openAt(0);
 }
 
 // Charts
