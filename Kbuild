@@ -25,7 +25,6 @@ locklab-y := $(filter-out $(locklab-left-out), \
 	$(sort $(patsubst $(src)/%,%.o,$(basename $(locklab-sources)))))
 
 ccflags-y := $(locklab-includes) $(locklab-features)
-CFLAGS_module/glue/arm64_atomics.o := -mno-outline-atomics
 
 # C++ gets the kernel's code generation options, so that return thunks, ENDBR,
 # ftrace and sanitizers cover it too. Of the kernel's headers it sees only the
@@ -34,14 +33,14 @@ CFLAGS_module/glue/arm64_atomics.o := -mno-outline-atomics
 # In a section of its own, an aligned loop gets no jump over its padding for objtool to warn of.
 # The kernel's compiler plugins are written for C, and RANDSTRUCT's crashes on C++.
 locklab-c-only := -std=% -W% -g% -D__KERNEL__ -fms-% -fstrict-flex-arrays=% -fplugin% \
-	-frandomize-layout-% -mno-outline-atomics
+	-frandomize-layout-%
 locklab-cxx-flags = -Wp,-MMD,$(depfile) -nostdinc $(filter %/uapi,$(LINUXINCLUDE)) \
 	-idirafter $(srctree)/include -D__EXPORTED_HEADERS__ -D__LINUX_COMPILER_TYPES_H \
 	$(filter-out $(locklab-c-only),$(_c_flags) $(modkern_cflags)) \
 	-I$(src)/module/core -I$(src)/module/glue/seam \
 	-DLOCKLAB_SPINLOCK_SLEEPS=$(if $(CONFIG_PREEMPT_RT)$(CONFIG_PROVE_RAW_LOCK_NESTING),1,0) \
 	-DLOCKLAB_LOCKDEP=$(if $(CONFIG_LOCKDEP),1,0) $(if $(CONFIG_CFI_CLANG)$(CONFIG_CFI),-DLOCKLAB_KCFI) \
-	$(if $(CONFIG_ARM64),-moutline-atomics) -ffunction-sections \
+	$(if $(CONFIG_ARM64),-m$(if $(filter %/arm64_atomics.o,$@),no-)outline-atomics) -ffunction-sections \
 	-std=gnu++20 -ffreestanding -fno-exceptions -fno-rtti -fno-threadsafe-statics \
 	$(if $(CONFIG_CC_IS_GCC),-fno-gnu-unique) $(if $(CONFIG_X86_64),-mcx16) $(if $(CONFIG_DEBUG_INFO),-g1) \
 	-Wall -Wextra -Wframe-larger-than=$(if $(CONFIG_KASAN),4096,1024)

@@ -79,11 +79,16 @@ build/lint/selftests/released/%/c_lock.c.ok: tidy_flags = -std=gnu11 -nostdinc -
 	-Imodule/include -DLOCKLAB_HAVE_uring -DLOCKLAB_HAVE_uring_cancel -DLOCKLAB_HAVE_contention_events \
 	-D__KERNEL__ -DMODULE -DCC_USING_FENTRY -DKBUILD_MODNAME='"locklab"' -D__KBUILD_MODNAME=locklab
 
+# The kernel's paravirtual calls leave their registers uninitialised on purpose.
+build/lint/%/spinlock_variant.c.ok: tidy_options := --checks=-clang-analyzer-core.uninitialized.Assign
+build/lint/%/arm64_atomics.cpp.ok: tidy_target := --target=aarch64-linux-gnu -idirafter /usr/include/x86_64-linux-gnu \
+	-Wno-unused-command-line-argument
+
 build/lint/%.ok: % .clang-tidy
 	$(call say,TIDY,$<)
 	$(Q)mkdir -p $(@D)
 	$(Q)$(CC) $(tidy_flags) -MM -MP -MT $@ -MF $@.d $<
-	$(Q)clang-tidy --quiet $< -- -Wno-unknown-warning-option $(tidy_flags) >$@ 2>&1 || { cat $@; exit 1; }
+	$(Q)clang-tidy --quiet $(tidy_options) $< -- -Wno-unknown-warning-option $(tidy_flags) $(tidy_target) >$@ 2>&1 || { cat $@; exit 1; }
 
 ifneq ($(filter lint clang-tidy,$(MAKECMDGOALS)),)
 -include $(wildcard $(tidy_sources:%=build/lint/%.ok.d))

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* /dev/locklab: copies each ioctl's argument in, checks what all share, and copies it out. */
 #include <linux/capability.h>
+#include <linux/cpufeature.h>
 #include <linux/miscdevice.h>
 #include <linux/module.h>
 #include <linux/nospec.h>
@@ -14,6 +15,7 @@
 #include "experiment.h"
 #include "lockdep.h"
 #include "registry.h"
+#include "seam.h"
 #include "sleep.h"
 #include "spinlock_variant.h"
 
@@ -225,6 +227,9 @@ static int __init locklab_init(void)
 		pr_err("locklab: this processor lacks cmpxchg16b\n");
 		return -ENODEV;
 	}
+#endif
+#ifdef CONFIG_ARM64
+	locklab_uses_lse = cpus_have_final_cap(ARM64_HAS_LSE_ATOMICS);
 #endif
 	locklab_sleep_init();
 	locklab_lockdep_init();

@@ -21,7 +21,7 @@
 #define THREAD_IN_USE 0
 
 /* How long a caller that waits for a stopped one may keep its own process from stopping. */
-#define STOP_PATIENCE (2 * HZ)
+#define STOP_PATIENCE (2UL * HZ)
 
 struct run_thread {
 	struct locklab_run *run;

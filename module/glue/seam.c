@@ -14,6 +14,8 @@
 
 static DEFINE_PER_CPU(unsigned long[LOCKLAB_CPU_WORDS], locklab_cpu_words);
 
+bool locklab_uses_lse __ro_after_init;
+
 struct locklab_irq_saved locklab_irq_save(void)
 {
 	struct locklab_irq_saved saved;

@@ -36,6 +36,9 @@ void locklab_futex_wake(const __u32 *word, __u32 most);
 void *locklab_allocate(unsigned long bytes);
 void locklab_deallocate(void *block);
 
+/* Whether arm64's kernel uses the LSE atomics: see arm64_atomics.cpp. */
+extern bool locklab_uses_lse;
+
 /* C++ cannot test a static key, so it tests this copy: see locklab_trace_refresh(). */
 extern bool locklab_tracing;
 

@@ -19,9 +19,9 @@ bool locklab_process_is_stopped(pid_t tgid)
 
 	rcu_read_lock();
 	leader = pid_task(find_pid_ns(tgid, &init_pid_ns), PIDTYPE_TGID);
-	if (leader) {
-		for_each_thread(leader, thread) stopped |= is_stopped(thread);
-	}
+	if (leader)
+		for_each_thread(leader, thread)
+			stopped |= is_stopped(thread);
 	rcu_read_unlock();
 	return stopped;
 }

@@ -38,7 +38,7 @@ def as_new_user(home, script, release="bookworm"):
     (home / "out").mkdir()
     (home / "script").write_text(script)
     settings = [line for line in succeed("apt-config", "dump", "Acquire").splitlines()
-               if re.search("proxy|check-valid-until|check-date", line, re.I)]
+                if re.search("proxy|check-valid-until|check-date", line, re.I)]
     hooks = ['chroot "$1" useradd --create-home user',
              'echo "user ALL=NOPASSWD: ALL" >"$1/etc/sudoers.d/user"',
              f"sync-in {shlex.quote(str(home))} /home/user",

@@ -84,7 +84,7 @@ def without_kernels(directory):
 
 @pytest.mark.parametrize("host, missing", [(without_apt, "there is no apt here"),
                                            (without_kernels, "apt offers no x86-64 kernel")])
-def test_with_no_guest_to_be_had_the_demo_says_why_and_runs_its_native_half(tmp_path, host, missing):
+def test_with_no_guest_the_demo_says_why_and_runs_its_native_half(tmp_path, host, missing):
     done = run("make", "-s", "demo", f"DEMO_RESULTS={tmp_path}/demo", cwd=ROOT, env=host(tmp_path))
     assert done.returncode == 0 and missing in done.stderr, done.stderr
     for words in ("ck_fas_backoff", "broken_naive was caught", "guest kernel was skipped"):

@@ -113,7 +113,8 @@ def test_the_callers_cpuset_is_respected(guest):
 def test_make_demo_shows_the_main_job():
     done = run("make", "-s", "demo", cwd=ROOT)
     assert done.returncode == 0, done.stderr
-    for words in ("ck_fas", "linux_raw_spinlock", "hardirq", "stack_hazard", "requests/s", "was caught"):
+    for words in ("ck_fas", "linux_raw_spinlock", "hardirq", "stack_hazard", "requests/s",
+                  "was caught"):
         assert words in done.stdout
     assert "broken_naive" in (ROOT / "build/demo/report.html").read_text()
 

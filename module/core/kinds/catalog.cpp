@@ -53,6 +53,12 @@ const subject *find_subject(word name)
     return nullptr;
 }
 
+const lock_table *table_of_subject(word name)
+{
+    const subject *found = find_subject(name);
+    return found != nullptr ? found->table : nullptr;
+}
+
 usize subject_count()
 {
     usize count = 0;

@@ -12,6 +12,9 @@ const subject *subject_at(usize index);
 const subject *find_subject(word name);
 usize subject_count();
 
+// Null if there is no such subject, or it has none.
+const lock_table *table_of_subject(word name);
+
 // Users' locks follow the rest. Nothing else may read the catalog meanwhile.
 inline constexpr usize most_added_subjects = 32;
 enum class addition : u8 { done, name_taken, no_room };

@@ -109,10 +109,9 @@ void with_lock(u64 choice, Use use)
     Family::each([&]<class Lock>(type<Lock>, const char *name, const char *) {
         if (choice-- != 0)
             return;
-        const subject *listed = find_subject(name);
-        if (listed == nullptr || listed->table == nullptr)
-            listed = find_subject(Family::fallback);
-        use(type<erased<Lock>>{}, listed != nullptr ? listed->table : nullptr);
+        const lock_table *table = table_of_subject(name);
+        table = table != nullptr ? table : table_of_subject(Family::fallback);
+        use(type<erased<Lock>>{}, table);
     });
 }
 
