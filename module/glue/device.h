@@ -17,6 +17,7 @@ int locklab_copy_argument(unsigned int number, void *arg, const void __user *use
 int locklab_uring_cmd(struct io_uring_cmd *cmd, unsigned int issue_flags);
 
 bool locklab_run_is_task_only(struct file *file);
+void locklab_run_keep_pinned(void);
 
 /* The ioctls. Each gets a kernel copy of its argument: see device.c. */
 int locklab_run_start(struct file *file, void *arg);

@@ -259,6 +259,22 @@ static int worker(void *data)
 	return 0;
 }
 
+/*
+ * Puts a worker back on its CPU if it has lost it: to hotplug, once the CPU is back, or to Linux
+ * 6.1's update_tasks_cpumask(), which unpins even a bound thread for a new cpuset partition.
+ */
+void locklab_run_keep_pinned(void)
+{
+	struct run_thread *thread;
+
+	if (!(current->flags & PF_KTHREAD) || kthread_func(current) != worker)
+		return;
+	thread = kthread_data(current);
+	if ((current->nr_cpus_allowed != 1 || raw_smp_processor_id() != thread->cpu) &&
+	    cpu_active(thread->cpu))
+		set_cpus_allowed_ptr(current, cpumask_of(thread->cpu));
+}
+
 /* The threads are made asleep. If one cannot be, the rest are stopped unrun. */
 static int create_workers(struct locklab_run *run, char *error)
 {

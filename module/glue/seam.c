@@ -8,6 +8,7 @@
 #include <linux/timekeeping.h>
 
 #include "compat.h"
+#include "device.h"
 #include "locklab.h"
 #include "seam.h"
 #include "trace.h"
@@ -57,6 +58,7 @@ u64 locklab_now(void)
 void locklab_cond_resched(void)
 {
 	locklab_trace_refresh();
+	locklab_run_keep_pinned();
 	cond_resched_tasks_rcu_qs();
 	if (locklab_need_resched_lazy() && preemptible())
 		schedule();
