@@ -7,6 +7,10 @@ BOOTED = "locklab-vm: booted"
 FINISHED = "locklab-vm: finished"
 WARNING_LEVEL = 4
 
+# A kernel without ACPI checks its APIC timer against the PIT, which fails if the host takes the
+# vCPU away just then. It would go on with coarse timers, so init stops it.
+SPOILT_BOOT = "APIC timer disabled due to verification failure"
+
 # The kernel prints these at warning level, though nothing is wrong with it.
 HARMLESS = re.compile("|".join([
     FINISHED,
@@ -25,6 +29,10 @@ def since_boot(console: str) -> str:
     """What was printed once the guest was up; everything, if it never was."""
     _, booted, rest = console.partition(BOOTED)
     return rest.lstrip() if booted else console
+
+
+def is_spoilt_boot(console: str) -> bool:
+    return SPOILT_BOOT in console and BOOTED not in console
 
 
 def warnings(console: str) -> list[str]:

@@ -21,6 +21,7 @@ from . import Failure, initramfs, kernel_log, packaged, streams
 from .kernel import Kernel
 
 PR_SET_PDEATHSIG = 1
+MOST_BOOTS = 10
 PORTS = ["stdin", "stdout", "stderr", "status"]
 BOOT_OPTIONS = [
     "console_msg_format=syslog", "loglevel=5", "printk.devkmsg=on",
@@ -159,8 +160,31 @@ def await_streams(copies: list["futures.Future[bool]"], timeout: float | None,
     return False
 
 
+def feed(process: "subprocess.Popen[bytes]", console: Path, port: socket.socket) -> None:
+    """Standard input is left unread until the guest is up, in case it takes another boot."""
+    while kernel_log.BOOTED not in read_text(console):
+        if process.poll() is not None:
+            return
+        time.sleep(0.05)
+    streams.copy_in(port)
+
+
 def run(job: Job, scratch: Path) -> int:
     """Run the job and return its exit code. Raises Failure if the guest misbehaves."""
+    boots = 0
+    while True:
+        boots += 1
+        directory = scratch / str(boots)
+        directory.mkdir()
+        try:
+            return boot(job, directory)
+        except Failure:
+            console = read_text(directory / "console")
+            if boots == MOST_BOOTS or not kernel_log.is_spoilt_boot(console):
+                raise
+
+
+def boot(job: Job, scratch: Path) -> int:
     end_mark = "~" + secrets.token_hex(16)
     description = initramfs.describe_job(job.kernel, job.command, job.tracing, end_mark)
     console, chatter = scratch / "console", scratch / "chatter"
@@ -169,7 +193,7 @@ def run(job: Job, scratch: Path) -> int:
     status = io.BytesIO()
     sinks = {"stdout": sys.stdout.buffer, "stderr": sys.stderr.buffer, "status": status}
     if job.command:
-        threading.Thread(target=streams.copy_in, args=[ports["stdin"]], daemon=True).start()
+        threading.Thread(target=feed, args=[process, console, ports["stdin"]], daemon=True).start()
     with futures.ThreadPoolExecutor(len(sinks)) as pool:
         try:
             copies = [pool.submit(streams.copy_out, ports[name], sink, end_mark.encode())

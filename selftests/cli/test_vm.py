@@ -5,6 +5,7 @@ import json
 import os
 import pty
 import random
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -78,6 +79,18 @@ def test_a_failure_of_kvm_is_told_at_once(tmp_path):
     qemu.chmod(0o755)
     done = run(VM, "--", "true", env=os.environ | {"PATH": f"{tmp_path}:{os.environ['PATH']}"})
     assert done.returncode == 125 and "try --emulate" in done.stderr
+
+
+def test_a_boot_that_loses_its_timer_is_made_again_with_all_its_input(tmp_path):
+    qemu = tmp_path / "qemu-system-x86_64"
+    qemu.write_text(f"""#!/bin/sh
+        mkdir {tmp_path}/tried 2>/dev/null || exec {shutil.which(qemu.name)} "$@"
+        console=$(printf '%s\\n' "$@" | sed -n 's/^file,id=console,path=//p')
+        echo '<4>APIC timer disabled due to verification failure' >"$console"; sleep 0.5""")
+    qemu.chmod(0o755)
+    done = run(VM, "--", "cat", input="kept",
+               env=os.environ | {"PATH": f"{tmp_path}:{os.environ['PATH']}"})
+    assert (done.returncode, done.stdout) == (0, "kept") and (tmp_path / "tried").exists()
 
 
 def test_without_a_command_a_shell_opens(tmp_path):
