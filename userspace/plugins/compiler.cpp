@@ -22,7 +22,7 @@ using words = std::vector<std::string>;
 
 // For the model, -fsanitize=thread makes the compiler tell of accesses that are not atomic.
 // Its library is not linked: see entry/model.cpp.
-words command_for(const fs::path &header, std::uint32_t platform)
+words command_for(const fs::path &header, std::uint32_t platform, const words &flags)
 {
     const char *chosen = std::getenv("CXX");
     words command = split(chosen != nullptr && *chosen != '\0' ? chosen : "g++", ' ');
@@ -35,6 +35,7 @@ words command_for(const fs::path &header, std::uint32_t platform)
     const bool model = platform == LOCKLAB_ON_MODEL;
     add({"-std=gnu++20", "-fPIC", "-fvisibility=hidden", "-fno-exceptions", "-fno-rtti",
          "-fno-threadsafe-statics", "-Werror=return-type"});
+    add(flags);
     if (command.front() == "g++") // puts LOCKLAB_LOCK's errors on the user's line, with no notes
         add({"-ftrack-macro-expansion=0"});
 #ifdef __x86_64__
@@ -65,14 +66,14 @@ bool names_a_header(const std::string &operand)
     return operand.find_first_of("./") != std::string::npos;
 }
 
-fs::path compile_header(const std::string &header, std::uint32_t platform)
+fs::path compile_header(const std::string &header, std::uint32_t platform, const words &flags)
 {
     if (access(header.c_str(), R_OK) != 0)
         throw input_error("cannot read {}: {}", header, describe_errno(errno));
     if (!fs::is_regular_file(header))
         throw input_error("{} is not a file", header);
 
-    const words command = command_for(fs::absolute(header), platform);
+    const words command = command_for(fs::absolute(header), platform, flags);
     const auto build = [&](const fs::path &library, const fs::path &dependencies) {
         const fs::path object = fs::path(library).replace_extension("o");
         words compile = command;

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <string>
+#include <vector>
 
 namespace locklab {
 
@@ -14,7 +15,9 @@ bool names_a_header(const std::string &operand);
 
 // `platform` is LOCKLAB_ON_NATIVE or LOCKLAB_ON_MODEL. The library's entry point is in entry/.
 // Throws an input error, with the compiler's message, if the header does not compile.
-std::filesystem::path compile_header(const std::string &header, std::uint32_t platform);
+// `flags` come before the platform's own.
+std::filesystem::path compile_header(const std::string &header, std::uint32_t platform,
+                                     const std::vector<std::string> &flags = {});
 
 // Returns that entry point. It runs the header's static constructors.
 void *load_entry(const std::filesystem::path &library, const std::string &header,
