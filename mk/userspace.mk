@@ -14,10 +14,10 @@ includes = -Iuapi -Imodule/core -Imodule/bridge -Iuserspace -Iuserspace/platform
 	$(tracefs_includes)
 arch_flags := $(if $(filter x86_64-%,$(shell $(CXX) -dumpmachine 2>/dev/null)),-mcx16)
 cxx_flags = -std=gnu++20 -pthread $(arch_flags) $(includes) $(warnings) $(CPPFLAGS) $(CXXFLAGS)
-libraries := -lfmt -luring -ltracefs -ltraceevent -lboost_context
+libraries := -lfmt -luring -ltracefs -ltraceevent -lboost_context -ldw -lelf
 
 flavour_flags_plain :=
-flavour_flags_model := -O1 -ftrivial-auto-var-init=pattern
+flavour_flags_model := -O1 -ftrivial-auto-var-init=pattern -fno-omit-frame-pointer
 $(out)/model/%: seam := model
 flavour_flags_tsan := -O1 -fsanitize=thread -Wno-tsan
 flavour_flags_asan := -O0 -fsanitize=address,undefined -fno-sanitize-recover=all
@@ -41,6 +41,9 @@ bundles = $(1:%=$(out)/bundles/%.cpp)
 # Nothing that is measured is in these, so they get less of the optimiser's time.
 $(out)/plain/$(out)/bundles/work.o $(out)/plain/$(out)/bundles/files.o: flavour_flags_plain := -O1
 $(out)/plain/userspace/cli/command.o $(out)/plain/$(out)/bundles/printing.o: flavour_flags_plain := -Og
+
+# The checker tells operations apart by their callers.
+$(out)/plain/$(out)/bundles/checker.o: flavour_flags_plain := -fno-omit-frame-pointer
 
 kind_sources := $(wildcard module/core/kinds/*.cpp module/core/kinds/*/*.cpp)
 core_sources := $(call bundles,base) $(sort $(kind_sources) $(wildcard module/core/*/*.cpp module/bridge/*.cpp))

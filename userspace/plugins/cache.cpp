@@ -20,13 +20,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-std::string contents_of(const fs::path &file)
-{
-    std::ostringstream text;
-    text << std::ifstream(file, std::ios::binary).rdbuf();
-    return text.str();
-}
-
 std::string digest(const std::string &text)
 {
     return fmt::format("{:016x}", std::hash<std::string>()(text));
@@ -115,6 +108,13 @@ private:
 };
 
 } // namespace
+
+std::string contents_of(const fs::path &file)
+{
+    std::ostringstream text;
+    text << std::ifstream(file, std::ios::binary).rdbuf();
+    return text.str();
+}
 
 fs::path cached_library(const std::string &recipe, const library_builder &build)
 {

@@ -6,8 +6,11 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <fstream>
+#include <future>
 
 #include "locklab.h"
+#include "plugins/assembly.hpp"
 #include "plugins/cache.hpp"
 #include "process/installation.hpp"
 #include "process/process.hpp"
@@ -20,33 +23,60 @@ namespace {
 namespace fs = std::filesystem;
 using words = std::vector<std::string>;
 
-// For the model, -fsanitize=thread makes the compiler tell of accesses that are not atomic.
-// Its library is not linked: see entry/model.cpp.
-words command_for(const fs::path &header, std::uint32_t platform, const words &flags)
+enum class product : std::uint8_t { native, model, survey };
+
+words compiler_command()
 {
     const char *chosen = std::getenv("CXX");
     words command = split(chosen != nullptr && *chosen != '\0' ? chosen : "g++", ' ');
     std::erase(command, "");
-    const auto add = [&](const words &more) {
-        command.insert(command.end(), more.begin(), more.end());
-    };
-
-    const fs::path root = source_root();
-    const bool model = platform == LOCKLAB_ON_MODEL;
-    add({"-std=gnu++20", "-fPIC", "-fvisibility=hidden", "-fno-exceptions", "-fno-rtti",
-         "-fno-threadsafe-statics", "-Werror=return-type"});
-    add(flags);
-    if (command.front() == "g++") // puts LOCKLAB_LOCK's errors on the user's line, with no notes
-        add({"-ftrack-macro-expansion=0"});
-#ifdef __x86_64__
-    add({"-mcx16"});
-#endif
-    add(model ? words{"-O1", "-g1", "-fsanitize=thread", "-ftrivial-auto-var-init=pattern"}
-              : words{"-O2"});
-    add({"-I", root / "module/core", "-I", root / "userspace", "-I",
-         root / "userspace/platforms" / (model ? "model" : "native") / "seam", "-include", header,
-         "-c", root / "userspace/plugins/entry" / (model ? "model.cpp" : "native.cpp")});
     return command;
+}
+
+words operator+(words first, const words &more)
+{
+    first.insert(first.end(), more.begin(), more.end());
+    return first;
+}
+
+// For the model, -fsanitize=thread makes the compiler tell of accesses that are not atomic.
+// Its library is not linked: see entry/model.cpp.
+words flags_for(product wanted, const fs::path &entries)
+{
+    if (wanted == product::native)
+        return {"-O2"};
+    const words seen{"-fno-builtin", "-U_FORTIFY_SOURCE", "-include", entries / "prelude.h"};
+    if (wanted == product::survey)
+        return seen + words{"-O0", "-g", "-w", "-fkeep-inline-functions", "-ffunction-sections"};
+    return seen + words{"-O1", "-g1", "-fsanitize=thread", "-ftrivial-auto-var-init=pattern",
+                        "-fno-omit-frame-pointer"};
+}
+
+words link_flags_for(product wanted)
+{
+    if (wanted == product::native)
+        return {};
+    return {wanted == product::survey ? "-Wl,--emit-relocs"
+                                      : "-Wl,--wrap=memset,--wrap=memcpy,--wrap=memmove,--wrap=bzero"};
+}
+
+words command_for(const fs::path &header, product wanted, const words &flags)
+{
+    words command = compiler_command() + words{"-std=gnu++20", "-fPIC", "-fvisibility=hidden", "-fno-exceptions",
+                                       "-fno-rtti", "-fno-threadsafe-statics", "-Werror=return-type"} +
+                    flags;
+    if (command.front() == "g++") // puts LOCKLAB_LOCK's errors on the user's line, with no notes
+        command.emplace_back("-ftrack-macro-expansion=0");
+#ifdef __x86_64__
+    command.emplace_back("-mcx16");
+#endif
+    constexpr const char *sources[] = {"native.cpp", "model.cpp", "survey.cpp"};
+    const fs::path root = source_root();
+    const fs::path entries = root / "userspace/plugins/entry";
+    return command + flags_for(wanted, entries) +
+           words{"-I", root / "module/core", "-I", root / "userspace", "-I",
+                 root / "userspace/platforms" / (wanted == product::native ? "native" : "model") / "seam",
+                 "-include", header, "-S", entries / sources[static_cast<unsigned>(wanted)]};
 }
 
 void run_compiler(const words &command, const std::string &header)
@@ -57,6 +87,24 @@ void run_compiler(const words &command, const std::string &header)
                             header, done.output);
     if (!done.succeeded)
         throw input_error("{} does not compile:\n{}", header, trim(done.output));
+}
+
+fs::path compile(const std::string &header, product wanted, const words &flags)
+{
+    const words command = command_for(fs::absolute(header), wanted, flags);
+    const auto build = [&](const fs::path &library, const fs::path &dependencies) {
+        const fs::path assembly = fs::path(library).replace_extension("s");
+        run_compiler(command + words{"-MMD", "-MT", "lock", "-MF", dependencies, "-o", assembly},
+                     header);
+        if (wanted != product::native) {
+            const std::string edited = with_unmodelled_trapped(contents_of(assembly));
+            if (!(std::ofstream(assembly) << edited << std::flush))
+                throw machine_error("cannot write {}", assembly.string());
+        }
+        run_compiler(compiler_command() + link_flags_for(wanted) + words{"-shared", "-o", library, assembly},
+                     header);
+    };
+    return cached_library(fmt::format("{}", fmt::join(command, "\n")), build);
 }
 
 } // namespace
@@ -73,17 +121,17 @@ fs::path compile_header(const std::string &header, std::uint32_t platform, const
     if (!fs::is_regular_file(header))
         throw input_error("{} is not a file", header);
 
-    const words command = command_for(fs::absolute(header), platform, flags);
-    const auto build = [&](const fs::path &library, const fs::path &dependencies) {
-        const fs::path object = fs::path(library).replace_extension("o");
-        words compile = command;
-        compile.insert(compile.end(), {"-MMD", "-MT", "lock", "-MF", dependencies, "-o", object});
-        run_compiler(compile, header);
-        words link(command.begin(), std::ranges::find(command, "-std=gnu++20"));
-        link.insert(link.end(), {"-shared", "-o", library, object});
-        run_compiler(link, header);
-    };
-    return cached_library(fmt::format("{}", fmt::join(command, "\n")), build);
+    if (platform != LOCKLAB_ON_MODEL)
+        return compile(header, product::native, flags);
+
+    // Meanwhile, for compile_survey() to find. Its errors are those of the other.
+    const std::future<fs::path> survey = std::async(compile_survey, header, flags);
+    return compile(header, product::model, flags);
+}
+
+fs::path compile_survey(const std::string &header, const words &flags)
+{
+    return compile(header, product::survey, flags);
 }
 
 void *load_entry(const fs::path &library, const std::string &header, std::uint32_t platform)

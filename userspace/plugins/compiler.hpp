@@ -19,6 +19,10 @@ bool names_a_header(const std::string &operand);
 std::filesystem::path compile_header(const std::string &header, std::uint32_t platform,
                                      const std::vector<std::string> &flags = {});
 
+// The library that survey.hpp reads.
+std::filesystem::path compile_survey(const std::string &header,
+                                     const std::vector<std::string> &flags = {});
+
 // Returns that entry point. It runs the header's static constructors.
 void *load_entry(const std::filesystem::path &library, const std::string &header,
                  std::uint32_t platform);

@@ -56,6 +56,13 @@ concept enrolling = requires(Lock lock, Node &node, u32 id)
 template <class Lock>
 concept enrolling_lock = enrolling<Lock, typename Lock::node>;
 
+// Takes the lock only if that needs no wait. It has the same arguments as lock().
+template <class Lock>
+concept has_try_lock = (queue_lock<Lock> && requires(Lock lock, typename Lock::node &node) {
+                           static_cast<bool>(lock.try_lock(node));
+                       }) ||
+                       (!queue_lock<Lock> && requires(Lock lock) { static_cast<bool>(lock.try_lock()); });
+
 // Called after a run, to note() figures of its own with the current_monitor().
 template <class Lock>
 concept has_metrics = requires(Lock lock)

@@ -17,7 +17,7 @@ namespace {
 
 exploration verdict_on(const model::client_family *clients, const check_plan &plan = {})
 {
-    return check_here({"it", clients}, plan, [] {}).decisive();
+    return check_here({"it", clients}, plan, [] {}).result.decisive();
 }
 
 // Reads the top node's link without announcing the node, unless Announces.
@@ -116,6 +116,7 @@ public:
                                               "wait_a_while | wait | signal"};
     static constexpr u32 least_threads = 3;
     static constexpr bool for_handlers = false;
+    static constexpr u32 longest_mix = 0;
 
     static bool prepare(arena & /*memory*/, u32 /*threads*/, u32 /*contenders*/) { return true; }
     static void audit() {}

@@ -53,7 +53,7 @@ public:
         for (const instruction &it : (*running)[thread]) {
             const model::cell target = it.what != verb::fence ? cell(it.location) : model::cell{};
             found_[thread][line] = model::perform(
-                {it.what, target, it.order, {"", line}, it.operand, it.expected, it.failure});
+                {it.what, target, it.order, {"", line}, it.operand, it.expected, it.failure}).found;
             ++line;
         }
     }
@@ -99,12 +99,14 @@ std::string outcome_of(const std::vector<u64> &read, const std::vector<u64> &las
 outcomes by_checker(const program &threads)
 {
     running = &threads;
-    seen.clear();
     const model::client_family family{.make = [](u32, u32) -> model::client * {
+        seen.clear();
         return new (model::allocate(sizeof(interpreter))) interpreter;
     }};
+    model::reach reached;
+    model::subject_under_check subject{family, reached};
     const exploration done =
-        model::explore(family, {.threads = {threads.size(), {0}}}, [] { return true; });
+        model::explore(subject, {.threads = {threads.size(), {0}}}, {[] { return true; }}).result;
     EXPECT_EQ(done.outcome, verdict::ok) << done.story;
     return seen;
 }

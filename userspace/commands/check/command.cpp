@@ -6,15 +6,17 @@
 #include "cli/common.hpp"
 #include "cli/output.hpp"
 #include "commands/check/render.hpp"
+#include "platforms/model/bounds.hpp"
 #include "platforms/native/runner.hpp"
 #include "plugins/compiler.hpp"
+#include "process/affinity.hpp"
 
 namespace locklab {
 namespace {
 
 using namespace std::chrono_literals;
 
-constexpr unsigned largest_stock_client = 4; // in threads
+constexpr std::size_t most_jobs = 256;
 
 std::vector<check_target> chosen_targets(const arguments &given)
 {
@@ -73,10 +75,15 @@ exit_code check(const arguments &given)
 {
     result_output output(given);
     const check_plan plan{
-        .threads = static_cast<unsigned>(parse_count(given["--threads"], 1, largest_stock_client)),
+        .threads = given.has("--threads")
+                       ? std::optional<unsigned>(parse_count(given["--threads"], 1, model::most_threads))
+                       : std::nullopt,
         .clients = given.all("--client"),
         .weaken = given.has("--weaken"),
-        .budget = parse_duration(given["--budget"], 1ms, 24h)};
+        .budget = parse_duration(given["--budget"], 1ms, 24h),
+        .seed = parse_count(given["--seed"], 0, UINT64_MAX / 2),
+        .jobs = static_cast<unsigned>(given.has("--jobs") ? parse_count(given["--jobs"], 1, most_jobs)
+                                                          : std::min(allowed_cpus().size(), most_jobs))};
     const std::vector<check_target> targets = chosen_targets(given);
 
     std::vector<check_result> results;
@@ -88,7 +95,8 @@ exit_code check(const arguments &given)
               });
     if (any_is(results, verdict::violation))
         return exit_code::violation;
-    return any_is(results, verdict::incomplete) ? exit_code::machine : exit_code::fine;
+    const bool too_lax = given.has("--strict") && std::ranges::any_of(results, &check_result::has_gaps);
+    return too_lax || any_is(results, verdict::incomplete) ? exit_code::machine : exit_code::fine;
 }
 
 } // namespace
@@ -96,16 +104,19 @@ exit_code check(const arguments &given)
 command check_command()
 {
     return {.name = "check",
-            .summary = "Model-check subjects: every execution of small clients, under RC11",
+            .summary = "Model-check subjects: every RC11 execution of small clients, and long random ones",
             .operand = "SUBJECT",
             .operand_help = "Subjects from `locklab list`, or headers with your own locks",
             .options =
                 {
-                    {"--threads", "N", "Use the clients of up to so many threads, 1 to 4", "2"},
+                    {"--threads", "N", "Up to so many, 1 to 8 [2, and more while a few seconds allow]"},
+                    {"--strict", "", "Exit with 3 if anything was unreached, uncalled or cut short"},
                     {"--weaken", "", "Try a weaker order in place of each memory order"},
                     {"--client", "SCRIPT",
                      "Your own client, such as 'lock lock | lock | irq: lock'", "", true},
                     {"--budget", "TIME", "For each subject, and each weaker order", "1min"},
+                    {"--seed", "N", "The first seed of the random executions", "0"},
+                    {"--jobs", "N", "Processes to explore with [one for each CPU]"},
                     {"--all", "", "Every subject that is on the model platform"},
                 },
             .prints = output_forms::table_json,

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "commands/check/isolated.hpp"
 
+#include "plugins/compiler.hpp"
+#include "plugins/survey.hpp"
 #include "process/process.hpp"
 #include "process/wire.hpp"
 
@@ -19,6 +21,23 @@ model::checkable find(const check_target &target)
     throw input_error("{} is not on the model platform", target.subject);
 }
 
+check_result check_and_survey(const check_target &target, const check_plan &plan,
+                              const std::function<void()> &alive)
+{
+    checked_here done = check_here(find(target), plan, alive);
+    if (!target.plugin || done.result.decisive().outcome == verdict::violation)
+        return done.result;
+
+    std::vector<source_line> reached;
+    for (const void *code : done.reached)
+        reached.push_back(line_of_call(code));
+    const user_lock &lock = *target.plugin;
+    gaps found = gaps_in(compile_survey(lock.header), lock.header, lock.index, reached);
+    done.result.unreached = std::move(found.unreached);
+    done.result.uncalled = std::move(found.uncalled);
+    return done.result;
+}
+
 } // namespace
 
 std::optional<check_result> run_check(const check_target &target, const check_plan &plan,
@@ -28,7 +47,7 @@ std::optional<check_result> run_check(const check_target &target, const check_pl
     constexpr std::chrono::seconds patience{20};
 
     const isolated_result done = run_isolated(
-        [&](const auto &alive) { return to_wire(check_here(find(target), plan, alive)); }, patience,
+        [&](const auto &alive) { return to_wire(check_and_survey(target, plan, alive)); }, patience,
         beat);
     if (done.how == ending::stopped)
         return std::nullopt;

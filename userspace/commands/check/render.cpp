@@ -22,10 +22,13 @@ std::vector<std::string> checker_bounds()
     return {
         fmt::format("A thread has at most one spurious failure or wake-up, and {} time-outs.",
                     model::most_time_outs),
-        fmt::format("A wait whose failed tries change memory is followed for {} tries.",
-                    model::most_tries_with_effects),
-        fmt::format("A loop that has read the same values {} times goes on reading them.",
-                    model::times_to_settle),
+        fmt::format("A wait whose failed tries change memory is followed for {} tries, or {} "
+                    "outside spin_until.",
+                    model::most_tries_with_effects, model::most_equal_effects),
+        "A loop that has read the same values again goes on reading them; in a small client, "
+        "after one more try.",
+        "Stores to parts of a word that is also accessed whole reach all threads in one order.",
+        "In a symmetric client, threads that differ only in their addresses are taken to act alike.",
     };
 }
 
@@ -91,6 +94,71 @@ std::string weakenings_as_text(const std::vector<weakening> &all)
     return indented(out);
 }
 
+std::string counted(std::size_t count, const char *noun, const char *state)
+{
+    return fmt::format("{} {}{} {}", count, noun, count == 1 ? "" : "s", state);
+}
+
+std::string headline(const check_result &result)
+{
+    std::vector<std::string> gaps;
+    if (!result.unreached.empty())
+        gaps.push_back(counted(result.unreached.size(), "operation", "unreached"));
+    if (!result.uncalled.empty())
+        gaps.push_back(counted(result.uncalled.size(), "method", "uncalled"));
+    if (const std::size_t count = result.clients_cut_short())
+        gaps.push_back(counted(count, "client", "skipped or cut short"));
+
+    const std::uint64_t random = result.random.found.executions;
+    return fmt::format("{}: {}{}, {} executions{} in {}\n", result.subject, name_of(result.outcome()),
+                       gaps.empty() || result.outcome() != verdict::ok
+                           ? ""
+                           : fmt::format(", but with {}", fmt::join(gaps, ", ")),
+                       result.executions(), random != 0 ? fmt::format(" and {} random ones", random) : "",
+                       short_time(result.duration_ns));
+}
+
+std::string clients_as_text(const check_result &result)
+{
+    table out({{"client", left}, {"verdict", left}, {"executions"}, {"cut short"}, {"", left}});
+    for (const exploration &each : result.clients) {
+        if (!each.client.empty())
+            out.add({each.client, name_of(each.outcome), fmt::to_string(each.executions),
+                     each.cut_short != 0 ? fmt::to_string(each.cut_short) : "",
+                     each.symmetric ? "symmetric" : ""});
+    }
+    for (const exploration &each : result.skipped) {
+        const bool begun = each.executions != 0;
+        out.add({each.client, begun ? "cut short" : "skipped",
+                 begun ? fmt::to_string(each.executions) : "", "", each.story});
+    }
+    return indented(out);
+}
+
+std::string random_as_text(const sampled &random)
+{
+    const exploration &found = random.found;
+    if (!found.client.empty())
+        return fmt::format("  At random: {} with --seed {}, after {} steps of '{}'.\n",
+                           name_of(found.outcome), random.seed, random.failed_after, found.client);
+    if (found.executions == 0 && found.outcome == verdict::ok)
+        return "";
+    return fmt::format("  At random, which proves less: no fault in {} executions, of up to {} "
+                       "threads and {} actions{}{}.\n",
+                       found.executions, random.most_threads, random.most_actions,
+                       found.story.empty() ? "" : "; then ", found.story);
+}
+
+std::string gaps_as_text(const check_result &result)
+{
+    std::string text;
+    for (const source_item &each : result.unreached)
+        text += fmt::format("  unreached: {} at {}\n", each.name, place(each.file, each.line));
+    for (const source_item &each : result.uncalled)
+        text += fmt::format("  uncalled: {}() at {}\n", each.name, place(each.file, each.line));
+    return text;
+}
+
 json trace_json(const std::vector<trace_line> &trace)
 {
     json steps = json::array();
@@ -124,7 +192,35 @@ json client_json(const exploration &found)
             {"threads", found.threads},
             {"verdict", name_of(found.outcome)},
             {"executions", found.executions},
-            {"cut_short", found.cut_short}};
+            {"cut_short", found.cut_short},
+            {"symmetric", found.symmetric},
+            {"retried", found.retried}};
+}
+
+json skipped_json(const exploration &found)
+{
+    return {{"client", found.client},
+            {"threads", found.threads},
+            {"executions", found.executions},
+            {"reason", found.story}};
+}
+
+json item_json(const source_item &item)
+{
+    return {{"file", item.file}, {"line", item.line}, {"name", item.name}};
+}
+
+json random_json(const sampled &random)
+{
+    if (random.found.executions == 0 && random.found.outcome == verdict::ok)
+        return nullptr;
+    return {{"verdict", name_of(random.found.outcome)},
+            {"seed", random.seed},
+            {"client", random.found.client},
+            {"executions", random.found.executions},
+            {"steps", random.steps},
+            {"threads", random.most_threads},
+            {"longest", random.most_actions}};
 }
 
 json weakening_json(const weakening &tried)
@@ -151,6 +247,11 @@ json check_json(const check_result &result)
                {"threads", std::ranges::max(result.clients, {}, &exploration::threads).threads},
                {"duration_ns", result.duration_ns},
                {"clients", array_of(result.clients, client_json)},
+               {"skipped", array_of(result.skipped, skipped_json)},
+               {"random", random_json(result.random)},
+               {"unreached", array_of(result.unreached, item_json)},
+               {"uncalled", array_of(result.uncalled, item_json)},
+               {"fully_covered", result.outcome() == verdict::ok && !result.has_gaps()},
                {"weakenings", array_of(result.weakenings, weakening_json)}};
     entry.update(failure_json(result.decisive()));
     return entry;
@@ -168,16 +269,8 @@ std::string bounds_as_text()
 std::string as_text(const check_result &result)
 {
     const exploration &last = result.decisive();
-    table clients({{"client", left}, {"verdict", left}, {"executions"}, {"cut short"}});
-    for (const exploration &each : result.clients) {
-        if (!each.client.empty())
-            clients.add({each.client, name_of(each.outcome), fmt::to_string(each.executions),
-                         each.cut_short != 0 ? fmt::to_string(each.cut_short) : ""});
-    }
-
-    std::string text =
-        fmt::format("{}: {}, {} executions in {}\n{}", result.subject, name_of(result.outcome()),
-                    result.executions(), short_time(result.duration_ns), indented(clients));
+    std::string text = headline(result) + clients_as_text(result) +
+                       random_as_text(result.random) + gaps_as_text(result);
     if (last.outcome != verdict::ok)
         text += fmt::format("\n  {}{}{}\n{}", last.kind, last.kind.empty() ? "" : ": ", last.story,
                             trace_as_text(last.trace));

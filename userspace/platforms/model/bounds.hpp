@@ -10,12 +10,17 @@ namespace locklab::model {
 inline constexpr u32 most_threads = 8;
 
 // What "ok" leaves out.
-inline constexpr u32 most_tries_with_effects = 2;
-inline constexpr u32 times_to_settle = 2;
+inline constexpr u32 most_tries_with_effects = 2; // in spin_until()
+inline constexpr u32 most_equal_effects = 8;      // in any other loop
 inline constexpr u32 most_time_outs = 2;
 
-// A loop or a wait that takes more iterations than this, with nothing new, never ends.
-inline constexpr u32 most_iterations = 100'000;
+// A loop that keeps finding the same values is followed for so many operations, to see whether
+// it ends by itself: at first for the longest, and then for twice what it has been seen to need.
+inline constexpr u32 longest_run_ahead = 1U << 21;
+inline constexpr u32 shortest_run_ahead = 1U << 10;
+
+// If nobody finishes an action in so many steps, nobody ever will.
+inline constexpr u32 most_idle_steps = 1U << 24;
 
 // Beyond this, a check is incomplete.
 inline constexpr u32 most_events_of_a_thread = 2000;

@@ -2,40 +2,57 @@
 #include "platforms/model/check.hpp"
 
 #include <algorithm>
-#include <cstring>
+#include <numeric>
 
 #include "platforms/model/explorer.hpp"
+#include "platforms/model/sampling.hpp"
 
 namespace locklab {
 namespace {
 
 using namespace model;
+using namespace std::chrono_literals;
 using steady = std::chrono::steady_clock;
 
-constexpr u64 few_executions = 500;
+// What the clients that were not asked for may cost, for each minute of the budget: a few seconds
+// of one CPU. It is in events, so that the verdict does not depend on the machine.
+constexpr u64 spare_work = 15'000'000;
 
-struct checker {
-    const client_family &family;
-    std::vector<script> scripts;
-    std::chrono::nanoseconds budget;
-    const std::function<void()> &alive;
+// Whether a client's threads can each be given one of another's that does at least as much.
+bool is_within(const script &small, const script &large)
+{
+    const auto lengths = [](const script &it) {
+        std::vector<usize> all{it.first.size(), it.handler.size()};
+        for (const script::actions &each : it.threads)
+            all.push_back(each.size());
+        std::sort(all.begin() + 2, all.end(), std::greater<>());
+        all.resize(2 + most_threads);
+        return all;
+    };
+    return std::ranges::equal(lengths(small), lengths(large), std::less_equal<>());
+}
 
-    // Drops the extra scripts that would be too much.
-    std::vector<exploration> pass(const order_editor *editor)
+class checker {
+public:
+    checker(const client_family &family, const check_plan &plan, const std::function<void()> &alive)
+        : plan_(plan), alive_(alive), subject_{family, reached_}
     {
-        const auto keep_going = [this, deadline = steady::now() + budget] {
-            alive();
-            return steady::now() < deadline;
-        };
-        std::vector<exploration> done;
-        for (auto next = scripts.begin(); next != scripts.end();) {
-            if (exchange(next->extra, false) && done.back().executions > few_executions)
-                next = scripts.erase(next);
-            else if (done.emplace_back(explore(family, *next++, keep_going, editor)).outcome !=
-                     verdict::ok)
-                break;
-        }
-        return done;
+        for (const std::string &text : plan.clients)
+            scripts_.push_back(parse_script(text, family));
+        if (scripts_.empty())
+            scripts_ = scripts_for(family, plan.threads);
+    }
+
+    // Drops the clients that it skips, so that a later pass does not try them again.
+    check_result pass(const order_editor *editor)
+    {
+        subject_.editor = editor;
+        check_result result;
+        explore_each(result);
+        if (result.clients.back().outcome != verdict::violation &&
+            subject_.family.longest_mix != 0)
+            result.random = sample(subject_, random_plan(), until_deadline());
+        return result;
     }
 
     // Goes on down for as long as nothing fails.
@@ -46,7 +63,7 @@ struct checker {
             const order_editor editor(where, orders[i]);
             into.push_back({where.site.file, where.site.line,
                             std::string(name_of(where.what)) + (where.on_failure ? " fails" : ""),
-                            name_of(where.order), name_of(orders[i]), pass(&editor).back()});
+                            name_of(where.order), name_of(orders[i]), pass(&editor).decisive()});
             if (into.back().decisive.outcome != verdict::ok)
                 continue;
             for (const memory_order weaker : just_weaker(where, orders[i])) {
@@ -55,37 +72,135 @@ struct checker {
             }
         }
     }
-};
 
-bool in_source_order(const order_site &a, const order_site &b)
-{
-    const int files = std::strcmp(a.site.file, b.site.file);
-    return files != 0 ? files < 0 : a.site.line < b.site.line;
-}
+    std::vector<operation> operations() const { return reached_.operations(); }
+
+private:
+    u64 for_budget(u64 per_minute) const
+    {
+        return static_cast<u64>(static_cast<double>(per_minute) * (plan_.budget / 1.0min));
+    }
+
+    effort until_deadline() const
+    {
+        return {[this, deadline = steady::now() + plan_.budget, told = steady::now()]() mutable {
+                    const auto now = steady::now();
+                    if (now - told > 100ms && (told = now, true))
+                        alive_();
+                    return now < deadline;
+                },
+                plan_.jobs};
+    }
+
+    // No one client may take more than a part of the spare work.
+    explored explore_on_spare(const script &client, effort limits, u32 real_tries, u64 part)
+    {
+        limits.quota = min(spare_, for_budget(spare_work) / part);
+        const explored done = explore(subject_, client, limits, real_tries);
+        spare_ -= done.result.shortfall == shortfall::quota ? limits.quota
+                                                            : min(spare_, done.total.work);
+        return done;
+    }
+
+    // A loop that counts its tries has been let succeed at the first alone. In a client that is
+    // cheap enough, it may now do so at the second.
+    void retry(const script &client, const effort &limits, explored &first)
+    {
+        constexpr u64 part = 16;
+        constexpr u64 least_growth = 4;
+        if (first.result.outcome != verdict::ok || first.total.loops_run_ahead == 0 ||
+            least_growth * first.total.work > for_budget(spare_work) / part)
+            return;
+        const exploration second = explore_on_spare(client, limits, 2, part).result;
+        if (second.outcome == verdict::ok)
+            first.result.retried = second.executions;
+        else if (second.shortfall == shortfall::none)
+            first.result = second;
+    }
+
+    void explore_each(check_result &result)
+    {
+        const effort limits = until_deadline();
+        spare_ = for_budget(spare_work);
+        std::vector<script> too_large;
+        for (const script &next : std::exchange(scripts_, {})) {
+            const bool hopeless =
+                next.extra && (spare_ == 0 || std::ranges::any_of(too_large, [&](const script &it) {
+                                   return is_within(it, next);
+                               }));
+            explored done{{.client = next.text,
+                           .threads = static_cast<unsigned>(next.threads.size()),
+                           .outcome = verdict::incomplete,
+                           .story = "there was no time for it",
+                           .shortfall = shortfall::not_begun}};
+            if (!hopeless)
+                done = next.extra ? explore_on_spare(next, limits, 1, 2)
+                                  : explore(subject_, next, limits);
+            retry(next, limits, done);
+
+            const shortfall why = done.result.shortfall;
+            if (next.extra && why != shortfall::none) {
+                result.skipped.push_back(done.result);
+                too_large.push_back(next);
+                continue;
+            }
+            scripts_.push_back(next);
+            if (result.clients.emplace_back(done.result).outcome != verdict::ok)
+                break;
+        }
+    }
+
+    // It does nothing that the clients were not to do.
+    sampling_plan random_plan() const
+    {
+        sampling_plan random{.first_seed = plan_.seed,
+                             .seeds = seeds_in_a_cycle * max<u64>(for_budget(1), 1),
+                             .most_threads = plan_.threads.value_or(most_threads),
+                             .with_handler = plan_.clients.empty() && subject_.family.for_handlers};
+        if (plan_.clients.empty()) {
+            random.actions.resize(subject_.family.actions.size);
+            std::iota(random.actions.begin(), random.actions.end(), 0);
+            return random;
+        }
+        random.most_threads = 1;
+        for (const std::string &text : plan_.clients) {
+            const script given = parse_script(text, subject_.family);
+            random.most_threads = max(random.most_threads, static_cast<u32>(given.threads.size()));
+            random.with_handler = random.with_handler || !given.handler.empty();
+            for (const script::actions &each : given.threads)
+                random.actions.insert(random.actions.end(), each.begin(), each.end());
+        }
+        return random;
+    }
+
+    const check_plan &plan_;
+    const std::function<void()> &alive_;
+    reach reached_;
+    subject_under_check subject_;
+    std::vector<script> scripts_;
+    u64 spare_ = 0;
+};
 
 } // namespace
 
-check_result check_here(const checkable &subject, const check_plan &plan,
+checked_here check_here(const checkable &subject, const check_plan &plan,
                         const std::function<void()> &alive)
 {
     const auto began = steady::now();
-    checker it{*subject.clients, {}, plan.budget, alive};
-    for (const std::string &text : plan.clients)
-        it.scripts.push_back(parse_script(text, it.family));
-    if (it.scripts.empty())
-        it.scripts = scripts_for(it.family, plan.threads);
+    checker it(*subject.clients, plan, alive);
+    checked_here done{it.pass(nullptr)};
+    check_result &result = done.result;
+    result.subject = subject.name;
 
-    std::vector<order_site> sites;
-    const order_editor survey(sites);
-    check_result result{.subject = subject.name,
-                        .clients = it.pass(plan.weaken ? &survey : nullptr)};
-    if (result.decisive().outcome == verdict::ok) {
-        std::ranges::stable_sort(sites, in_source_order);
-        for (const order_site &each : sites)
+    const std::vector<operation> operations = it.operations();
+    for (const operation &each : operations)
+        done.reached.push_back(each.code);
+    if (plan.weaken && result.decisive().outcome == verdict::ok) {
+        for (const order_site &each : orders_in(operations))
             it.weaken(each, result.weakenings);
     }
-    result.duration_ns = static_cast<u64>((steady::now() - began) / std::chrono::nanoseconds(1));
-    return result;
+    result.duration_ns = static_cast<u64>((steady::now() - began) / 1ns);
+    return done;
 }
 
 } // namespace locklab

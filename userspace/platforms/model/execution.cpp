@@ -1,18 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0-only
 //
-// Setting a client up, and moving its threads through a graph.
+// Setting a client up, and running its threads' scripts.
 #include "platforms/model/execution.hpp"
 
 #include <fmt/core.h>
 
+#include "platforms/model/sampler.hpp"
+#include "platforms/model/waiting.hpp"
+
 namespace locklab::model {
 namespace {
 
-constexpr usize most_words_slept_on = 32;
-
-constexpr const char *not_deterministic =
-    "the subject did something else when it was given the same values again; "
-    "does it use a random number, a real clock or the heap?";
+constexpr usize most_words_slept_on = 64;
 
 template <class T>
 T *zeroed(memory &world, usize count = 1)
@@ -20,142 +19,128 @@ T *zeroed(memory &world, usize count = 1)
     return static_cast<T *>(world.allocate(count * sizeof(T)));
 }
 
-bool same_request(const event &a, const event &b)
-{
-    return a.what == b.what && a.address == b.address &&
-           (a.what != event::kind::write || a.value == b.value);
-}
-
 } // namespace
 
-execution::execution(const client_family &family, const script &plan, const order_editor *editor)
-    : editor(editor), threads(plan.threads.size()), family_(family), plan_(plan),
-      sleepers_(zeroed<u64>(world, most_words_slept_on), most_words_slept_on)
+execution::execution(subject_under_check &subject, const script &plan)
+    : subject(subject), plan(plan), threads(new thread[plan.threads.size()], plan.threads.size()),
+      storage_(threads.data())
 {
     u8 id = 0;
-    for (thread &each : threads) {
+    for (thread &each : threads)
         each.id = id++;
-        each.nesting = zeroed<irq_nesting>(world);
-        each.wake_ups = zeroed<u64>(world);
-    }
     current_ = this;
 }
 
+// The subject's static variables are left as they were found, for the next client.
 execution::~execution()
 {
+    changes.undo_to(0);
     current_ = nullptr;
 }
 
 void execution::resume(thread &next)
 {
-    resumptions_.store(resumptions_.load(std::memory_order_relaxed) + 1, std::memory_order_relaxed);
+    beat();
     running_ = &next;
     next.body.resume();
     running_ = nullptr;
 }
 
-void execution::run_alone(phase stage, const std::function<void()> &body)
+void execution::stop(status why)
+{
+    thread &me = self();
+    me.state = why;
+    if (!subject.known.shares_stacks || me.waits == 0) {
+        me.body.suspend();
+        return;
+    }
+    const u64 before = me.body.digest_above(me.frame);
+    me.body.suspend();
+    me.drift += me.body.digest_above(me.frame) - before;
+}
+
+void execution::run_alone(phase stage, void (*body)(void *))
 {
     phase_ = stage;
-    threads[0].body.start(body);
+    threads[0].operations = 0;
+    threads[0].body.start(body, this);
     resume(threads[0]);
 }
 
 void execution::act(u32 contender, const script::actions &actions)
 {
+    thread &me = self();
     for (const u32 action : actions) {
-        self().repeats.clear();
+        me.repeats.clear();
+        if (random != nullptr && me.where == context::task) {
+            me.had_spurious_event = false;
+            me.awaits_interrupt = me.id == 0 && !plan.handler.empty();
+        }
         client_->act(contender, action);
+        if (exploring()) {
+            end_run_ahead(*this);
+            write_deferred();
+        }
+        ++me.actions;
     }
 }
 
 void execution::set_up()
 {
-    run_alone(phase::set_up, [this] {
-        const auto count = static_cast<u32>(threads.size());
-        client_ = family_.make(count, count + (plan_.handler.empty() ? 0 : 1));
-        if (client_ == nullptr)
-            fail(nullptr, "the subject needs more memory than the checker has");
-        act(0, plan_.first);
+    timeline::go_back(*this, {});
+    world.clear();
+    failure_.reset();
+    endless_loops.clear();
+    slept_on_.clear();
+    first_own = {};
+    sleepers_ = {zeroed<u64>(world, most_words_slept_on), most_words_slept_on};
+    for (thread &each : threads) {
+        static_cast<thread_state &>(each) = {};
+        each.nesting = zeroed<irq_nesting>(world);
+        each.wake_ups = zeroed<u64>(world);
+    }
+
+    run_alone(phase::set_up, [](void *it) {
+        execution &run = *static_cast<execution *>(it);
+        const auto count = static_cast<u32>(run.threads.size());
+        run.client_ = run.subject.family.make(count, count + (run.plan.handler.empty() ? 0 : 1));
+        if (run.client_ == nullptr)
+            run.end_with({failure::cause::refusal, "",
+                          fmt::format("its prepare() is false for {} thread{}", count,
+                                      count == 1 ? "" : "s")});
+        run.act(0, run.plan.first);
     });
-    world.save();
-    calls_of_set_up_ = calls.size();
+    after_set_up_ = timeline::now(*this);
 }
 
 void execution::run_thread(thread &self)
 {
-    act(self.id, plan_.threads[self.id]);
-    if (self.awaits_interrupt && self.irq_enabled)
+    for (u32 times = 0; times < plan.times; ++times)
+        act(self.id, plan.threads[self.id]);
+    if (self.awaits_interrupt && self.irq == unmasked)
         interrupt();
     self.state = status::finished;
 }
 
-bool execution::is_replayed(event_id id) const
+void execution::start_threads(phase stage)
 {
-    return id == no_event || threads[events()[id].thread].position > events()[id].index;
-}
-
-void execution::replay(const graph &events)
-{
-    graph_ = &events;
-    phase_ = phase::exploring;
-    world.restore();
-    races_.clear();
-    latest_on_stacks_.clear();
-    steps.clear();
-    calls.resize(calls_of_set_up_);
+    timeline::go_back(*this, after_set_up_);
+    past_.clear();
+    phase_ = stage;
     for (thread &each : threads) {
         static_cast<thread_state &>(each) = {};
         each.events.clear();
         each.learn(each.id);
-        each.body.start([this, &each] { run_thread(each); });
+        each.body.start([](void *it) { current().run_thread(*static_cast<thread *>(it)); }, &each);
     }
-    threads[0].awaits_interrupt = !plan_.handler.empty();
-    for (event_id id = 0; id < events.size(); ++id)
-        threads[events[id].thread].events.push_back(id);
-
-    for (bool moved = true; exchange(moved, false);) {
-        for (thread &each : threads) {
-            if (!failure_ && each.state == status::replaying && is_replayed(each.awaited)) {
-                resume(each);
-                moved = true;
-            }
-        }
-    }
-    for (const thread &each : threads) {
-        if (!failure_ && each.position != each.events.size())
-            failure_ = {nullptr, not_deterministic};
-    }
+    threads[0].awaits_interrupt = !plan.handler.empty();
 }
 
-// Nothing may come between the two halves of a read-modify-write.
-thread *execution::next_to_ask()
+void execution::audit()
 {
-    thread *first = nullptr;
-    for (thread &each : threads) {
-        if (each.state == status::requesting && each.request.exclusive)
-            return &each;
-        if (each.state == status::requesting && first == nullptr)
-            first = &each;
-    }
-    return first;
-}
-
-void execution::answer(thread &asking)
-{
-    asking.events.push_back(events().size() - 1);
-    resume(asking);
-}
-
-// Such a thread stays where it is in all that follows from this graph, and not because of a
-// hang: the graph in which it reads a newer value is explored too.
-bool execution::is_dead_end(const thread &stopped) const
-{
-    if (stopped.state == status::requesting || stopped.state == status::finished ||
-        stopped.events.empty())
-        return false;
-    const event_id last = stopped.events.back();
-    return events()[last].what == event::kind::read && events().is_stale_for_good(last);
+    for (const thread &each : threads)
+        threads[0].clock = max(threads[0].clock, each.clock);
+    run_alone(phase::audit, [](void *it) { static_cast<execution *>(it)->client_->audit(); });
 }
 
 bool execution::all(status wanted) const
@@ -168,84 +153,50 @@ bool execution::any(status wanted) const
     return std::ranges::any_of(threads, [&](const thread &each) { return each.state == wanted; });
 }
 
-event_id execution::take_part(event request)
-{
-    thread &me = self();
-    request.thread = me.id;
-    if (me.position == me.events.size()) {
-        if (me.position == most_events_of_a_thread)
-            fail(nullptr, fmt::format("thread {} took more than {} atomic steps; does it loop "
-                                      "outside spin_until?",
-                                      me.id + 1, most_events_of_a_thread));
-        me.request = request;
-        stop(status::requesting);
-    }
-    const event_id id = me.events[me.position];
-    if (!same_request(events()[id], request))
-        fail(nullptr, not_deterministic);
-    if (me.awaited = events()[id].source; !is_replayed(me.awaited))
-        stop(status::replaying);
-
-    ++me.position;
-    me.learn(events()[id].value);
-    me.seen = events()[id].seen;
-    me.causes = events()[id].causes;
-    return id;
-}
-
-void execution::write_deferred()
-{
-    if (thread &me = self(); me.deferred) {
-        const event write = *me.deferred;
-        me.deferred.reset();
-        const event_id id = take_part(write);
-        steps[me.deferred_step].write = id;
-    }
-}
-
-void execution::stop(status why)
-{
-    self().state = why;
-    self().body.suspend();
-}
-
 bool execution::choose()
 {
+    if (phase_ == phase::sampling)
+        return !self().steady && random->takes_chance();
     if (!exploring())
         return false;
     write_deferred();
-    return events()[take_part({.what = event::kind::choice})].value != 0;
+    request toss;
+    return take_part(toss).value != 0;
 }
 
 bool execution::choose_spurious()
 {
     if (self().had_spurious_event || !choose())
         return false;
+    ++self().surprises;
     return self().had_spurious_event = true;
 }
 
 void execution::offer_interrupt()
 {
     if (const thread &me = self();
-        me.awaits_interrupt && me.irq_enabled && !me.repeats.circling() && choose())
+        me.awaits_interrupt && me.irq == unmasked && me.ahead.length == 0 && choose())
         interrupt();
 }
 
 // What the handler changes is no part of a try that it interrupts.
-void execution::interrupt()
+[[gnu::noinline]] void execution::interrupt()
 {
     thread &me = self();
     const thread_state beneath = me;
-    me.awaits_interrupt = me.irq_enabled = me.asleep = false;
+    me.awaits_interrupt = me.asleep = false;
+    me.irq = masked;
     me.where = context::hardirq;
     me.waits = 0;
     note("an interrupt arrives");
-    act(static_cast<u32>(threads.size()), plan_.handler);
+    act(static_cast<u32>(threads.size()), plan.handler);
     note("the handler returns");
 
     me.repeats.clear();
-    me.irq_enabled = true;
+    ++me.surprises;
+    me.irq = unmasked;
     me.where = beneath.where;
+    me.frame = beneath.frame;
     me.asleep = beneath.asleep;
     me.waits = beneath.waits;
     me.waits_at = beneath.waits_at;
@@ -253,56 +204,43 @@ void execution::interrupt()
     me.own_changes = beneath.own_changes;
 }
 
-void execution::log(step done)
+void execution::log(step &done, shadow::word *in)
 {
     const thread &me = self();
-    const event_id first = done.read != no_event ? done.read : done.write;
     done.thread = me.id;
     done.where = me.where;
-    done.position = first != no_event ? events()[first].index : me.position;
-    if (done.what == verb::note) {
-        steps.push_back(done);
-        return;
-    }
+    done.number = exploring() ? static_cast<u32>(steps.size()) : random->recent.next_number();
+    if (!done.is_atomic())
+        done.position = me.position + (me.deferred.read != no_event ? 1 : 0);
+
+    const shadow::finding found = in != nullptr             ? words.access(*in, done, me.seen)
+                                  : done.what != verb::note ? words.access(done, me.seen)
+                                                            : shadow::finding{.news = true};
 
     // A loop must not fill the log.
-    const u32 earlier = races_.conflict(done, me.seen);
-    const bool news = races_.add(done, static_cast<u32>(steps.size()));
-    const bool dull = done.target.shape == form::opaque || me.repeats.circling() ||
-                      steps.size() > usize{most_threads} * most_events_of_a_thread;
-    if (news || done.is_atomic() || !dull || earlier != race_detector::nothing)
+    const bool dull = !done.is_atomic() && (done.target.shape == form::opaque ||
+                                            me.ahead.length != 0 || steps.size() > 1U << 16);
+    if (!exploring())
+        random->recent.add(done, steps);
+    else if (found.news || !dull || found.earlier != shadow::nothing)
         steps.push_back(done);
-    if (earlier != race_detector::nothing)
-        blame_conflict(earlier);
+    if (found.earlier != shadow::nothing)
+        blame_conflict(found.earlier, done);
 }
 
 void execution::note(const char *text, u64 number, call_site site, cell about)
 {
-    if (exploring())
-        log({.target = about, .site = site, .found = number, .note = text});
-}
-
-u64 execution::latest(cell atomic) const
-{
-    const auto found = latest_on_stacks_.find(atomic.address);
-    return found != latest_on_stacks_.end() ? found->second : memory::peek(atomic);
-}
-
-// An atomic on a stack may be long gone, and its bytes some other variable's.
-void execution::set_latest(cell atomic, u64 value)
-{
-    if (std::ranges::any_of(threads,
-                            [&](const thread &it) { return it.body.owns(atomic.address); }))
-        latest_on_stacks_[atomic.address] = value;
-    else
-        world.poke(atomic, value);
+    if (!is_watched())
+        return;
+    step said{.target = about, .site = site, .found = number, .note = text};
+    log(said);
 }
 
 cell execution::sleepers_of(const void *word)
 {
     const auto slot = static_cast<usize>(std::ranges::find(slept_on_, word) - slept_on_.begin());
     if (slot == sleepers_.size)
-        fail(nullptr, fmt::format("threads sleep on more than {} words", sleepers_.size));
+        give_up(fmt::format("threads sleep on more than {} words", sleepers_.size));
     if (slot == slept_on_.size())
         slept_on_.push_back(word);
     return {&sleepers_[slot], sizeof(u64), form::hidden};

@@ -7,19 +7,25 @@
 // other rank for a write, is a branch. So is each earlier read that a new write could be the
 // source of: that revisit drops what came after the read. Many graphs would lead to the same
 // result, so it is made only from the one in which all that is dropped took its latest option.
-// No state is stored. To take a branch, the threads run again from the start.
+// No state is stored. To take a branch, the threads go back to a checkpoint.
+//
+// The first few thousand graphs are taken breadth first, which finds a fault with the fewest
+// departures from the plain schedule. Each that is then left over is a task for a worker.
 #pragma once
 
-#include <functional>
-
-#include "platforms/model/orders.hpp"
+#include "platforms/model/execution.hpp"
 #include "platforms/model/result.hpp"
-#include "platforms/model/script.hpp"
+#include "platforms/model/workers.hpp"
 
 namespace locklab::model {
 
-// `keep_going` is asked now and then. If it says no, the result is incomplete.
-exploration explore(const client_family &family, const script &plan,
-                    const std::function<bool()> &keep_going, const order_editor *editor = nullptr);
+struct explored {
+    exploration result;
+    tally total;
+};
+
+// A loop that keeps finding the same makes `real_tries` before it runs ahead: see waiting.hpp.
+explored explore(subject_under_check &subject, const script &plan, const effort &limits,
+                 u32 real_tries = 1);
 
 } // namespace locklab::model

@@ -1,24 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "platforms/model/fiber.hpp"
 
-#include <string_view>
+#include <boost/context/detail/fcontext.hpp>
+#include <boost/context/protected_fixedsize_stack.hpp>
+#include <cstring>
 
 namespace locklab::model {
 namespace {
 
-namespace boost_context = boost::context;
+// boost::context::fiber keeps its stack pointer to itself, and unwinds when it is dropped.
+namespace contexts = boost::context::detail;
 
-boost_context::protected_fixedsize_stack stacks()
+boost::context::protected_fixedsize_stack stacks()
 {
     return {usize{512} << 10};
 }
-
-struct lent_stack {
-    boost_context::stack_context stack;
-
-    boost_context::stack_context allocate() const { return stack; }
-    static void deallocate(boost_context::stack_context & /*stack*/) {}
-};
 
 } // namespace
 
@@ -29,31 +25,46 @@ fiber::~fiber()
     stacks().deallocate(stack_);
 }
 
-void fiber::start(std::function<void()> body)
+void fiber::start(void (*body)(void *), void *argument)
 {
-    body_ = std::move(body);
-    const auto enter = [this](boost_context::fiber &&caller) {
-        other_side_ = std::move(caller);
-        top_ = static_cast<const char *>(__builtin_frame_address(0));
-        body_();
-        return std::move(other_side_);
-    };
-    new (&other_side_) boost_context::fiber(std::allocator_arg, lent_stack{stack_}, enter);
+    body_ = body;
+    argument_ = argument;
+    context_ = contexts::make_fcontext(top(), stack_.size, [](contexts::transfer_t from) {
+        fiber &self = *static_cast<fiber *>(from.data);
+        self.caller_ = from.fctx;
+        self.outermost_ = static_cast<const frame_record *>(__builtin_frame_address(0));
+        self.body_(self.argument_);
+        for (;;)
+            self.suspend();
+    });
 }
 
 void fiber::resume()
 {
-    other_side_ = std::move(other_side_).resume();
+    context_ = contexts::jump_fcontext(context_, this).fctx;
 }
 
 void fiber::suspend()
 {
-    resume(); // the caller
+    caller_ = contexts::jump_fcontext(caller_, nullptr).fctx;
 }
 
-usize fiber::digest_above(const void *frame) const
+void fiber::restore(std::span<const char> earlier)
 {
-    return std::hash<std::string_view>()({static_cast<const char *>(frame), top_});
+    context_ = std::memcpy(top() - earlier.size(), earlier.data(), earlier.size());
+}
+
+u64 fiber::digest_above(const void *frame) const
+{
+    u64 sum = 0;
+    for (const char *at = static_cast<const char *>(frame); at < top(); at += sizeof(u64)) {
+        u64 word = 0;
+        std::memcpy(&word, at, sizeof(word));
+        const auto product = static_cast<unsigned __int128>(word ^ 0xa0761d6478bd642f) *
+                             (reinterpret_cast<usize>(at) ^ 0xe7037ed1a0b428db);
+        sum += static_cast<u64>(product) ^ static_cast<u64>(product >> 64);
+    }
+    return sum;
 }
 
 } // namespace locklab::model

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
 //
-// A thread of the model: a Boost.Context fiber that can be dropped at any point.
+// A thread of the model: a Boost.Context coroutine that can be dropped at any point, or put back
+// to an earlier one. All of its state is on its stack, so a copy of that is a checkpoint.
 #pragma once
 
-#include <boost/context/fiber.hpp>
-#include <boost/context/protected_fixedsize_stack.hpp>
-#include <functional>
+#include <boost/context/stack_context.hpp>
+#include <span>
 
 #include "locklab/types.hpp"
 
@@ -17,7 +17,7 @@ public:
     ~fiber();
 
     // Forgets what it was doing, without running that code's destructors.
-    void start(std::function<void()> body);
+    void start(void (*body)(void *), void *argument);
 
     void resume();
     void suspend();
@@ -27,18 +27,41 @@ public:
         return reinterpret_cast<usize>(stack_.sp) - reinterpret_cast<usize>(address) <= stack_.size;
     }
 
-    // Of the variables of the body, and of what it called, down to the frame given.
-    usize digest_above(const void *frame) const;
+    // While it is suspended.
+    std::span<const char> state() const { return {static_cast<const char *>(context_), top()}; }
+    void restore(std::span<const char> earlier);
+
+    // Of the variables of the body, and of what it called, down to the frame given. It is a sum
+    // over words, so a word's change moves it by the same amount whatever the frame.
+    u64 digest_above(const void *frame) const;
+
+    // A digest of the return addresses above a frame.
+    u64 path_to(const void *frame) const
+    {
+        u64 path = 0;
+        for (const auto *at = static_cast<const frame_record *>(frame);;) {
+            path = (path ^ reinterpret_cast<usize>(at->returns_to)) * 0x9e3779b97f4a7c15;
+            if (at->caller <= at || at->caller >= outermost_)
+                return path;
+            at = at->caller;
+        }
+    }
 
 private:
-    boost::context::stack_context stack_;
-    std::function<void()> body_;
-    const char *top_ = nullptr;
-
-    // Never destroyed, since that would unwind the stack.
-    union {
-        boost::context::fiber other_side_;
+    // As x86-64 and arm64 both lay it out, given -fno-omit-frame-pointer.
+    struct frame_record {
+        const frame_record *caller;
+        const void *returns_to;
     };
+
+    char *top() const { return static_cast<char *>(stack_.sp); }
+
+    boost::context::stack_context stack_;
+    void *context_ = nullptr; // its own, which is also its stack pointer
+    void *caller_ = nullptr;
+    const frame_record *outermost_ = nullptr;
+    void (*body_)(void *) = nullptr;
+    void *argument_ = nullptr;
 };
 
 } // namespace locklab::model

@@ -22,24 +22,22 @@ bool graph::is_latest(const event &access) const
     return true;
 }
 
-event graph::locate(event request)
+void graph::locate(event &request)
 {
-    if (request.accesses()) {
-        const auto found = std::ranges::find(locations_, request.address, &location::address);
-        request.location = static_cast<u16>(found - locations_.begin());
-        if (found == locations_.end())
-            locations_.push_back({request.address, no_event});
+    if (request.accesses() && request.location == new_location) {
+        const auto unused = std::ranges::find(last_at_, no_event);
+        request.location = static_cast<u16>(unused - last_at_.begin());
+        if (unused == last_at_.end())
+            last_at_.push_back(no_event);
     }
-    request = linked(request);
+    link(request);
     start_views(request);
-    return request;
 }
 
-event graph::linked(event next) const
+void graph::link(event &next) const
 {
     next.before = last_of_[next.thread];
     next.before_here = next.accesses() ? last_at(next) : no_event;
-    return next;
 }
 
 void graph::start_views(event &next) const
@@ -49,6 +47,12 @@ void graph::start_views(event &next) const
     next.causes = first ? view{} : (*this)[next.before].causes;
     next.index = next.seen.counts[next.thread]++;
     ++next.causes.counts[next.thread];
+    if (next.gate_count == 0)
+        return;
+    event_id gate = last_of_[next.gate_thread];
+    while ((*this)[gate].index >= next.gate_count)
+        gate = (*this)[gate].before;
+    next.causes.join((*this)[gate].causes);
 }
 
 // Coherence: nothing may go behind a write that it knows of, or knows to have been read.
@@ -59,7 +63,7 @@ int graph::oldest_visible(const event &access) const
     const view &known = (*this)[access.before].seen;
     int rank = 0;
     for (event_id id = last_at(access); id != no_event; id = (*this)[id].before_here) {
-        if ((*this)[id].in(known))
+        if ((*this)[id].in(known) && ((*this)[id].bits & access.bits) != 0)
             rank = std::max(rank, rank_of((*this)[id]));
     }
     return rank;
@@ -107,7 +111,23 @@ void graph::read_from(event &read, event_id source) const
     read.value = write.value;
     read.causes.join(write.causes);
     if (acquires(read.actual_order()))
-        read.seen.join(write.released);
+        read.seen.join(acquired_by(read));
+}
+
+// At a mixed location each bit has a release sequence of its own.
+view graph::acquired_by(const event &read) const
+{
+    view acquired;
+    u64 wanted = read.blind ? 0 : read.bits;
+    for (event_id id = read.source; id != no_event && wanted != 0;) {
+        const event &write = (*this)[id];
+        if ((write.bits & wanted) != 0) {
+            acquired.join(write.released);
+            wanted = write.blind ? wanted & ~write.bits : wanted | write.bits;
+        }
+        id = write.mixed && write.exclusive ? (*this)[write.before].source : no_event;
+    }
+    return acquired;
 }
 
 // A release sequence starts at a release, or behind a release fence, and goes on through
@@ -116,14 +136,15 @@ view graph::released_by(const event &write) const
 {
     const event *head = &write;
     const auto starts_sequence = [&] {
-        const bool here = head->what == kind::write && head->location == write.location;
+        const bool here = head->what == kind::write && head->location == write.location &&
+                          (head->bits & write.bits) != 0;
         return (here || head->what == kind::fence) && releases(head->order);
     };
     while (head != nullptr && !starts_sequence())
         head = head->before != no_event ? &(*this)[head->before] : nullptr;
 
     view released = head != nullptr ? head->seen : view{};
-    if (write.exclusive && (*this)[write.before].source != no_event)
+    if (write.exclusive && !write.mixed && (*this)[write.before].source != no_event)
         released.join((*this)[(*this)[write.before].source].released);
     return released;
 }
@@ -144,7 +165,7 @@ void graph::add(event next, int option)
         for (event_id id = next.before; acquires(next.order) && id != no_event;
              id = at(id).before) {
             if (at(id).source != no_event)
-                next.seen.join(at(at(id).source).released);
+                next.seen.join(acquired_by(at(id)));
         }
         break;
     case kind::choice:
@@ -158,7 +179,7 @@ void graph::append(const event &next)
 {
     last_of_[next.thread] = size();
     if (next.accesses())
-        locations_[next.location].last = size();
+        last_at_[next.location] = size();
     events_.push_back(next);
 }
 
@@ -168,7 +189,7 @@ void graph::truncate(event_id size)
         const event &last = events_.back();
         last_of_[last.thread] = last.before;
         if (last.accesses())
-            locations_[last.location].last = last.before_here;
+            last_at_[last.location] = last.before_here;
         for (event_id id = last.before_here; last.what == kind::write && id != no_event;
              id = at(id).before_here)
             at(id).rank -= at(id).rank > last.rank ? 1 : 0;
@@ -217,14 +238,14 @@ graph graph::restricted(event_id last, const view &kept) const
     const auto stays = [&](event_id id) { return id <= last || (*this)[id].in(kept); };
     graph rest;
     rest.events_.reserve(events_.capacity());
-    for (const location &each : locations_)
-        rest.locations_.push_back({each.address, no_event});
+    rest.last_at_.assign(last_at_.size(), no_event);
 
     std::vector<event_id> renamed(events_.size(), no_event);
     for (event_id id = 0; id < size(); ++id) {
         if (!stays(id))
             continue;
-        event copy = rest.linked((*this)[id]);
+        event copy = (*this)[id];
+        rest.link(copy);
         for (event_id other = copy.what == kind::write ? last_at(copy) : no_event; other > last;
              other = (*this)[other].before_here) {
             const int rank = (*this)[other].rank;
@@ -243,7 +264,8 @@ graph graph::restricted(event_id last, const view &kept) const
 std::vector<graph> graph::revisit(event_id read, const event &write) const
 {
     const graph rest = restricted(read, write.causes);
-    const event moved = rest.linked(write);
+    event moved = write;
+    rest.link(moved);
     const int oldest = rest.oldest_visible(rest[read]);
 
     std::vector<int> ranks;

@@ -5,7 +5,11 @@
 //
 // Every option that a graph offers keeps it coherent, its read-modify-writes atomic, and
 // program order with reads-from acyclic. The last axiom is in sc_order.hpp.
-// Accesses that are not atomic are not events: see races.hpp.
+// Accesses that are not atomic are not events: see shadow.hpp.
+//
+// Accesses of different sizes that overlap are at one location, and each has some of its bits.
+// A store to a part is a read-modify-write of the whole, which acquires nothing and continues no
+// release sequence of those bits. Coherence binds two accesses only if they share bits.
 #pragma once
 
 #include <vector>
@@ -36,10 +40,15 @@ struct event {
     kind what = kind::choice;
     u8 thread = 0;
     bool exclusive = false; // the write of a read-modify-write, whose read comes just before
-    const void *address = nullptr;
-    u8 size = 0;
+    bool blind = false;     // either half of a store to a part of its location
+    bool mixed = false;     // its location has accesses of different sizes
+    u8 gate_thread = 0;     // it must follow that thread's first `gate_count` events,
+    u16 gate_count = 0;     // though they need not happen before it: see symmetry.hpp
     memory_order order = relaxed;
     memory_order otherwise = relaxed; // of a read that does not find `expected`
+
+    // Values are as they lie in their word of memory.
+    u64 bits = 0;
     u64 expected = 0;
     u64 initial = 0;
     u64 value = 0; // for a read or a choice, the graph's answer
@@ -59,28 +68,48 @@ struct event {
     bool in(const view &set) const { return set.has(thread, index); }
     memory_order actual_order() const
     {
-        return what == kind::read && value != expected ? otherwise : order;
+        return what == kind::read && (value & bits) != expected ? otherwise : order;
+    }
+
+    // The request for the write that makes this read a read-modify-write.
+    event second_half(u64 written, memory_order its_order) const
+    {
+        return {.what = kind::write,
+                .exclusive = true,
+                .blind = blind,
+                .mixed = mixed,
+                .order = its_order,
+                .otherwise = its_order,
+                .bits = bits,
+                .value = written,
+                .location = location};
     }
 };
 
 class graph {
 public:
+    static constexpr u16 new_location = 0xffff;
+
     graph() { last_of_.fill(no_event); }
 
     event_id size() const { return static_cast<event_id>(events_.size()); }
     const event &operator[](event_id id) const { return events_[static_cast<usize>(id)]; }
     const std::vector<event> &events() const { return events_; }
-    usize locations() const { return locations_.size(); }
+    usize locations() const { return last_at_.size(); }
 
     // The last one added at the same location; follow `before_here` for the rest.
-    event_id last_at(const event &access) const { return locations_[access.location].last; }
+    event_id last_at(const event &access) const { return last_at_[access.location]; }
 
     // A write's own rank, or that of the write that a read reads from.
     int rank_of(const event &access) const;
     bool is_latest(const event &access) const;
+    bool supersedes(const event &write, event_id other) const
+    {
+        return other == no_event || write.rank > (*this)[other].rank;
+    }
 
     // Makes a thread's request the event that would follow that thread's last.
-    event locate(event request);
+    void locate(event &request);
 
     // The ways to add a located event: a read's sources, a write's ranks, a choice's values.
     // The last is the latest. There are none for the loser of two read-modify-writes.
@@ -100,23 +129,19 @@ public:
     bool is_stale_for_good(event_id read) const;
 
 private:
-    struct location {
-        const void *address;
-        event_id last;
-    };
-
     event &at(event_id id) { return events_[static_cast<usize>(id)]; }
-    event linked(event next) const;
+    void link(event &next) const;
     void append(const event &next);
     int oldest_visible(const event &access) const;
     void start_views(event &next) const;
     void read_from(event &read, event_id source) const;
     view released_by(const event &write) const;
+    view acquired_by(const event &read) const;
     bool was_added_maximally(event_id id, const view &kept) const;
     graph restricted(event_id last, const view &kept) const;
 
     std::vector<event> events_;
-    std::vector<location> locations_;
+    std::vector<event_id> last_at_; // by location
     std::array<event_id, most_threads> last_of_{};
 };
 

@@ -4,7 +4,6 @@
 #include <sys/mman.h>
 
 #include <algorithm>
-#include <cstring>
 #include <new>
 
 namespace locklab::model {
@@ -24,8 +23,6 @@ memory::memory()
 
 memory::~memory()
 {
-    put_back(before_execution_);
-    put_back(before_set_up_);
     munmap(base_, capacity);
 }
 
@@ -38,52 +35,10 @@ void *memory::allocate(usize bytes)
     return std::memset(base_ + exchange(used_, used_ + rounded), 0, rounded);
 }
 
-u64 memory::peek(cell target)
+void memory::clear()
 {
-    u64 value = 0;
-    if (target.size != 0)
-        std::memcpy(&value, target.address, target.size);
-    return value;
-}
-
-void memory::poke(cell target, u64 value)
-{
-    will_write(target);
-    std::memcpy(const_cast<void *>(target.address), &value, target.size);
-}
-
-void memory::will_write(cell target)
-{
-    if (owns(target.address))
-        return;
-    const auto first = reinterpret_cast<usize>(target.address);
-    for (usize at = first - first % sizeof(u64); at < first + target.size; at += sizeof(u64)) {
-        auto *word = reinterpret_cast<u64 *>(at);
-        before_execution_.try_emplace(word, u64{*word});
-    }
-}
-
-void memory::save()
-{
-    saved_.assign(base_, base_ + used_);
-    before_set_up_.swap(before_execution_);
-}
-
-void memory::restore()
-{
-    used_ = saved_.size();
-    std::ranges::copy(saved_, base_);
-    put_back(before_execution_);
-}
-
-// A word that did not change may be one that cannot be written.
-void memory::put_back(old_words &words)
-{
-    for (const auto &[word, value] : words) {
-        if (*word != value)
-            *word = value;
-    }
-    words.clear();
+    used_ = 0;
+    names_.clear();
 }
 
 const memory::named_block *memory::name_of(const void *address) const

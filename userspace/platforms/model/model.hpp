@@ -58,26 +58,45 @@ struct operation {
     u64 expected = 0;
     memory_order failure = relaxed;
     bool failure_is_given = false;
+    bool is_weak = false;
+    bool is_spurious = false; // the checker has chosen that it fails
 
     // Replaces what `what` does to the value.
     u64 (*change)(u64 old, u64 operand) = nullptr;
+
+    const void *code = nullptr; // where the seam's function returns to
 };
 
-// Memory. An atomic operation returns the value that it found.
-u64 perform(operation atomic);
-bool fails_spuriously(const operation &weak_compare_exchange);
+struct outcome {
+    u64 found;
+    bool failed; // if it is a compare-exchange
+};
+
+// Memory.
+outcome perform(const operation &atomic);
 u64 read_plain(cell target, call_site site);
 void write_plain(cell target, u64 value, call_site site);
 void construct(cell atomic, u64 value, call_site site);
 void change_hands(verb reclaim_or_reuse, cell block, call_site site);
 void touch(verb read_or_write, cell bytes, const void *code);
+void *fill(void *to, int byte, usize count, const void *code);
+void *copy(void *to, const void *from, usize count, const void *code);
 void *allocate(usize bytes);
 
 // Waiting.
 void wait(bool (*ready)(void *), void *condition, call_site site);
-void sleep(cell word, u64 value, nanoseconds deadline, call_site site);
-void wake(cell word, bool all, call_site site);
+void sleep(cell word, u64 value, nanoseconds deadline, call_site site, const void *code);
+void wake(cell word, bool all, call_site site, const void *code);
 nanoseconds now();
+
+// A random execution may hold a thread up here for long: it is in a critical section.
+void dwell();
+
+// Around a lock() that claims to be FIFO. Whoever begins to wait must be served before whoever
+// has not yet asked. Only a random execution has a time by which to tell.
+void ask_in_order();
+void begin_waiting();
+void answered(bool served);
 
 // The CPU: each thread has its own.
 irq_saved irq_save();
@@ -85,6 +104,15 @@ void irq_restore(unsigned long flags);
 bool irq_enabled();
 context current_context();
 u32 cpu_id();
+
+// Masks interrupts for a lock, unless it is known to do so itself. Once the lock is held,
+// notice_own_masking() finds that out.
+unsigned long mask_for_lock();
+void notice_own_masking();
+bool lock_masks_itself();
+
+// Says that the threads differ in nothing but their scripts and these blocks, one for each.
+void interchangeable(cell first_block);
 
 // Names memory for a trace. A race on `exclusive` data may mean that a lock had two holders.
 void name(cell block, lock_label label, bool exclusive = false);
@@ -94,6 +122,9 @@ void ignore(cell block);
 
 // Ends the exploration with a violation.
 [[noreturn]] void fail(const char *kind, const char *story);
+
+// Ends it with no verdict: the model cannot see into the instruction at `code`.
+[[noreturn]] void unmodelled(const char *instruction, const void *code);
 
 // The calls on a container or a set, of which there must be a linearization.
 enum class call_kind : u8 { put, take, insert, remove, contains };
@@ -120,6 +151,7 @@ struct client_family {
     span<const char *const> scripts; // see script.hpp; the smallest first
     u32 least_threads;               // that it is checked with, whatever was asked for
     bool for_handlers;
+    u32 longest_mix; // the most actions that a random execution may have, of any kinds
     client *(*make)(u32 threads, u32 contenders);
 };
 

@@ -1,30 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "platforms/model/naming.hpp"
 
-#include <dlfcn.h>
 #include <fmt/core.h>
 
-#include "process/process.hpp"
-#include "text/words.hpp"
 
 namespace locklab::model {
 
 source_line source_of(const step &done)
 {
-    Dl_info module{};
-    if (done.code == nullptr || dladdr(done.code, &module) == 0)
-        return {done.site.file, done.site.line};
-
-    // `code` is a return address, and the call is just before it.
-    const auto offset =
-        static_cast<const char *>(done.code) - static_cast<const char *>(module.dli_fbase) - 1;
-    const std::string answer =
-        run_program({"addr2line", "-e", module.dli_fname, fmt::format("{:#x}", offset)}).output;
-    const usize colon = answer.rfind(':');
-    const std::string rest = answer.substr(colon + 1);
-    const auto line = whole_number(rest.substr(0, rest.find_first_of(" \n")));
-    return line ? source_line{answer.substr(0, colon), static_cast<unsigned>(*line)}
-                : source_line{};
+    return done.code != nullptr ? line_of_call(done.code)
+                                : source_line{done.site.file, done.site.line};
 }
 
 std::string namer::of_address(const void *address)

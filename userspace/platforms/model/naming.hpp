@@ -5,15 +5,10 @@
 #pragma once
 
 #include "platforms/model/execution.hpp"
+#include "process/debug_info.hpp"
 
 namespace locklab::model {
 
-struct source_line {
-    std::string file;
-    unsigned line = 0;
-};
-
-// For an opaque access this runs addr2line.
 source_line source_of(const step &done);
 
 class namer {

@@ -1,95 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-only
 //
-// What a thread does to memory and to its CPU.
+// A thread's atomic operations: through the graph, at random, or directly on memory.
 #include <fmt/core.h>
 
-#include "platforms/model/execution.hpp"
+#include "platforms/model/accesses.hpp"
+#include "platforms/model/sampler.hpp"
+#include "platforms/model/symmetry.hpp"
+#include "platforms/model/waiting.hpp"
 
 namespace locklab::model {
 namespace {
-
-u64 changed(const operation &op, u64 old)
-{
-    if (op.change != nullptr)
-        return op.change(old, op.operand);
-    switch (op.what) {
-    case verb::fetch_add:
-        return old + op.operand;
-    case verb::fetch_sub:
-        return old - op.operand;
-    case verb::fetch_and:
-        return old & op.operand;
-    case verb::fetch_or:
-        return old | op.operand;
-    case verb::fetch_xor:
-        return old ^ op.operand;
-    default:
-        return op.operand;
-    }
-}
-
-// What the operation writes, having found `old`.
-std::optional<u64> written_by(const operation &op, u64 old)
-{
-    if (op.what == verb::load || op.what == verb::fence ||
-        (op.what == verb::compare_exchange && old != op.expected))
-        return std::nullopt;
-    return changed(op, old) & ~u64{0} >> (64 - 8 * op.target.size);
-}
-
-event request_for(const operation &op, event::kind what)
-{
-    return {.what = what,
-            .address = op.target.address,
-            .size = static_cast<u8>(op.target.size),
-            .order = op.order,
-            .otherwise = op.what == verb::compare_exchange ? op.failure : op.order,
-            .expected = op.expected,
-            .initial = memory::peek(op.target)};
-}
-
-bool is_endless(execution &run, thread &self)
-{
-    if (self.waits == 0)
-        return self.repeats.iteration_outside() >= most_iterations;
-    const u32 iteration = self.repeats.iteration_in_wait();
-    if (iteration == 1)
-        return run.endless_waits.contains(self.history_at_first_iteration = self.history);
-    if (iteration == most_iterations)
-        run.endless_waits.insert(self.history_at_first_iteration);
-    return iteration >= most_iterations;
-}
-
-// Returns nothing if the operation must really be done.
-std::optional<u64> repeat(execution &run, const operation &op)
-{
-    thread &self = run.self();
-    const std::optional<u64> same = self.repeats.settled(op);
-    if (!same || !is_endless(run, self))
-        return same;
-
-    if (self.waits == 0 && !self.repeats.waits()) {
-        run.note("does this again and again", 0, op.site);
-        run.fail("endless_loop",
-                 fmt::format("thread {} loops outside spin_until, where no watchdog can stop it",
-                             self.id + 1));
-    }
-    self.deferred.reset();
-    run.stop(self.waits != 0 ? status::waiting : status::circling);
-    return std::nullopt;
-}
-
-step read_part(execution &run, const operation &op)
-{
-    step done{.what = op.what, .target = op.target, .site = op.site, .order = op.order};
-    if (op.what == verb::store)
-        return done;
-    done.read = run.take_part(
-        request_for(op, op.what == verb::fence ? event::kind::fence : event::kind::read));
-    done.found = run.events()[done.read].value;
-    done.order = run.events()[done.read].actual_order();
-    return done;
-}
 
 // The compiler would warn, and quietly use seq_cst.
 void require_valid_order(execution &run, const operation &op)
@@ -102,185 +22,172 @@ void require_valid_order(execution &run, const operation &op)
     }
 }
 
-u64 explore(execution &run, const operation &asked)
+void require_one_word(execution &run, const operation &op)
 {
-    thread &self = run.self();
-    run.write_deferred();
-    run.offer_interrupt();
-    require_valid_order(run, asked);
-    operation op = asked;
-    if (run.editor != nullptr)
-        run.editor->edit(op);
-
-    step done = read_part(run, op);
-    const std::optional<u64> value = written_by(op, done.found);
-    const bool effect = value && (op.what == verb::store || *value != done.found);
-    done.failed = op.what == verb::compare_exchange && !value;
-    if (value) {
-        event write = request_for(op, event::kind::write);
-        write.exclusive = op.what != verb::store;
-        write.value = done.written = *value;
-        if (effect || self.waits == 0) {
-            done.write = run.take_part(write);
-        } else {
-            self.deferred = write;
-            self.deferred_step = run.steps.size();
-        }
-    }
-    run.log(done);
-
-    if (effect) {
-        ++self.effects;
-        self.repeats.clear();
-    } else {
-        self.repeats.record(asked, done.found);
-    }
-    return done.found;
+    if (offset_in_word(op.target.address) + op.target.size <= word_size)
+        return;
+    run.note("is not aligned", 0, op.site, op.target);
+    run.give_up("an atomic access lies across two words, which is not modelled");
 }
 
-void access_plainly(execution &run, const step &done)
+// Keeps memory at the latest value of those that have been consumed.
+void take_effect(execution &run, const request &made, const event &write, step &done)
 {
-    if (!run.exploring())
+    const thread &self = run.self();
+    done.write = self.events.back();
+    if (!run.events().supersedes(write, made.unit->now->latest))
         return;
-    run.write_deferred();
-    run.log(done);
+    const u64 value = write.value >> 8 * offset_in_word(made.whole.address);
+    run.words.write(*made.word, made.whole, value);
+    atomic_unit::state &now = made.unit->now.change(run.changes);
+    now.value = value;
+    now.latest = done.write;
+    now.written_by(self.id, done.position);
+}
+
+void through_graph(execution &run, const operation &op, shadow::word &in, step &done)
+{
+    thread &self = run.self();
+    const u32 shift = 8 * offset_in_word(op.target.address);
+    const bool is_store = op.what == verb::store;
+    request next{{.what = is_store ? event::kind::write : event::kind::read,
+                  .mixed = in.joined != 0,
+                  .order = op.order,
+                  .otherwise = op.what == verb::compare_exchange ? op.failure : op.order,
+                  .bits = bits_in_word(op.target),
+                  .expected = op.expected << shift,
+                  .value = op.operand << shift & bits_in_word(op.target)},
+                 in.whole_of(op.target),
+                 &in};
+    next.is_pivot = is_pivot(self, op);
+    if (is_store && next.whole.size == op.target.size) {
+        done.written = next.wanted.value >> shift;
+        take_effect(run, next, run.take_part(next), done);
+        return;
+    }
+
+    if (is_store) {
+        next.wanted.what = event::kind::read;
+        next.wanted.blind = true;
+        next.wanted.order = next.wanted.otherwise = relaxed;
+    }
+    const event &read = run.take_part(next);
+    const event_id read_id = self.events.back();
+    if (!is_store) {
+        done.read = read_id;
+        done.found = (read.value & read.bits) >> shift;
+        done.order = read.actual_order();
+        if (read.source == next.unit->now->latest && !next.unit->now->is_observed_by(self.id))
+            next.unit->now.change(run.changes).observe(self.id);
+    }
+
+    if (!decide(op, done))
+        return;
+    if (!is_store && done.written == done.found) {
+        self.deferred = {read_id, op.order, next.unit};
+        return;
+    }
+    next.wanted = read.second_half((read.value & ~read.bits) | done.written << shift, op.order);
+    next.is_pivot = false;
+    take_effect(run, next, run.take_part(next), done);
+}
+
+// While the threads run together.
+step watched(execution &run, const operation &asked)
+{
+    thread &self = run.self();
+    if (run.exploring())
+        run.write_deferred();
+    else
+        run.random->before_step(self);
+    run.offer_interrupt();
+    require_valid_order(run, asked);
+    require_one_word(run, asked);
+    operation op = asked;
+    if (run.subject.editor != nullptr)
+        run.subject.editor->edit(op);
+    if (op.is_spurious)
+        op.order = op.failure;
+
+    step done{.what = op.what, .target = op.target, .site = op.site, .order = op.order};
+    done.position = self.position;
+    if (op.what == verb::fence) {
+        if (run.exploring()) {
+            request next{{.what = event::kind::fence, .order = op.order, .otherwise = op.order}};
+            run.take_part(next);
+            done.read = self.events.back();
+        } else {
+            run.random->memory.fence(self, op.order);
+        }
+        run.log(done);
+        return done;
+    }
+
+    static_cast<void>(*static_cast<const volatile char *>(op.target.address)); // may crash
+    notice_stack(run, op.target, /*atomic=*/true);
+    shadow::word &in = run.words.word_at(op.target.address);
+    if (run.exploring())
+        through_graph(run, op, in, done);
+    else
+        run.random->memory.perform(run, op, in, done);
+    require_alive(run, done);
+    run.log(done, &in);
+    return done;
+}
+
+step directly(execution &run, const operation &op)
+{
+    step done{.what = op.what, .found = peek(op.target)};
+    if (decide(op, done))
+        write_directly(run, op.target, done.written);
+    return done;
+}
+
+// A failure that finds another value is one that the strong form has too.
+step weakly(execution &run, operation op)
+{
+    thread &self = run.self();
+    if ((!run.exploring() && peek(op.target) != op.expected) || !run.choose_spurious())
+        return watched(run, op);
+
+    op.is_spurious = self.steady = true;
+    const step done = watched(run, op);
+    self.steady = false;
+    if (done.found != op.expected)
+        run.stop(status::excused);
+    run.note("that failure was spurious", 0, op.site);
+    return done;
 }
 
 } // namespace
 
-u64 perform(operation atomic)
+outcome perform(const operation &atomic)
 {
     execution &run = execution::current();
-    if (run.exploring() && !run.ignores(atomic.target.address)) {
-        if (const std::optional<u64> same = repeat(run, atomic))
-            return *same;
-        if (run.exploring())
-            return explore(run, atomic);
+    if (run.ignores(atomic.target.address)) {
+        const step done = directly(run, atomic);
+        return {done.found, done.failed};
     }
-    const u64 old = run.latest(atomic.target);
-    if (const std::optional<u64> value = written_by(atomic, old))
-        run.set_latest(atomic.target, *value);
-    return old;
-}
 
-// A failure that finds another value is one that the strong form has too.
-bool fails_spuriously(const operation &weak_compare_exchange)
-{
-    execution &run = execution::current();
-    operation op = weak_compare_exchange;
-    if (!run.exploring() || run.self().repeats.settled(op) || !run.choose_spurious())
-        return false;
-
-    run.offer_interrupt();
-    if (run.editor != nullptr)
-        run.editor->edit(op);
-    op.order = op.failure;
-    step done = read_part(run, op);
-    done.failed = true;
-    run.log(done);
-    if (done.found != op.expected)
-        run.stop(status::excused);
-    run.note("that failure was spurious", 0, op.site);
-    return true;
-}
-
-u64 read_plain(cell target, call_site site)
-{
-    execution &run = execution::current();
-    run.offer_interrupt();
-    if (run.exploring())
-        run.write_deferred();
-    const u64 value = memory::peek(target);
-    run.self().learn(value);
-    access_plainly(run, {.what = verb::read, .target = target, .site = site, .found = value});
-    return value;
-}
-
-void write_plain(cell target, u64 value, call_site site)
-{
-    execution &run = execution::current();
-    run.offer_interrupt();
-    access_plainly(run, {.what = verb::write, .target = target, .site = site, .written = value});
-    run.self().own_changes += memory::peek(target) != value ? 1 : 0;
-    run.world.poke(target, value);
-}
-
-// One that a thread makes may have the address of an earlier one, whose writes are in the graph.
-void construct(cell atomic, u64 value, call_site site)
-{
-    if (!execution::is_running())
-        return;
-    access_plainly(execution::current(),
-                   {.what = verb::construct, .target = atomic, .site = site, .written = value});
-    perform({verb::store, atomic, relaxed, site, value});
-}
-
-void change_hands(verb reclaim_or_reuse, cell block, call_site site)
-{
-    access_plainly(execution::current(), {.what = reclaim_or_reuse, .target = block, .site = site});
-}
-
-void touch(verb read_or_write, cell bytes, const void *code)
-{
-    if (!execution::is_running())
-        return; // a static constructor
-    execution &run = execution::current();
-    if (run.self().body.owns(bytes.address) || run.ignores(bytes.address))
-        return;
-    access_plainly(run, {.what = read_or_write, .target = bytes, .code = code});
-    if (read_or_write == verb::write) {
-        ++run.self().own_changes;
-        run.world.will_write(bytes);
-    } else {
-        run.self().learn(memory::peek({bytes.address, min(bytes.size, u32{sizeof(u64)})}));
+    thread &self = run.self();
+    self.frame = __builtin_dwarf_cfa();
+    ++self.operations;
+    const u64 path = self.body.path_to(__builtin_frame_address(0));
+    const u64 identity = repetition::identity_of(atomic, path);
+    if (run.exploring()) {
+        if (const repetition::entry *same = run_ahead(run, atomic, identity, path))
+            return {same->found, same->found != atomic.expected};
     }
-}
+    if (!run.is_watched())
+        idle_step(run);
 
-void *allocate(usize bytes)
-{
-    return execution::current().world.allocate(bytes);
-}
-
-irq_saved irq_save()
-{
-    execution &run = execution::current();
-    run.offer_interrupt();
-    return {exchange(run.self().irq_enabled, false) ? 1UL : 0UL, run.self().nesting};
-}
-
-void irq_restore(unsigned long flags)
-{
-    execution::current().self().irq_enabled = flags != 0;
-}
-
-bool irq_enabled()
-{
-    return execution::current().self().irq_enabled;
-}
-
-context current_context()
-{
-    return execution::current().self().where;
-}
-
-u32 cpu_id()
-{
-    return execution::current().self().id;
-}
-
-void name(cell block, lock_label label, bool exclusive)
-{
-    execution::current().world.name({block, label, exclusive});
-}
-
-void ignore(cell block)
-{
-    execution::current().ignored = block;
-}
-
-void fail(const char *kind, const char *story)
-{
-    execution::current().fail(kind, story);
+    run.subject.reached.note(atomic);
+    const step done = !run.is_watched() ? directly(run, atomic)
+                      : atomic.is_weak  ? weakly(run, atomic)
+                                        : watched(run, atomic);
+    if (!done.failed || done.found != atomic.expected)
+        count_operation(run, atomic, identity, done);
+    return {done.found, done.failed};
 }
 
 } // namespace locklab::model

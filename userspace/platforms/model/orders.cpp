@@ -3,8 +3,19 @@
 
 #include <algorithm>
 #include <cstring>
+#include <string_view>
+#include <tuple>
 
 namespace locklab::model {
+namespace {
+
+// The rest have orders that the checker chose.
+bool is_spelled_out(const operation &op)
+{
+    return op.target.shape != form::hidden && op.target.shape != form::tag;
+}
+
+} // namespace
 
 bool order_site::operator==(const order_site &other) const
 {
@@ -47,20 +58,34 @@ const char *name_of(verb what)
     return names[static_cast<usize>(what)];
 }
 
+std::vector<order_site> orders_in(const std::vector<operation> &operations)
+{
+    std::vector<order_site> found;
+    const auto add = [&](const order_site &here) {
+        if (here.order != relaxed && std::ranges::count(found, here) == 0)
+            found.push_back(here);
+    };
+    for (const operation &each : operations) {
+        if (!is_spelled_out(each))
+            continue;
+        add({each.site, each.what, each.order, false});
+        if (each.failure_is_given)
+            add({each.site, each.what, each.failure, true});
+    }
+    std::ranges::sort(found, {}, [](const order_site &it) {
+        return std::tuple(std::string_view(it.site.file), it.site.line, it.what, it.on_failure,
+                          it.order);
+    });
+    return found;
+}
+
 void order_editor::edit(operation &next) const
 {
-    if (next.target.shape == form::hidden || next.target.shape == form::tag)
+    if (!is_spelled_out(next))
         return;
     next.order = edited({next.site, next.what, next.order, false});
     next.failure = next.failure_is_given ? edited({next.site, next.what, next.failure, true})
                                          : without_release(next.order);
-}
-
-memory_order order_editor::edited(const order_site &here) const
-{
-    if (found_ != nullptr && here.order != relaxed && std::ranges::count(*found_, here) == 0)
-        found_->push_back(here);
-    return where_ == here ? weaker_ : here.order;
 }
 
 } // namespace locklab::model

@@ -3,7 +3,6 @@
 // The memory orders that a subject's source spells out, and weaker ones to put in their place.
 #pragma once
 
-#include <optional>
 #include <vector>
 
 #include "platforms/model/model.hpp"
@@ -25,23 +24,24 @@ std::vector<memory_order> just_weaker(const order_site &where, memory_order orde
 const char *name_of(memory_order order);
 const char *name_of(verb what);
 
-// Sees each operation before it is carried out.
+// Those that are stronger than relaxed, in the order of the source.
+std::vector<order_site> orders_in(const std::vector<operation> &operations);
+
+// Replaces one order, in each operation before it is carried out.
 class order_editor {
 public:
-    // Collects the orders that are stronger than relaxed.
-    explicit order_editor(std::vector<order_site> &found) : found_(&found) {}
-
-    // Replaces one.
     order_editor(const order_site &where, memory_order weaker) : where_(where), weaker_(weaker) {}
 
     void edit(operation &next) const;
 
 private:
-    memory_order edited(const order_site &here) const;
+    memory_order edited(const order_site &here) const
+    {
+        return where_ == here ? weaker_ : here.order;
+    }
 
-    std::vector<order_site> *found_ = nullptr;
-    std::optional<order_site> where_;
-    memory_order weaker_ = relaxed;
+    order_site where_;
+    memory_order weaker_;
 };
 
 } // namespace locklab::model

@@ -3,63 +3,75 @@
 
 #include <algorithm>
 
+#include "platforms/model/graph.hpp"
+#include "platforms/model/memory.hpp"
+
 namespace locklab::model {
-namespace {
 
-bool alike(const operation &a, const operation &b)
+u64 repetition::identity_of(const operation &op, u64 path)
 {
-    return a.site.line == b.site.line && a.site.file == b.site.file && a.what == b.what &&
-           a.target.address == b.target.address && a.target.shape == b.target.shape &&
-           a.order == b.order && a.operand == b.operand && a.expected == b.expected;
+    const u64 how = u64{op.site.line} << 16 | u64(op.order) << 12 | u64(op.what) << 4 |
+                    u64(op.target.shape);
+    for (const u64 part : {how, reinterpret_cast<usize>(op.target.address), op.operand, op.expected})
+        path = ((path << 29 | path >> 35) ^ part) * 0xbf58476d1ce4e5b9;
+    return path;
 }
 
-} // namespace
-
-void repetition::clear()
+void repetition::forget_reads()
 {
-    entries_.clear();
-    iterations_in_wait_ = iterations_outside_ = 0;
+    std::erase_if(entries_, [](const entry &each) { return !each.is_effect; });
 }
 
-void repetition::record(const operation &done, u64 found)
+repetition::verdict repetition::record(u64 identity, const operation &done, u64 found, u32 now)
 {
-    if (std::ranges::any_of(entries_, [&](const entry &each) {
-            return each.done.target.address == done.target.address && each.found != found;
-        }))
-        clear();
+    const bool changed = std::ranges::any_of(entries_, [&](const entry &each) {
+        return each.target.address == done.target.address &&
+               each.target.size == done.target.size && each.found != found;
+    });
+    if (changed)
+        forget_reads();
 
-    for (entry &each : entries_) {
-        if (alike(each.done, done)) {
-            ++each.times;
-            return;
-        }
+    if (entry *same = find(identity)) {
+        same->last = now;
+        return {++same->times, false, false};
     }
-    // It may have acquired something that puts the others' values out of reach.
+    // It may have put the others' values out of reach.
+    if (acquires(done.order) || acquires(done.failure))
+        unsettle();
+    entries_.push_back({identity, done.target, found, 1, now});
+    return {1, true, changed};
+}
+
+u32 repetition::record_effect(u64 identity)
+{
+    // Enough for any one loop, and few enough to search.
+    constexpr usize most_kept = 12;
+
+    forget_reads();
+    if (entry *same = find(~identity))
+        return ++same->times;
+    if (entries_.size() == most_kept)
+        entries_.erase(entries_.begin());
+    entries_.push_back({.identity = ~identity, .times = 1, .is_effect = true});
+    return 1;
+}
+
+void repetition::unsettle()
+{
     for (entry &each : entries_)
-        each.times = std::min(each.times, times_to_settle - 1);
-    entries_.push_back({done, found, 1});
-    iterations_in_wait_ = iterations_outside_ = 0;
+        each.times = each.is_effect ? each.times : 0;
 }
 
-std::optional<u64> repetition::settled(const operation &next) const
+u32 repetition::reads() const
 {
-    for (const entry &each : entries_) {
-        if (each.times >= times_to_settle && alike(each.done, next))
-            return each.found;
-    }
-    return std::nullopt;
+    return static_cast<u32>(std::ranges::count(entries_, false, &entry::is_effect));
 }
 
-u32 repetition::iteration_outside()
+bool repetition::has_news_since(u32 count) const
 {
-    waited_ = waited_ && iterations_outside_ != 0;
-    return ++iterations_outside_;
-}
-
-void repetition::enter_wait()
-{
-    iterations_in_wait_ = 0;
-    waited_ = true;
+    return std::ranges::any_of(entries_, [&](const entry &each) {
+        return each.last > count && peek(each.target) != each.found;
+    });
 }
 
 } // namespace locklab::model

@@ -2,15 +2,14 @@
 //
 // Notices that a thread is going round in circles, so that a loop of reads costs few events.
 //
-// It remembers the operations that changed nothing, since the thread last changed memory or
-// found it changed. One that has been done twice is settled: it is taken to find the same
-// again, with no event. A loop that counts its iterations can thus run to its end.
+// It remembers the operations that changed nothing, since the thread last changed memory or found
+// it changed. Two are the same only if they were reached through the same calls, so a slow path
+// is not taken for the fast path whose helper it shares.
 #pragma once
 
-#include <optional>
+#include <span>
 #include <vector>
 
-#include "platforms/model/bounds.hpp"
 #include "platforms/model/model.hpp"
 
 namespace locklab::model {
@@ -18,35 +17,52 @@ namespace locklab::model {
 class repetition {
 public:
     struct entry {
-        operation done;
+        u64 identity;
+        cell target;
         u64 found;
-        u32 times;
+        u32 times; // that it was really done, and can be relied on to find the same again
+        u32 last;  // the thread's count of operations when it was last done
+        bool is_effect;
     };
 
-    void clear();
-    void record(const operation &done, u64 found);
+    static u64 identity_of(const operation &op, u64 path);
 
-    // What a settled operation finds.
-    std::optional<u64> settled(const operation &next) const;
+    entry *find(u64 identity)
+    {
+        for (entry &each : entries_) {
+            if (each.identity == identity)
+                return &each;
+        }
+        return nullptr;
+    }
 
-    // Count a settled operation, and return how many there have been: in the wait in hand, or
-    // outside any wait.
-    u32 iteration_in_wait() { return ++iterations_in_wait_; }
-    u32 iteration_outside();
-    void enter_wait();
+    struct verdict {
+        u32 times;
+        bool is_new;
+        bool found_changed;
+    };
 
-    bool circling() const { return iterations_in_wait_ + iterations_outside_ != 0; }
+    // For an operation that changed nothing.
+    verdict record(u64 identity, const operation &done, u64 found, u32 now);
 
-    // Whether the loop calls spin_until(), and so is a wait, though not wholly inside one.
-    bool waits() const { return waited_; }
+    // For one that changed memory. Returns how often it has, since clear().
+    u32 record_effect(u64 identity);
 
-    const std::vector<entry> &entries() const { return entries_; }
+    // Each must really be done again.
+    void unsettle();
+    void clear() { entries_.clear(); }
+
+    // Whether something that was read after that count of operations has another value now.
+    bool has_news_since(u32 count) const;
+
+    u32 reads() const;
+    std::span<const entry> entries() const { return entries_; }
+    void restore(std::span<const entry> earlier) { entries_.assign(earlier.begin(), earlier.end()); }
 
 private:
+    void forget_reads();
+
     std::vector<entry> entries_;
-    u32 iterations_in_wait_ = 0;
-    u32 iterations_outside_ = 0;
-    bool waited_ = false;
 };
 
 } // namespace locklab::model

@@ -13,6 +13,9 @@ namespace locklab {
 
 enum class verdict : std::uint8_t { ok, violation, incomplete };
 
+// Why an exploration is incomplete, if it is not for something that the subject did.
+enum class shortfall : std::uint8_t { none, budget, quota, refused, not_begun };
+
 // Text that does not apply is empty.
 struct trace_line {
     unsigned thread = 0; // from 1
@@ -45,11 +48,37 @@ struct exploration {
     std::string kind;             // of the violation
     std::string story;            // of the violation, or why it is incomplete
     std::vector<trace_line> trace;
+    locklab::shortfall shortfall = locklab::shortfall::none;
+    bool symmetric = false;    // executions that differ only in which thread is which count once
+    std::uint64_t retried = 0; // executions in which a loop that counts could succeed later
 
     auto fields()
     {
-        return std::tie(client, threads, outcome, executions, cut_short, kind, story, trace);
+        return std::tie(client, threads, outcome, executions, cut_short, kind, story, trace,
+                        shortfall, symmetric, retried);
     }
+};
+
+// Of the random executions.
+struct sampled {
+    exploration found;      // it has a client if one failed
+    std::uint64_t seed = 0; // of that one, or else the first
+    std::uint64_t steps = 0;
+    std::uint64_t failed_after = 0; // steps
+    std::uint64_t most_actions = 0; // in one execution
+    unsigned most_threads = 0;
+
+    auto fields() { return std::tie(found, seed, steps, failed_after, most_actions, most_threads); }
+};
+
+// An atomic operation or a method, in a user's source.
+struct source_item {
+    std::string file;
+    unsigned line = 0;
+    std::string name;
+
+    auto fields() { return std::tie(file, line, name); }
+    auto operator<=>(const source_item &) const = default;
 };
 
 // One memory order of the source, and what came of a weaker one.
@@ -68,12 +97,43 @@ struct check_result {
     std::string subject;
     std::string file;                 // of a user's lock
     std::vector<exploration> clients; // at least one; only the last can be other than ok
+    std::vector<exploration> skipped; // larger ones, that were not explored to their end
+    sampled random;
+    std::vector<source_item> unreached;
+    std::vector<source_item> uncalled;
     std::vector<weakening> weakenings;
     std::uint64_t duration_ns = 0;
 
-    auto fields() { return std::tie(subject, file, clients, weakenings, duration_ns); }
+    auto fields()
+    {
+        return std::tie(subject, file, clients, skipped, random, unreached, uncalled, weakenings,
+                        duration_ns);
+    }
 
-    const exploration &decisive() const { return clients.back(); }
+    // It is enough for either part to find a fault, or something that the model lacks.
+    bool is_decided_at_random() const
+    {
+        return random.found.outcome == verdict::violation ||
+               (random.found.outcome == verdict::incomplete &&
+                random.found.shortfall == shortfall::none && clients.back().outcome == verdict::ok);
+    }
+    const exploration &decisive() const
+    {
+        return is_decided_at_random() ? random.found : clients.back();
+    }
+
+    // Clients that were left out, or that lost executions to a bound.
+    std::size_t clients_cut_short() const
+    {
+        std::size_t count = skipped.size() + (random.found.shortfall != shortfall::none ? 1 : 0);
+        for (const exploration &each : clients)
+            count += each.cut_short != 0 ? 1 : 0;
+        return count;
+    }
+    bool has_gaps() const
+    {
+        return !unreached.empty() || !uncalled.empty() || clients_cut_short() != 0;
+    }
 
     // A weaker order that fails is no fault, but one that was not decided leaves work undone.
     verdict outcome() const

@@ -56,15 +56,17 @@ script parse_script(const std::string &text, const client_family &family)
     return parsed;
 }
 
-std::vector<script> scripts_for(const client_family &family, u32 threads)
+std::vector<script> scripts_for(const client_family &family, std::optional<u32> threads)
 {
+    const u32 required = std::max(threads.value_or(2), family.least_threads);
+    const u32 most = std::max(threads.value_or(4), required);
     std::vector<script> chosen;
     for (const std::string text : family.scripts) {
         if (!family.for_handlers && text.find("irq:") != std::string::npos)
             continue;
         script one = parse_script(text.substr(text.starts_with('+') ? 1 : 0), family);
-        one.extra = text.starts_with('+');
-        if (one.threads.size() <= std::max(threads, family.least_threads))
+        one.extra = text.starts_with('+') || one.threads.size() > required;
+        if (one.threads.size() <= most)
             chosen.push_back(std::move(one));
     }
     return chosen;

@@ -8,6 +8,7 @@
 // start. `irq:` is a handler, which interrupts the first thread once, at any step that is unmasked.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -22,14 +23,25 @@ struct script {
     actions first;
     std::vector<actions> threads;
     actions handler;
+    u32 times = 1; // that each thread does its actions
     bool extra = false;
+
+    // In actions, of the threads and the handler.
+    usize length() const
+    {
+        usize total = handler.size();
+        for (const actions &each : threads)
+            total += each.size() * times;
+        return total;
+    }
 };
 
 // Throws an input error that names the fault.
 script parse_script(const std::string &text, const client_family &family);
 
-// Those of the family's own that need no more than so many threads. One that starts with a plus
-// is an extra, for a subject that had few executions of the script before it.
-std::vector<script> scripts_for(const client_family &family, u32 threads);
+// Those of the family's own that need no more than so many threads. One that starts with a plus is
+// an extra, which is explored only if it proves small enough. With no number given, so are those
+// of three and four threads.
+std::vector<script> scripts_for(const client_family &family, std::optional<u32> threads);
 
 } // namespace locklab::model

@@ -8,6 +8,8 @@
 
 namespace locklab::model {
 
+inline constexpr u32 no_step = ~u32{0};
+
 struct step {
     verb what = verb::note;
     cell target;
@@ -15,17 +17,29 @@ struct step {
     memory_order order = relaxed;
     u64 found = 0;
     u64 written = 0;
-    event_id read = no_event; // or the fence
-    event_id write = no_event;
     bool failed = false;        // a compare-exchange
     const void *code = nullptr; // of an opaque access, in place of the site
     const char *note = "";      // "{}" stands for `found`
 
+    // In a graph.
+    event_id read = no_event; // or the fence
+    event_id write = no_event;
+
+    // In a random execution.
+    u32 source = no_step;
+    bool stale = false;
+
     u8 thread = 0;
-    u16 position = 0; // the thread's events before it
     context where = context::task;
+    u32 position = 0; // the thread's events before it
+    u32 number = 0;
 
     bool is_atomic() const { return what < verb::read; }
+    bool loads() const { return is_atomic() && what != verb::store && what != verb::fence; }
+    bool stores() const
+    {
+        return is_atomic() && what != verb::load && what != verb::fence && !failed;
+    }
     bool writes_plainly() const { return what > verb::read && what != verb::note; }
 };
 

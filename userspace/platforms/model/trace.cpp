@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 
 #include <map>
+#include <set>
 
 #include "platforms/model/naming.hpp"
 
@@ -12,24 +13,62 @@ namespace {
 
 using step_list = std::vector<const step *>;
 
-step_list relevant_steps(const execution &run, const std::vector<u32> &blamed)
+// A step learns of a deferred write, and of the step that it read from, only here.
+std::vector<step> with_sources(const execution &run)
+{
+    std::vector<step> steps = run.steps;
+    std::map<event_id, u32> step_of;
+    for (step &it : steps) {
+        const std::vector<event_id> &own = run.threads[it.thread].events;
+        if (it.stores() && it.write == no_event && it.position + 1 < own.size())
+            it.write = own[it.position + 1];
+        if (it.write != no_event)
+            step_of[it.write] = it.number;
+    }
+    for (step &it : steps) {
+        const auto source = it.loads() ? step_of.find(run.events()[it.read].source) : step_of.end();
+        it.source = source != step_of.end() ? source->second : no_step;
+    }
+    return steps;
+}
+
+step_list causes_of(const execution &run, const std::vector<step> &steps,
+                    const std::vector<u32> &blamed)
 {
     view causes;
     std::array<usize, most_threads> up_to{};
     for (const u32 number : blamed) {
-        const step &it = run.steps[number];
-        const event_id last = it.read != no_event ? it.read
-                              : it.position != 0  ? run.threads[it.thread].events[it.position - 1]
-                                                  : no_event;
-        if (last != no_event)
-            causes.join(run.events()[last].causes);
+        const step &it = steps[number];
+        const std::vector<event_id> &own = run.threads[it.thread].events;
+        if (const usize count = min<usize>(it.position + (it.is_atomic() ? 1 : 0), own.size()))
+            causes.join(run.events()[own[count - 1]].causes);
         up_to[it.thread] = std::max<usize>(up_to[it.thread], number + 1);
     }
 
     step_list kept;
-    for (u32 number = 0; number < run.steps.size(); ++number) {
-        const step &it = run.steps[number];
-        if (blamed.empty() || number < up_to[it.thread] || causes.has(it.thread, it.position))
+    for (const step &it : steps) {
+        if (blamed.empty() || it.number < up_to[it.thread] || causes.has(it.thread, it.position))
+            kept.push_back(&it);
+    }
+    return kept;
+}
+
+// Of a random execution: the threads that race, if two do, and the stores that they read.
+step_list involved_in(const std::vector<step> &steps, const std::vector<u32> &blamed)
+{
+    std::set<u32> threads;
+    for (const step &it : steps) {
+        if (std::ranges::count(blamed, it.number) != 0)
+            threads.insert(it.thread);
+    }
+    const auto takes_part = [&](const step &it) {
+        return threads.size() < 2 || threads.contains(it.thread);
+    };
+    step_list kept;
+    for (const step &it : steps) {
+        if (takes_part(it) || std::ranges::any_of(steps, [&](const step &reader) {
+                return reader.source == it.number && takes_part(reader);
+            }))
             kept.push_back(&it);
     }
     return kept;
@@ -70,7 +109,8 @@ private:
         if (b.read != no_event && a.write != no_event && events_[b.read].source == a.write)
             return true;
         const event_id access = a.write != no_event ? a.write : a.read;
-        return b.write != no_event && access != no_event && a.target.address == b.target.address &&
+        return b.write != no_event && access != no_event && events_[access].accesses() &&
+ events_[access].location == events_[b.write].location &&
                events_.rank_of(events_[access]) < events_[b.write].rank;
     }
 
@@ -78,9 +118,25 @@ private:
     step_list left_;
 };
 
+// Marks each load that comes after a newer store than the one it read.
+void mark_stale_loads(const graph &events, const step_list &arranged, std::vector<step> &steps)
+{
+    std::map<u16, int> newest; // rank so far, by location
+    for (const step *it : arranged) {
+        if (it->loads()) {
+            const event &read = events[it->read];
+            steps[it->number].stale = newest[read.location] > events.rank_of(read);
+        }
+        if (it->write != no_event) {
+            int &rank = newest[events[it->write].location];
+            rank = std::max(rank, events[it->write].rank);
+        }
+    }
+}
+
 class narrator {
 public:
-    explicit narrator(const execution &run) : run_(run), names_(run) {}
+    explicit narrator(const execution &run) : names_(run) {}
 
     trace_line tell(const step &it)
     {
@@ -92,39 +148,53 @@ public:
             line.location = names_.of_address(it.target.address);
         if (it.is_atomic())
             line.order = name_of(it.order);
-        ++lines_;
         if (it.target.shape != form::opaque)
             add_values(it, line);
+        told_.push_back(&it);
         return line;
     }
 
 private:
+    // A load that reads no store has what an ordinary write left, or else the set-up.
+    std::optional<unsigned> line_read_by(const step &load) const
+    {
+        for (auto line = static_cast<unsigned>(told_.size()); line != 0; --line) {
+            const step &it = *told_[line - 1];
+            if (load.source != no_step ? it.number == load.source
+                                       : it.writes_plainly() && it.what != verb::reuse &&
+                                             overlap(it.target, load.target))
+                return line;
+        }
+        return load.source == no_step ? std::optional(0U) : std::nullopt;
+    }
+
     void add_values(const step &it, trace_line &line)
     {
-        const bool loads = it.read != no_event && it.what != verb::fence;
-        if (loads || it.what == verb::read)
+        if (it.loads() || it.what == verb::read)
             line.found = names_.of_value(it.target, it.found);
-        if (loads) {
-            const event &read = run_.events()[it.read];
-            line.reads_from = read.source != no_event ? line_of_[read.source] : 0;
-            line.stale = newest_[it.target.address] > run_.events().rank_of(read);
+        if (it.loads()) {
+            line.reads_from = line_read_by(it);
+            line.stale = it.stale;
         }
-        if (it.write != no_event) {
-            line_of_[it.write] = lines_;
-            int &newest = newest_[it.target.address];
-            newest = std::max(newest, run_.events()[it.write].rank);
-        }
-        const bool stores = it.is_atomic() && it.what != verb::load && it.what != verb::fence;
-        if ((stores && !it.failed) || it.what == verb::write || it.what == verb::construct)
+        if (it.stores() || it.what == verb::write || it.what == verb::construct)
             line.written = names_.of_value(it.target, it.written);
     }
 
-    const execution &run_;
     namer names_;
-    unsigned lines_ = 0;
-    std::map<event_id, unsigned> line_of_;
-    std::map<const void *, int> newest_; // rank so far
+    step_list told_;
 };
+
+// The compiler shows us every access, which is too many. One that overwrites an atomic matters.
+bool is_internal(const step &it, const step_list &all)
+{
+    const form shape = it.target.shape;
+    if (shape != form::opaque)
+        return it.what != verb::note && (shape == form::hidden || shape == form::tag);
+    return it.what != verb::write || std::ranges::none_of(all, [&](const step *other) {
+               return other->loads() && other->source == no_step && other->number > it.number &&
+                      overlap(other->target, it.target);
+           });
+}
 
 } // namespace
 
@@ -132,21 +202,23 @@ std::vector<trace_line> trace_of(const execution &run, const std::vector<u32> &b
 {
     if (run.steps.empty())
         return {};
-    const auto is_blamed = [&](const step *it) {
-        return std::ranges::count(blamed, it - run.steps.data()) != 0;
-    };
-    const step *finale = blamed.empty() ? nullptr : &run.steps[blamed.back()];
+    const bool has_graph = run.random == nullptr;
+    std::vector<step> steps = has_graph ? with_sources(run) : run.steps;
+    step_list shown = has_graph ? causes_of(run, steps, blamed) : involved_in(steps, blamed);
+    if (has_graph) {
+        shown = scheduler(run.events(), shown).arrange(blamed.empty() ? nullptr : &steps[blamed.back()]);
+        mark_stale_loads(run.events(), shown, steps);
+    }
 
     narrator voice(run);
     std::vector<trace_line> lines;
-    for (const step *it : scheduler(run.events(), relevant_steps(run, blamed)).arrange(finale)) {
-        const form shape = it->target.shape;
-        const bool internal = shape == form::opaque || shape == form::hidden || shape == form::tag;
-        if (internal && it->what != verb::note && !is_blamed(it))
+    for (const step *it : shown) {
+        const bool is_blamed = std::ranges::count(blamed, it->number) != 0;
+        if (!is_blamed && is_internal(*it, shown))
             continue;
         trace_line &line = lines.emplace_back(voice.tell(*it));
-        line.at_fault = is_blamed(it);
-        if (it == finale && it->what == verb::read)
+        line.at_fault = is_blamed;
+        if (is_blamed && it->number == blamed.back() && it->what == verb::read)
             line.found.clear(); // a racing read has no one value
     }
     return lines;

@@ -17,12 +17,12 @@ namespace {
 constexpr std::array trapped{SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGTRAP, SIGABRT, SIGVTALRM};
 
 sigjmp_buf way_out;
-const std::atomic<unsigned long> *watched;
+const std::atomic<unsigned long> *counter;
 std::atomic<unsigned long> last_seen;
 
 void on_signal(int number)
 {
-    if (const unsigned long steps = *watched;
+    if (const unsigned long steps = *counter;
         number != SIGVTALRM || last_seen.exchange(steps) == steps)
         siglongjmp(way_out, number);
 }
@@ -66,7 +66,7 @@ private:
 
 int run_trapped(const std::function<void()> &body, const std::atomic<unsigned long> &steps)
 {
-    watched = &steps;
+    counter = &steps;
     last_seen = steps - 1;
     const handlers installed;
     if (const int number = sigsetjmp(way_out, 1))

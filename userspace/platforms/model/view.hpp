@@ -10,16 +10,27 @@
 
 namespace locklab::model {
 
-struct view {
-    std::array<u16, most_threads> counts{}; // the first so many events of each thread
+template <class Count>
+struct basic_view {
+    std::array<Count, most_threads> counts{}; // the first so many events of each thread
 
     bool has(u32 thread, u32 index) const { return counts[thread] > index; }
 
-    void join(const view &other)
+    void join(const basic_view &other)
     {
         for (u32 i = 0; i < most_threads; ++i)
             counts[i] = std::max(counts[i], other.counts[i]);
     }
 };
+
+using view = basic_view<u16>;      // in a graph, which is copied often
+using long_view = basic_view<u32>; // for an execution of any length
+
+inline long_view lengthened(const view &it)
+{
+    long_view copy;
+    std::ranges::copy(it.counts, copy.counts.begin());
+    return copy;
+}
 
 } // namespace locklab::model

@@ -1,175 +1,214 @@
 // SPDX-License-Identifier: GPL-2.0-only
-//
-// Waits, after VSync's await model checking (Oberhauser and others, 2021), and a futex.
-//
-// A try that fails and changes nothing might as well not have been made. So the thread stops
-// there, and is set going again only by a revisit of one of that try's reads.
-#include "platforms/model/execution.hpp"
+#include "platforms/model/waiting.hpp"
+
+#include "platforms/model/sampler.hpp"
 
 namespace locklab::model {
 namespace {
 
-// A word's sleepers are a queue of digits, each a thread's id plus 1, with the oldest lowest.
-constexpr u32 digit_bits = 4;
-constexpr u64 digit_mask = (1U << digit_bits) - 1;
+// A loop this short is no wait, and each of its reads is a real one.
+constexpr u32 iterations_of_a_short_loop = 3;
 
-u64 enqueued(u64 queue, u64 digit)
+[[noreturn]] void fail_alone(execution &run)
 {
-    u32 shift = 0;
-    while (queue >> shift != 0)
-        shift += digit_bits;
-    return queue | digit << shift;
+    run.fail("stuck", run.stage() == phase::set_up
+                          ? "a wait never ends, before the threads have started"
+                          : "once all the threads have finished, a wait never ends");
 }
 
-u64 dequeued(u64 queue, u64 all)
+void learn_patience(execution &run, u64 path, u32 needed)
 {
-    return all != 0 ? 0 : queue >> digit_bits;
+    u32 &patience = run.subject.known.loops[path].patience;
+    if (patience != 0 && patience >= needed)
+        return;
+    patience = max(2 * needed, shortest_run_ahead);
+    run.start_again();
 }
 
-cell wake_ups_of(const thread &sleeper)
+// Stops the thread if it has gone far enough. The smallest clients have time to follow each
+// loop for the longest, in case only some of its callers ever give up.
+void go_further(execution &run, u64 path, call_site site)
 {
-    return {sleeper.wake_ups, sizeof(u64), form::hidden};
-}
+    constexpr usize most_remembered = usize{1} << 20;
+    thread &self = run.self();
+    if (self.ahead.length++ == 0) {
+        const u32 patience = run.subject.known.loop(path).patience;
+        const bool thorough = patience == 0 || run.plan.length() <= 2;
+        self.ahead = {1, thorough ? max(patience, longest_run_ahead) : patience, path,
+                      mix(self.history + path)};
+        ++run.loops_run_ahead;
+        if (!run.endless_loops.contains(self.ahead.history))
+            return;
+    } else if (self.ahead.length <= self.ahead.limit) {
+        run.beat();
+        return;
+    }
 
-bool is_woken(void *sleeper)
-{
-    const thread &self = *static_cast<thread *>(sleeper);
-    return perform({verb::load, wake_ups_of(self), acquire, self.waits_at}) == self.sleeps;
+    learn_patience(run, self.ahead.path, 0);
+    if (run.endless_loops.size() == most_remembered)
+        run.endless_loops.clear();
+    run.endless_loops.insert(self.ahead.history);
+    self.waits_at = self.waits != 0 ? self.waits_at : site;
+    run.stop(status::tired);
 }
 
 // What a try may change.
 struct footprint {
-    u64 effects;
-    u64 own_changes;
-    usize stack;
+    u32 effects;
+    u32 own_changes;
+    u64 stack;
+    u32 surprises;
+    u32 novelties;
+    u32 operations;
 
     footprint(const thread &self, const void *frame)
-        : effects(self.effects), own_changes(self.own_changes), stack(self.body.digest_above(frame))
+        : effects(self.effects), own_changes(self.own_changes),
+          stack(self.body.digest_above(frame) - self.drift), surprises(self.surprises),
+          novelties(self.novelties), operations(self.operations)
     {}
 
-    bool operator==(const footprint &) const = default;
+    bool is_as(const footprint &before) const
+    {
+        return effects == before.effects && own_changes == before.own_changes &&
+               stack == before.stack;
+    }
 };
 
 struct tries {
-    u32 in_all = 0;
+    u64 path;
     u32 with_effects = 0;
+    u32 alike = 0; // in a row, that found the same and yet changed the thread's variables
 };
 
-void after_failed_try(execution &run, const footprint &before, const footprint &after, tries &count)
+// A try that only sets a flag is followed by a real one, which will be void. If that changes
+// something too, the wait is counting.
+void after_explored_try(execution &run, const footprint &before, const footprint &after,
+                        tries &count)
 {
     thread &self = run.self();
-    // A loop that reads is stopped sooner: see repetition.hpp.
-    if (before == after || count.in_all >= 2 * most_iterations) {
-        self.deferred.reset();
+    if (after.is_as(before)) {
         run.stop(status::waiting);
-        return;
+    } else if (after.effects != before.effects) {
+        run.write_deferred();
+        if (++count.with_effects == most_tries_with_effects)
+            run.stop(status::cut_short);
+    } else if (after.operations == before.operations) {
+        go_further(run, count.path, self.waits_at);
+    } else if (self.ahead.length == 0 && !run.subject.known.loop(count.path).counts) {
+        count.alike = after.novelties != before.novelties ? 1 : count.alike + 1;
+        if (count.alike == 2) {
+            run.subject.known.loops[count.path].counts = true;
+            run.start_again();
+        }
+        self.repeats.unsettle();
     }
-    run.write_deferred();
-    if (before.effects != after.effects && ++count.with_effects == most_tries_with_effects)
-        run.stop(status::cut_short);
+}
+
+void after_free_try(execution &run, const footprint &before, const footprint &after)
+{
+    const bool undisturbed = after.surprises == before.surprises;
+    if (undisturbed)
+        begin_waiting();
+    if (undisturbed && after.is_as(before)) {
+        if (run.is_alone())
+            fail_alone(run);
+        run.self().try_began = before.operations;
+        run.stop(status::waiting);
+    } else if (after.operations == before.operations) {
+        ++run.self().operations;
+        if (run.stage() == phase::sampling)
+            run.random->before_step(run.self());
+        else
+            idle_step(run);
+    }
 }
 
 } // namespace
+
+const repetition::entry *run_ahead(execution &run, const operation &next, u64 identity, u64 path)
+{
+    repetition::entry *same = run.self().repeats.find(identity);
+    if (same != nullptr && same->times < iterations_of_a_short_loop) {
+        const u32 needed =
+            run.subject.known.loop(path).is_short ? iterations_of_a_short_loop : run.real_tries;
+        if (same->times >= needed)
+            same->times = iterations_of_a_short_loop;
+        else
+            same = nullptr;
+    }
+    if (same == nullptr) {
+        end_run_ahead(run);
+        return nullptr;
+    }
+    go_further(run, path, next.site);
+    return run.exploring() ? same : nullptr;
+}
+
+void end_run_ahead(execution &run)
+{
+    constexpr u32 operations_to_an_event = 8; // in time
+    thread &self = run.self();
+    const u32 length = exchange(self.ahead.length, 0);
+    if (length == 0)
+        return;
+    run.work += length / operations_to_an_event;
+    if (length < iterations_of_a_short_loop * self.repeats.reads() &&
+        !exchange(run.subject.known.loops[self.ahead.path].is_short, true))
+        run.start_again();
+    learn_patience(run, self.ahead.path, length);
+}
+
+void count_operation(execution &run, const operation &op, u64 identity, const step &done)
+{
+    thread &self = run.self();
+    if (done.stores() && (op.what == verb::store || done.written != done.found)) {
+        ++self.effects;
+        if (self.repeats.record_effect(identity) > most_equal_effects && run.exploring()) {
+            self.waits_at = self.waits != 0 ? self.waits_at : op.site;
+            run.stop(status::cut_short);
+        }
+        return;
+    }
+
+    const repetition::verdict seen = self.repeats.record(identity, op, done.found, self.operations);
+    self.surprises += seen.found_changed ? 1 : 0;
+    self.novelties += seen.is_new ? 1 : 0;
+    if (seen.times >= iterations_of_a_short_loop && run.stage() == phase::sampling) {
+        self.waits_at = self.waits != 0 ? self.waits_at : op.site;
+        begin_waiting();
+        run.random->is_spinning();
+    }
+}
+
+void idle_step(execution &run)
+{
+    run.beat();
+    if (!run.is_alone())
+        run.stop(status::ready);
+    else if (run.self().operations >= most_idle_steps)
+        fail_alone(run);
+}
 
 // Not inlined, so that all that the condition can refer to is above this frame.
 [[gnu::noinline]] void wait(bool (*ready)(void *), void *condition, call_site site)
 {
     execution &run = execution::current();
     thread &self = run.self();
-    const void *frame = __builtin_frame_address(0);
-    if (run.exploring())
-        run.write_deferred();
-    if (self.waits++ == 0)
-        self.repeats.enter_wait();
-    self.learn(site.line);
-
-    for (tries count;; ++count.in_all) {
+    const void *frame = __builtin_dwarf_cfa();
+    ++self.waits;
+    for (tries count{self.body.path_to(__builtin_frame_address(0))};;) {
         self.waits_at = site;
         const footprint before(self, frame);
         if (ready(condition))
             break;
+        self.frame = frame;
+        self.waits_at = site;
         if (run.exploring())
-            after_failed_try(run, before, {self, frame}, count);
-        else if (run.stage() == phase::going_on)
-            run.stop(self.state);
-        else if (count.in_all == most_iterations)
-            run.fail("stuck", run.stage() == phase::set_up
-                                  ? "a wait never ends, before the threads have started"
-                                  : "once all the threads have finished, a wait never ends");
+            after_explored_try(run, before, {self, frame}, count);
+        else
+            after_free_try(run, before, {self, frame});
     }
-
-    if (run.exploring())
-        run.write_deferred();
-    if (--self.waits == 0 && run.stage() == phase::going_on)
-        run.stop(self.state);
-}
-
-// The kernel reads the word and queues under one lock. Here the second read comes after the
-// queueing, and so after every earlier wake; if it differs, the first could have said so.
-void sleep(cell word, u64 value, nanoseconds deadline, call_site site)
-{
-    execution &run = execution::current();
-    thread &self = run.self();
-    const auto differs = [&] { return perform({verb::load, word, relaxed, site}) != value; };
-    if (differs())
-        return;
-    if (deadline != never && self.time_outs < most_time_outs && run.choose()) {
-        ++self.time_outs;
-        run.note("sleeps until its deadline", 0, site, word);
-        self.clock = max(self.clock, deadline);
-        return;
-    }
-    if (run.choose_spurious()) {
-        run.note("wakes for no reason", 0, site, word);
-        return;
-    }
-
-    perform({.what = verb::exchange,
-             .target = run.sleepers_of(word.address),
-             .order = acq_rel,
-             .site = site,
-             .operand = self.id + 1U,
-             .change = enqueued});
-    word.shape = form::hidden;
-    if (differs())
-        run.stop(status::excused);
-    run.note("goes to sleep", 0, site, word);
-    ++self.sleeps;
-
-    if (deadline == never) {
-        self.asleep = true;
-        wait(is_woken, &self, site);
-        self.asleep = false;
-    } else if (!is_woken(&self)) {
-        run.stop(status::excused); // it would have timed out
-    }
-    run.note("wakes", 0, site, word);
-}
-
-void wake(cell word, bool all, call_site site)
-{
-    execution &run = execution::current();
-    const u64 queue = perform({.what = verb::exchange,
-                               .target = run.sleepers_of(word.address),
-                               .order = acq_rel,
-                               .site = site,
-                               .operand = all ? 1U : 0U,
-                               .change = dequeued});
-    if (queue == 0)
-        run.note("finds nobody to wake", 0, site, word);
-    for (u64 woken = all ? queue : queue & digit_mask; woken != 0; woken >>= digit_bits) {
-        run.note("wakes thread {}", woken & digit_mask, site, word);
-        perform({verb::fetch_add, wake_ups_of(run.threads[(woken & digit_mask) - 1]), release, site,
-                 1});
-    }
-}
-
-// Each thread has a clock of its own, which moves when it is read.
-nanoseconds now()
-{
-    thread &self = execution::current().self();
-    ++self.own_changes;
-    return self.clock = self.clock + microseconds(1);
+    --self.waits;
 }
 
 } // namespace locklab::model

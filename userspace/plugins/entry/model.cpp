@@ -42,6 +42,34 @@ ACCESS(__tsan_write_range, write, bytes, long bytes)
 ACCESS(__tsan_vptr_read, read, sizeof(void *))
 ACCESS(__tsan_vptr_update, write, sizeof(void *), void * /*table*/)
 
+// The linker sends the C library's functions here too.
+#define BLOCK_HOOK extern "C" [[gnu::used, gnu::noinline, gnu::no_sanitize_thread]] void *
+
+BLOCK_HOOK locklab_memset(void *to, int byte, usize count)
+{
+    return model::fill(to, byte, count, __builtin_return_address(0));
+}
+
+BLOCK_HOOK locklab_memmove(void *to, const void *from, usize count)
+{
+    return model::copy(to, from, count, __builtin_return_address(0));
+}
+
+BLOCK_HOOK __wrap_bzero(void *to, usize count)
+{
+    return model::fill(to, 0, count, __builtin_return_address(0));
+}
+
+extern "C" [[gnu::alias("locklab_memset")]] void *__wrap_memset(void *, int, usize);
+extern "C" [[gnu::alias("locklab_memmove")]] void *__wrap_memcpy(void *, const void *, usize);
+extern "C" [[gnu::alias("locklab_memmove")]] void *__wrap_memmove(void *, const void *, usize);
+
+// See plugins/assembly.hpp.
+HOOK locklab_unmodelled(const char *instruction)
+{
+    model::unmodelled(instruction, __builtin_return_address(0));
+}
+
 HOOK __tsan_init() {}
 HOOK __tsan_func_entry(void * /*caller*/) {}
 HOOK __tsan_func_exit(void * /*unused*/) {}

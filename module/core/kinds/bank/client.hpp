@@ -24,6 +24,7 @@ public:
     };
     static constexpr u32 least_threads = 2;
     static constexpr bool for_handlers = true;
+    static constexpr u32 longest_mix = 1000;
 
     bool prepare(arena &memory, u32 /*threads*/, u32 contenders)
     {

@@ -18,6 +18,7 @@ public:
     static constexpr const char *actions[] = {"job"};
     static constexpr const char *scripts[] = {"job | job", "job job | job job"};
     static constexpr bool for_handlers = false;
+    static constexpr u32 longest_mix = 0; // each job needs both threads
 };
 
 } // namespace locklab::inline LOCKLAB_PLATFORM

@@ -2,7 +2,7 @@
 //
 // A client is to the checker what a workload is to a run. Each has
 //
-//   actions[], scripts[], least_threads, for_handlers      see model::client_family
+//   actions[], scripts[], least_threads, for_handlers, longest_mix      see model::client_family
 //   prepare(arena &, threads, contenders)                  false if memory runs out
 //   act(contender, action), audit()
 //
@@ -58,7 +58,7 @@ private:
 
 template <class Client>
 inline constexpr model::client_family family_of{Client::actions, Client::scripts,
-                                                Client::least_threads, Client::for_handlers,
+                                                Client::least_threads, Client::for_handlers, Client::longest_mix,
                                                 monitored<Client>::make};
 
 } // namespace locklab::inline LOCKLAB_PLATFORM

@@ -13,6 +13,7 @@ class stepping_client {
 public:
     static constexpr u32 least_threads = 2;
     static constexpr bool for_handlers = true;
+    static constexpr u32 longest_mix = 1000;
 
     bool prepare(arena &memory, u32 threads, u32 contenders)
     {
@@ -77,6 +78,7 @@ class channel_client : public stepping_client<Workload> {
 public:
     enum : u32 { put, take, close };
     static constexpr bool for_handlers = false;
+    static constexpr u32 longest_mix = 0; // a take needs its put
 
     void act(u32 id, u32 action)
     {

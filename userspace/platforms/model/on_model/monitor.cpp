@@ -17,15 +17,17 @@ monitor &current_monitor()
 
 void start_monitor()
 {
-    new (place{&the_monitor}) monitor;
     model::ignore({&the_monitor, sizeof(the_monitor)});
+    new (place{&the_monitor}) monitor;
 }
 
 void fail_if_reported()
 {
     for (u8 kind = 0; kind < static_cast<u8>(violation::count); ++kind) {
-        if (const char *story = the_monitor.found(violation{kind}).first; story[0] != '\0')
-            model::fail(name_of(violation{kind}), story);
+        // A story may be left from an execution that was undone, but not its count.
+        const finding &found = the_monitor.found(violation{kind});
+        if (found.first[0] != '\0' && found.count.load(relaxed) != 0)
+            model::fail(name_of(violation{kind}), found.first);
     }
 }
 

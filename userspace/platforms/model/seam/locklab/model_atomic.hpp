@@ -1,14 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0-only
 //
-// The model's memory. An atomic's own bytes hold only its initial value: the rest is in the graph.
+// The model's memory.
 #pragma once
 
 #include "platforms/model/model.hpp"
 
+// An operation is a call of its own, so that its return address says which of the source's it is.
+// What the seam does on the way is no access of the subject's.
+#define LOCKLAB_OPERATION [[gnu::noinline, gnu::no_sanitize_thread]]
+#define LOCKLAB_UNSEEN [[gnu::always_inline, gnu::no_sanitize_thread]] inline
+
 namespace locklab::inline LOCKLAB_PLATFORM {
 
 template <class T>
-constexpr model::cell cell_of(const void *address)
+LOCKLAB_UNSEEN constexpr model::cell cell_of(const void *address)
 {
     constexpr bool is_signed = same_as<T, signed char> || same_as<T, short> || same_as<T, int> ||
                                same_as<T, long> || same_as<T, long long>;
@@ -17,19 +22,20 @@ constexpr model::cell cell_of(const void *address)
 }
 
 template <class T>
-u64 bits_of(T value)
+using integer_as_large_as = conditional<
+    sizeof(T[1]) <= sizeof(u16), conditional<sizeof(T[1]) == sizeof(u8), u8, u16>,
+    conditional<sizeof(T[1]) == sizeof(u32), u32, u64>>;
+
+template <class T>
+LOCKLAB_UNSEEN u64 bits_of(T value)
 {
-    u64 bits = 0;
-    __builtin_memcpy(&bits, &value, sizeof(T[1]));
-    return bits;
+    return __builtin_bit_cast(integer_as_large_as<T>, value);
 }
 
 template <class T>
-T from_bits(u64 bits)
+LOCKLAB_UNSEEN T from_bits(u64 bits)
 {
-    T value;
-    __builtin_memcpy(static_cast<void *>(&value), &bits, sizeof(T[1]));
-    return value;
+    return __builtin_bit_cast(T, static_cast<integer_as_large_as<T>>(bits));
 }
 
 template <class T>
@@ -38,97 +44,102 @@ class atomic : non_copyable {
 
 public:
     constexpr atomic(call_site site = call_site::here()) : atomic(T{}, site) {}
-    constexpr atomic(T initial, call_site site = call_site::here()) : value_(initial)
+    [[gnu::no_sanitize_thread]] constexpr atomic(T initial, call_site site = call_site::here())
     {
         if (!__builtin_is_constant_evaluated())
             model::construct(cell_of<T>(this), bits_of(initial), site);
+        value_ = initial;
     }
 
-    T load(memory_order order, call_site site = call_site::here()) const
+    LOCKLAB_OPERATION T load(memory_order order, call_site site = call_site::here()) const
     {
         return perform(verb::load, 0, order, site);
     }
-    void store(T value, memory_order order, call_site site = call_site::here())
+    LOCKLAB_OPERATION void store(T value, memory_order order, call_site site = call_site::here())
     {
         perform(verb::store, bits_of(value), order, site);
     }
-    T exchange(T value, memory_order order, call_site site = call_site::here())
+    LOCKLAB_OPERATION T exchange(T value, memory_order order, call_site site = call_site::here())
     {
         return perform(verb::exchange, bits_of(value), order, site);
     }
 
-    bool compare_exchange_strong(T &expected, T desired, memory_order success, memory_order failure,
+    LOCKLAB_OPERATION bool compare_exchange_strong(T &expected, T desired, memory_order success, memory_order failure,
                                  call_site site = call_site::here())
     {
-        return strongly(expected, comparing(expected, desired, success, &failure, site));
+        return compare(false, expected, desired, success, &failure, site);
     }
-    bool compare_exchange_weak(T &expected, T desired, memory_order success, memory_order failure,
+    LOCKLAB_OPERATION bool compare_exchange_weak(T &expected, T desired, memory_order success, memory_order failure,
                                call_site site = call_site::here())
     {
-        return weakly(expected, comparing(expected, desired, success, &failure, site));
+        return compare(true, expected, desired, success, &failure, site);
     }
-    bool compare_exchange_strong(T &expected, T desired, memory_order order,
+    LOCKLAB_OPERATION bool compare_exchange_strong(T &expected, T desired, memory_order order,
                                  call_site site = call_site::here())
     {
-        return strongly(expected, comparing(expected, desired, order, nullptr, site));
+        return compare(false, expected, desired, order, nullptr, site);
     }
-    bool compare_exchange_weak(T &expected, T desired, memory_order order,
+    LOCKLAB_OPERATION bool compare_exchange_weak(T &expected, T desired, memory_order order,
                                call_site site = call_site::here())
     {
-        return weakly(expected, comparing(expected, desired, order, nullptr, site));
+        return compare(true, expected, desired, order, nullptr, site);
     }
 
-    T fetch_add(step_of<T> steps, memory_order order, call_site site = call_site::here())
+    LOCKLAB_OPERATION T fetch_add(step_of<T> steps, memory_order order, call_site site = call_site::here())
     {
         return perform(verb::fetch_add, static_cast<u64>(steps) * stride_of<T>, order, site);
     }
-    T fetch_sub(step_of<T> steps, memory_order order, call_site site = call_site::here())
+    LOCKLAB_OPERATION T fetch_sub(step_of<T> steps, memory_order order, call_site site = call_site::here())
     {
         return perform(verb::fetch_sub, static_cast<u64>(steps) * stride_of<T>, order, site);
     }
-    T fetch_and(T bits, memory_order order, call_site site = call_site::here())
+    LOCKLAB_OPERATION T fetch_and(T bits, memory_order order, call_site site = call_site::here())
     {
         return perform(verb::fetch_and, bits_of(bits), order, site);
     }
-    T fetch_or(T bits, memory_order order, call_site site = call_site::here())
+    LOCKLAB_OPERATION T fetch_or(T bits, memory_order order, call_site site = call_site::here())
     {
         return perform(verb::fetch_or, bits_of(bits), order, site);
     }
-    T fetch_xor(T bits, memory_order order, call_site site = call_site::here())
+    LOCKLAB_OPERATION T fetch_xor(T bits, memory_order order, call_site site = call_site::here())
     {
         return perform(verb::fetch_xor, bits_of(bits), order, site);
     }
 
 private:
-    T perform(verb what, u64 operand, memory_order order, call_site site) const
+    LOCKLAB_UNSEEN T perform(verb what, u64 operand, memory_order order, call_site site) const
     {
-        return from_bits<T>(model::perform({what, cell_of<T>(this), order, site, operand}));
+        return from_bits<T>(model::perform({.what = what,
+                                            .target = cell_of<T>(this),
+                                            .order = order,
+                                            .site = site,
+                                            .operand = operand,
+                                            .code = __builtin_return_address(0)})
+                                .found);
     }
 
-    model::operation comparing(T expected, T desired, memory_order order,
-                               const memory_order *failure, call_site site) const
+    LOCKLAB_UNSEEN bool compare(bool weak, T &expected, T desired, memory_order order,
+                                const memory_order *failure, call_site site)
     {
-        return {.what = verb::compare_exchange,
-                .target = cell_of<T>(this),
-                .order = order,
-                .site = site,
-                .operand = bits_of(desired),
-                .expected = bits_of(expected),
-                .failure = failure != nullptr ? *failure : without_release(order),
-                .failure_is_given = failure != nullptr};
-    }
-
-    static bool strongly(T &expected, const model::operation &op)
-    {
-        const u64 found = model::perform(op);
-        if (found != op.expected)
-            expected = from_bits<T>(found);
-        return found == op.expected;
-    }
-
-    static bool weakly(T &expected, const model::operation &op)
-    {
-        return !model::fails_spuriously(op) && strongly(expected, op);
+        const void *code = __builtin_return_address(0);
+        const model::cell own{&expected, sizeof(T[1]), model::form::opaque};
+        model::touch(verb::read, own, code);
+        const model::outcome done =
+            model::perform({.what = verb::compare_exchange,
+                            .target = cell_of<T>(this),
+                            .order = order,
+                            .site = site,
+                            .operand = bits_of(desired),
+                            .expected = bits_of(expected),
+                            .failure = failure != nullptr ? *failure : without_release(order),
+                            .failure_is_given = failure != nullptr,
+                            .is_weak = weak,
+                            .code = code});
+        if (done.found != bits_of(expected)) {
+            model::touch(verb::write, own, code);
+            expected = from_bits<T>(done.found);
+        }
+        return !done.failed;
     }
 
     T value_;
@@ -139,23 +150,29 @@ private:
 template <class T>
 class atomic_tagged : non_copyable {
 public:
-    tagged<T> load(memory_order order, call_site site = call_site::here()) const
+    LOCKLAB_OPERATION tagged<T> load(memory_order order, call_site site = call_site::here()) const
     {
-        const u64 first = model::perform({model::verb::load, as(model::form::tag), acquire, site});
-        const u64 second =
-            model::perform({model::verb::load, as(model::form::tagged), order, site});
-        return {unpacked(second).pointer, unpacked(first).tag};
+        model::operation half{model::verb::load, as(model::form::tag), acquire, site};
+        half.code = __builtin_return_address(0);
+        const u64 first = model::perform(half).found;
+        half.target = as(model::form::tagged);
+        half.order = order;
+        return {unpacked(model::perform(half).found).pointer, unpacked(first).tag};
     }
 
-    bool compare_exchange(tagged<T> &expected, tagged<T> desired, memory_order order,
-                          call_site site = call_site::here())
+    LOCKLAB_OPERATION bool compare_exchange(tagged<T> &expected, tagged<T> desired,
+                                            memory_order order, call_site site = call_site::here())
     {
-        const u64 wanted = packed(expected);
-        const u64 found =
-            model::perform({model::verb::compare_exchange, as(model::form::tagged), order, site,
-                            packed(desired), wanted, without_release(order)});
-        expected = unpacked(found);
-        return found == wanted;
+        const model::outcome done = model::perform({.what = model::verb::compare_exchange,
+                                                    .target = as(model::form::tagged),
+                                                    .order = order,
+                                                    .site = site,
+                                                    .operand = packed(desired),
+                                                    .expected = packed(expected),
+                                                    .failure = without_release(order),
+                                                    .code = __builtin_return_address(0)});
+        expected = unpacked(done.found);
+        return !done.failed;
     }
 
 private:
@@ -192,9 +209,9 @@ private:
     T value_{};
 };
 
-inline void fence(memory_order order, call_site site = call_site::here())
+LOCKLAB_OPERATION inline void fence(memory_order order, call_site site = call_site::here())
 {
-    model::perform({model::verb::fence, {}, order, site});
+    model::perform({.what = model::verb::fence, .order = order, .site = site, .code = __builtin_return_address(0)});
 }
 
 } // namespace locklab::inline LOCKLAB_PLATFORM

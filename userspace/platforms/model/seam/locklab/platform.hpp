@@ -34,31 +34,40 @@ template <class Ready>
     return spin_until(ready, site);
 }
 
-[[nodiscard]] inline bool sleep_while(const atomic<u32> &word, u32 value,
+[[nodiscard]] LOCKLAB_OPERATION inline bool sleep_while(const atomic<u32> &word, u32 value,
                                       nanoseconds deadline = never,
                                       call_site site = call_site::here())
 {
-    model::sleep(cell_of<u32>(&word), value, deadline, site);
+    model::sleep(cell_of<u32>(&word), value, deadline, site, __builtin_return_address(0));
     return true;
 }
 
-inline void wake_one(const atomic<u32> &word, call_site site = call_site::here())
+LOCKLAB_OPERATION inline void wake_one(const atomic<u32> &word, call_site site = call_site::here())
 {
-    model::wake(cell_of<u32>(&word), false, site);
+    model::wake(cell_of<u32>(&word), false, site, __builtin_return_address(0));
 }
 
-inline void wake_all(const atomic<u32> &word, call_site site = call_site::here())
+LOCKLAB_OPERATION inline void wake_all(const atomic<u32> &word, call_site site = call_site::here())
 {
-    model::wake(cell_of<u32>(&word), true, site);
+    model::wake(cell_of<u32>(&word), true, site, __builtin_return_address(0));
 }
 
 // A store-conditional fails if the word was written, and may fail for no reason.
 inline constexpr bool has_llsc = true;
 
-inline bool link_and_store(atomic<u32> &word, u32 expected, u32 desired,
+LOCKLAB_OPERATION inline bool link_and_store(atomic<u32> &word, u32 expected, u32 desired,
                            call_site site = call_site::here())
 {
-    return word.compare_exchange_weak(expected, desired, acquire, site);
+    return !model::perform({.what = model::verb::compare_exchange,
+                            .target = cell_of<u32>(&word),
+                            .order = acquire,
+                            .site = site,
+                            .operand = desired,
+                            .expected = expected,
+                            .failure = acquire,
+                            .is_weak = true,
+                            .code = __builtin_return_address(0)})
+                .failed;
 }
 
 inline void reclaimed(const void *block, u32 size, call_site site = call_site::here())
@@ -72,6 +81,7 @@ inline void reused(const void *block, u32 size, call_site site = call_site::here
 }
 
 using model::allocate;
+using model::begin_waiting;
 using model::cpu_id;
 using model::current_context;
 using model::irq_enabled;
@@ -80,7 +90,6 @@ using model::irq_save;
 using model::now;
 
 inline void deallocate(void * /*block*/) {}
-inline void begin_waiting() {}
 inline void drain_pipeline() {}
 
 inline u64 ticks()

@@ -1,0 +1,165 @@
+// SPDX-License-Identifier: GPL-2.0-only
+//
+// A thread's ordinary accesses to memory.
+#include "platforms/model/accesses.hpp"
+
+#include <fmt/core.h>
+
+#include "platforms/model/sampler.hpp"
+
+namespace locklab::model {
+namespace {
+
+const thread *owner_of_stack(execution &run, const void *address)
+{
+    if (run.world.owns(address))
+        return nullptr;
+    const auto found = std::ranges::find_if(
+        run.threads, [&](const thread &each) { return each.body.owns(address); });
+    return found != run.threads.end() ? &*found : nullptr;
+}
+
+// What the set-up writes to the client's own memory is never undone.
+void will_write(execution &run, cell target)
+{
+    if (run.stage() != phase::set_up ||
+        !(run.world.owns(target.address) || run.self().body.owns(target.address)))
+        run.words.will_write(target);
+}
+
+void access_plainly(execution &run, step &&done)
+{
+    if (!run.is_watched())
+        return;
+    notice_stack(run, done.target, /*atomic=*/false);
+    require_alive(run, done);
+    run.log(done);
+}
+
+void before_marked_access(execution &run)
+{
+    run.self().frame = __builtin_dwarf_cfa();
+    if (run.stage() == phase::sampling)
+        run.random->before_step(run.self());
+    run.offer_interrupt();
+}
+
+} // namespace
+
+void notice_stack(execution &run, cell target, bool atomic)
+{
+    if (run.subject.known.shares_stacks)
+        return;
+    if (const thread *owner = owner_of_stack(run, target.address);
+        owner != nullptr && (atomic || owner != &run.self())) {
+        run.subject.known.shares_stacks = true;
+        run.start_again();
+    }
+}
+
+void require_alive(execution &run, step &done)
+{
+    const thread *owner =
+        run.subject.known.shares_stacks ? owner_of_stack(run, done.target.address) : nullptr;
+    if (owner == nullptr || owner == &run.self() ||
+        (owner->state != status::finished && done.target.address >= owner->frame))
+        return;
+    run.log(done);
+    run.fail("use_after_return",
+             fmt::format("thread {} uses a variable of thread {}, whose function has returned",
+                         run.self().id + 1, owner->id + 1));
+}
+
+void write_directly(execution &run, cell target, u64 value)
+{
+    will_write(run, target);
+    std::memcpy(const_cast<void *>(target.address), &value, target.size);
+}
+
+u64 read_plain(cell target, call_site site)
+{
+    execution &run = execution::current();
+    before_marked_access(run);
+    const u64 value = peek(target);
+    run.self().learn(value);
+    access_plainly(run, {.what = verb::read, .target = target, .site = site, .found = value});
+    return value;
+}
+
+void write_plain(cell target, u64 value, call_site site)
+{
+    execution &run = execution::current();
+    before_marked_access(run);
+    access_plainly(run, {.what = verb::write, .target = target, .site = site, .written = value});
+    run.self().own_changes += peek(target) != value ? 1 : 0;
+    write_directly(run, target, value);
+}
+
+void construct(cell atomic, u64 value, call_site site)
+{
+    if (!execution::is_running())
+        return; // a static constructor
+    execution &run = execution::current();
+    if (run.ignores(atomic.address))
+        return;
+    access_plainly(run, {.what = verb::construct, .target = atomic, .site = site, .written = value});
+    run.self().own_changes += run.self().body.owns(atomic.address) ? 0 : 1;
+    will_write(run, atomic);
+}
+
+void change_hands(verb reclaim_or_reuse, cell block, call_site site)
+{
+    access_plainly(execution::current(), {.what = reclaim_or_reuse, .target = block, .site = site});
+}
+
+void touch(verb read_or_write, cell bytes, const void *code)
+{
+    if (!execution::is_running())
+        return;
+    execution &run = execution::current();
+    thread &self = run.self();
+    const bool on_stack = self.body.owns(bytes.address);
+    if ((on_stack && !run.subject.known.shares_stacks) || run.ignores(bytes.address) ||
+        bytes.size == 0)
+        return;
+
+    access_plainly(run, {.what = read_or_write, .target = bytes, .code = code});
+    if (read_or_write == verb::write) {
+        self.own_changes += on_stack ? 0 : 1;
+        will_write(run, bytes);
+    } else if (run.exploring()) {
+        for (u32 done = 0; done < bytes.size; done += word_size)
+            self.learn(peek({static_cast<const char *>(bytes.address) + done,
+                             min(bytes.size - done, u32{word_size})}));
+    }
+}
+
+void *fill(void *to, int byte, usize count, const void *code)
+{
+    touch(verb::write, {to, static_cast<u32>(count), form::opaque}, code);
+    return std::memset(to, byte, count);
+}
+
+void *copy(void *to, const void *from, usize count, const void *code)
+{
+    touch(verb::read, {from, static_cast<u32>(count), form::opaque}, code);
+    touch(verb::write, {to, static_cast<u32>(count), form::opaque}, code);
+    return std::memmove(to, from, count);
+}
+
+void *allocate(usize bytes)
+{
+    return execution::current().world.allocate(bytes);
+}
+
+void name(cell block, lock_label label, bool exclusive)
+{
+    execution::current().world.name({block, label, exclusive});
+}
+
+void ignore(cell block)
+{
+    execution::current().ignored = block;
+}
+
+} // namespace locklab::model

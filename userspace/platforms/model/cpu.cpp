@@ -1,0 +1,69 @@
+// SPDX-License-Identifier: GPL-2.0-only
+//
+// A thread's CPU: its interrupt flag, its number and its clock.
+#include "platforms/model/execution.hpp"
+
+namespace locklab::model {
+
+irq_saved irq_save()
+{
+    execution &run = execution::current();
+    run.self().frame = __builtin_dwarf_cfa();
+    run.offer_interrupt();
+    return {exchange(run.self().irq, masked), run.self().nesting};
+}
+
+void irq_restore(unsigned long flags)
+{
+    execution::current().self().irq =
+        flags == masked || flags == masked_for_lock ? static_cast<irq_flags>(flags) : unmasked;
+}
+
+bool irq_enabled()
+{
+    return execution::current().self().irq == unmasked;
+}
+
+// A lock that masks for a moment restores this state, and one that keeps interrupts off does not.
+unsigned long mask_for_lock()
+{
+    const unsigned long flags = irq_save().flags;
+    irq_restore(masked_for_lock);
+    return flags;
+}
+
+void notice_own_masking()
+{
+    if (execution &run = execution::current(); run.self().irq == masked) {
+        run.subject.known.masks_itself = true;
+        run.start_again();
+    }
+}
+
+bool lock_masks_itself()
+{
+    return execution::current().subject.known.masks_itself;
+}
+
+context current_context()
+{
+    return execution::current().self().where;
+}
+
+u32 cpu_id()
+{
+    execution &run = execution::current();
+    if (run.is_watched() && !exchange(run.subject.known.asks_for_cpu, true))
+        run.start_again();
+    return run.self().id;
+}
+
+// It moves when it is read.
+nanoseconds now()
+{
+    thread &self = execution::current().self();
+    ++self.own_changes;
+    return self.clock = self.clock + microseconds(1);
+}
+
+} // namespace locklab::model

@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: GPL-2.0-only
+//
+// What the explorer and the sampler share: running a subject safely, and saying how that ended.
+#pragma once
+
+#include "platforms/model/execution.hpp"
+#include "platforms/model/result.hpp"
+#include "platforms/model/trace.hpp"
+#include "platforms/model/trap.hpp"
+#include "platforms/model/workers.hpp"
+
+namespace locklab::model {
+
+// A crash becomes the execution's failure.
+inline void run_safely(execution &run, const std::function<void()> &body)
+{
+    if (const int signal = run_trapped(body, run.heartbeat()))
+        run.blame_signal(signal);
+}
+
+inline bool has_failed_by(const execution &run, failure::cause why)
+{
+    return run.failed() && run.failed()->why == why;
+}
+
+inline void tell_ending(const execution &run, shared_out::ending how, exploration &result)
+{
+    using ending = shared_out::ending;
+    const std::optional<failure> &found = run.failed();
+    if (how == ending::done)
+        return;
+    result.outcome = verdict::incomplete;
+    if (how != ending::trouble) {
+        result.shortfall = how == ending::stopped ? shortfall::budget : shortfall::quota;
+        result.story = how == ending::stopped ? "the budget ran out" : "its share of time ran out";
+    } else if (!found) {
+        result.story = "a worker failed, and its task did not when it was run again";
+    } else {
+        result.kind = found->kind;
+        result.story = found->story;
+        if (found->why == failure::cause::refusal)
+            result.shortfall = shortfall::refused;
+        if (found->why == failure::cause::fault) {
+            result.outcome = verdict::violation;
+            result.trace = trace_of(run, found->steps);
+        }
+    }
+}
+
+} // namespace locklab::model

@@ -1,0 +1,64 @@
+// SPDX-License-Identifier: GPL-2.0-only
+//
+// A program or a shared library, as its symbols and its DWARF describe it. Addresses are the file's.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+struct Dwarf;
+
+namespace locklab {
+
+struct source_line {
+    std::string file; // empty if it is not known
+    unsigned line = 0;
+    unsigned column = 0;
+
+    auto operator<=>(const source_line &) const = default;
+};
+
+class debug_info {
+public:
+    struct symbol {
+        std::string name; // demangled
+        std::uint64_t address;
+        std::uint64_t size;
+    };
+
+    // One symbol's mention of another. Both are indexes into symbols().
+    struct reference {
+        std::size_t from;
+        std::size_t to;
+        std::uint64_t address;
+    };
+
+    // A file that cannot be read has no lines and no symbols.
+    explicit debug_info(const std::string &path);
+    ~debug_info();
+    debug_info(const debug_info &) = delete;
+    debug_info &operator=(const debug_info &) = delete;
+
+    source_line line_at(std::uint64_t address) const;
+
+    // By address, and after them those that are not defined here.
+    std::vector<symbol> symbols() const;
+
+    // It must have been linked with --emit-relocs.
+    std::vector<reference> references(const std::vector<symbol> &known) const;
+
+    Dwarf *dwarf() const { return dwarf_; }
+
+private:
+    int file_;
+    Dwarf *dwarf_;
+};
+
+// Of the call that returns to `code`, in this process.
+source_line line_of_call(const void *code);
+
+// The index of the symbol that covers an address, or else the number of symbols.
+std::size_t symbol_at(const std::vector<debug_info::symbol> &known, std::uint64_t address);
+
+} // namespace locklab
