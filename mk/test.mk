@@ -26,7 +26,7 @@ build/asan/unit_tests: $(call objects,asan,$(core_tests) $(tool_tests))
 build/model/unit_tests: $(call objects,model,$(wildcard selftests/unit/checker/*.cpp)) \
 	$(filter-out %/cli/main.o,$(cli_objects))
 build/%/unit_tests:
-	$(call link,$(flavour_flags_$*) -lgmock_main -lgmock -lgtest)
+	$(call link,$(flavour_flags_$(filter-out model,$*)) -lgmock_main -lgmock -lgtest)
 
 build/fuzz/parsers: $(call objects,fuzz,selftests/fuzz/parsers.cpp module/core/harness/settings.cpp \
 		$(addprefix userspace/,platforms/model/script.cpp text/parse.cpp text/words.cpp \

@@ -17,7 +17,8 @@ cxx_flags = -std=gnu++20 -pthread $(arch_flags) $(includes) $(warnings) $(CPPFLA
 libraries := -lfmt -luring -ltracefs -ltraceevent -lboost_context -ldw -lelf
 
 flavour_flags_plain :=
-flavour_flags_model := -O1 -ftrivial-auto-var-init=pattern -fno-omit-frame-pointer
+# The checker defines that sanitizer's hooks itself, so its library is not linked.
+flavour_flags_model := -O1 -ftrivial-auto-var-init=pattern -fno-omit-frame-pointer -fsanitize=thread
 $(out)/model/%: seam := model
 flavour_flags_tsan := -O1 -fsanitize=thread -Wno-tsan
 flavour_flags_asan := -O0 -fsanitize=address,undefined -fno-sanitize-recover=all

@@ -8,7 +8,7 @@
 
 namespace locklab {
 
-// Takes and gives the compiler's output. The function that is called is in entry/model.cpp.
+// Takes and gives the compiler's output. The function that is called is locklab_unmodelled().
 std::string with_unmodelled_trapped(const std::string &assembly);
 
 } // namespace locklab

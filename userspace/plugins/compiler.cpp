@@ -40,7 +40,7 @@ words operator+(words first, const words &more)
 }
 
 // For the model, -fsanitize=thread makes the compiler tell of accesses that are not atomic.
-// Its library is not linked: see entry/model.cpp.
+// Its library is not linked: see platforms/model/hooks.cpp.
 words flags_for(product wanted, const fs::path &entries)
 {
     if (wanted == product::native)
@@ -66,7 +66,7 @@ words command_for(const fs::path &header, product wanted, const words &flags)
                                        "-fno-rtti", "-fno-threadsafe-statics", "-Werror=return-type"} +
                     flags;
     if (command.front() == "g++") // puts LOCKLAB_LOCK's errors on the user's line, with no notes
-        command.emplace_back("-ftrack-macro-expansion=0");
+        command = command + words{"-ftrack-macro-expansion=0", "--param=tsan-instrument-func-entry-exit=0"};
 #ifdef __x86_64__
     command.emplace_back("-mcx16");
 #endif

@@ -20,15 +20,16 @@ const char *name_of(verdict outcome)
 std::vector<std::string> checker_bounds()
 {
     return {
-        fmt::format("A thread has at most one spurious failure or wake-up, and {} time-outs.",
-                    model::most_time_outs),
+        fmt::format("A thread has at most one spurious failure or wake-up, and {} time-outs. Among over {} threads none wakes spuriously.",
+                    model::most_time_outs, model::most_threads_woken_spuriously),
         fmt::format("A wait whose failed tries change memory is followed for {} tries, or {} "
                     "outside spin_until.",
                     model::most_tries_with_effects, model::most_equal_effects),
         "A loop that has read the same values again goes on reading them; in a small client, "
         "after one more try.",
         "Stores to parts of a word that is also accessed whole reach all threads in one order.",
-        "In a symmetric client, threads that differ only in their addresses are taken to act alike.",
+        "In a client of over 3 threads or 4 actions, threads that differ only in their addresses "
+        "act alike, and a compare-exchange that is retried acts as its first try would.",
     };
 }
 

@@ -134,19 +134,6 @@ void touch(verb read_or_write, cell bytes, const void *code)
     }
 }
 
-void *fill(void *to, int byte, usize count, const void *code)
-{
-    touch(verb::write, {to, static_cast<u32>(count), form::opaque}, code);
-    return std::memset(to, byte, count);
-}
-
-void *copy(void *to, const void *from, usize count, const void *code)
-{
-    touch(verb::read, {from, static_cast<u32>(count), form::opaque}, code);
-    touch(verb::write, {to, static_cast<u32>(count), form::opaque}, code);
-    return std::memmove(to, from, count);
-}
-
 void *allocate(usize bytes)
 {
     return execution::current().world.allocate(bytes);

@@ -13,6 +13,7 @@ inline constexpr u32 most_threads = 8;
 inline constexpr u32 most_tries_with_effects = 2; // in spin_until()
 inline constexpr u32 most_equal_effects = 8;      // in any other loop
 inline constexpr u32 most_time_outs = 2;
+inline constexpr u32 most_threads_woken_spuriously = 3; // in a client
 
 // A loop that keeps finding the same values is followed for so many operations, to see whether
 // it ends by itself: at first for the longest, and then for twice what it has been seen to need.

@@ -32,6 +32,13 @@ bool is_within(const script &small, const script &large)
     return std::ranges::equal(lengths(small), lengths(large), std::less_equal<>());
 }
 
+// A subject could tell its threads apart by their addresses, which no reduction would notice. So
+// the small clients are explored in full.
+exploring_style style_for(const script &client, u32 real_tries)
+{
+    return {real_tries, client.threads.size() > 3 || client.length() > 4};
+}
+
 class checker {
 public:
     checker(const client_family &family, const check_plan &plan, const std::function<void()> &alive)
@@ -96,7 +103,7 @@ private:
     explored explore_on_spare(const script &client, effort limits, u32 real_tries, u64 part)
     {
         limits.quota = min(spare_, for_budget(spare_work) / part);
-        const explored done = explore(subject_, client, limits, real_tries);
+        const explored done = explore(subject_, client, limits, style_for(client, real_tries));
         spare_ -= done.result.shortfall == shortfall::quota ? limits.quota
                                                             : min(spare_, done.total.work);
         return done;
@@ -135,7 +142,7 @@ private:
                            .shortfall = shortfall::not_begun}};
             if (!hopeless)
                 done = next.extra ? explore_on_spare(next, limits, 1, 2)
-                                  : explore(subject_, next, limits);
+                                  : explore(subject_, next, limits, style_for(next, 1));
             retry(next, limits, done);
 
             const shortfall why = done.result.shortfall;

@@ -22,7 +22,7 @@ constexpr event_id after_every_event = INT_MAX;
 // A thread that is still requesting is held back for symmetry.
 void execution::conclude()
 {
-    if (any(status::excused) || any(status::requesting))
+    if (any(status::excused) || any(status::outdated) || any(status::requesting))
         return;
     if (all(status::finished)) {
         past_.save(*this, threads[0], after_every_event);

@@ -9,6 +9,7 @@
 #include <atomic>
 #include <unordered_set>
 
+#include "platforms/model/confirming.hpp"
 #include "platforms/model/facts.hpp"
 #include "platforms/model/linearizability.hpp"
 #include "platforms/model/memory.hpp"
@@ -53,6 +54,15 @@ struct failure {
     const char *kind = "";
     std::string story;
     std::vector<u32> steps; // to blame; none for the whole execution
+};
+
+struct exploring_style {
+    // Of a loop that keeps finding the same, before it runs ahead: see waiting.hpp.
+    u32 real_tries = 1;
+
+    // Whether executions that are alike count as one. See symmetry.hpp and confirming.hpp. Also,
+    // an update that changes nothing and releases nothing is a load, so that several commute.
+    bool reduces = false;
 };
 
 // What the executions of one subject have in common.
@@ -119,7 +129,8 @@ public:
 
     subject_under_check &subject;
     const script &plan;
-    u32 real_tries = 1;        // of a loop that keeps finding the same: see waiting.cpp
+    exploring_style style;
+    std::unique_ptr<confirming_loops> confirming; // if their retries are skipped
     sampler *random = nullptr; // while sampling
 
     const std::span<thread> threads;

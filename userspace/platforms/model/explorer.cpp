@@ -220,16 +220,23 @@ private:
 } // namespace
 
 explored explore(subject_under_check &subject, const script &plan, const effort &limits,
-                 u32 real_tries)
+                 exploring_style style)
 {
     execution run(subject, plan);
-    run.real_tries = real_tries;
+    run.style = style;
+    if (style.reduces)
+        run.confirming = std::make_unique<confirming_loops>();
     for (;;) {
         explored done{{.client = plan.text, .threads = static_cast<unsigned>(plan.threads.size())}};
         attempt one(run);
         const shared_out::ending how = one.make(limits, done);
         if (how == shared_out::ending::trouble && has_failed_by(run, failure::cause::lesson))
             continue;
+        if (how == shared_out::ending::done && run.confirming != nullptr &&
+            run.confirming->skipped_too_much()) {
+            run.confirming.reset();
+            continue;
+        }
 
         exploration &result = done.result;
         tell_ending(run, how, result);

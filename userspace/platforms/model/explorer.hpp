@@ -24,8 +24,7 @@ struct explored {
     tally total;
 };
 
-// A loop that keeps finding the same makes `real_tries` before it runs ahead: see waiting.hpp.
 explored explore(subject_under_check &subject, const script &plan, const effort &limits,
-                 u32 real_tries = 1);
+                 exploring_style style = {});
 
 } // namespace locklab::model

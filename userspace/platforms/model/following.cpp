@@ -101,7 +101,8 @@ bool execution::is_dead_end(const thread &stopped) const
     if (stopped.state == status::requesting || stopped.state == status::finished ||
         stopped.events.empty())
         return false;
-    const event_id last = stopped.events.back();
+    const event_id last =
+        stopped.state == status::outdated ? stopped.confirming.load : stopped.events.back();
     return events()[last].what == event::kind::read && events().is_stale_for_good(last);
 }
 

@@ -48,7 +48,8 @@ bool returns_early(execution &run, cell word, nanoseconds deadline, call_site si
         self.clock = max(self.clock, deadline);
         return true;
     }
-    if (!run.choose_spurious())
+    const bool is_crowded = run.exploring() && run.threads.size() > most_threads_woken_spuriously;
+    if (is_crowded || !run.choose_spurious())
         return false;
     run.note("wakes for no reason", 0, site, word);
     return true;

@@ -69,6 +69,14 @@ int graph::oldest_visible(const event &access) const
     return rank;
 }
 
+// An update cannot come between a write and another update of it which is among its own causes.
+bool graph::is_too_late(const event &read, event_id source, event_id successor) const
+{
+    const u64 value = source != no_event ? (*this)[source].value : read.initial;
+    return read.updates && (!read.compares || (value & read.bits) == read.expected) &&
+           (*this)[successor].exclusive && (*this)[successor].in(read.causes);
+}
+
 void graph::options(const event &next, std::vector<int> &into) const
 {
     into.clear();
@@ -89,8 +97,15 @@ void graph::options(const event &next, std::vector<int> &into) const
             into[place] = id;
         }
     }
-    if (next.what == kind::read)
+    if (next.what == kind::read) {
+        usize kept = 0;
+        for (usize place = 0; place < into.size(); ++place) {
+            if (place + 1 == into.size() || !is_too_late(next, into[place], into[place + 1]))
+                into[kept++] = into[place];
+        }
+        into.resize(kept);
         return;
+    }
 
     // A write goes behind one of those, unless a read-modify-write is already there.
     usize kept = 0;

@@ -40,6 +40,8 @@ struct event {
     kind what = kind::choice;
     u8 thread = 0;
     bool exclusive = false; // the write of a read-modify-write, whose read comes just before
+    bool updates = false;   // a read that is one, unless it is a compare-exchange and fails
+    bool compares = false;
     bool blind = false;     // either half of a store to a part of its location
     bool mixed = false;     // its location has accesses of different sizes
     u8 gate_thread = 0;     // it must follow that thread's first `gate_count` events,
@@ -132,6 +134,7 @@ private:
     event &at(event_id id) { return events_[static_cast<usize>(id)]; }
     void link(event &next) const;
     void append(const event &next);
+    bool is_too_late(const event &read, event_id source, event_id successor) const;
     int oldest_visible(const event &access) const;
     void start_views(event &next) const;
     void read_from(event &read, event_id source) const;

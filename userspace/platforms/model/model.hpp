@@ -79,8 +79,6 @@ void write_plain(cell target, u64 value, call_site site);
 void construct(cell atomic, u64 value, call_site site);
 void change_hands(verb reclaim_or_reuse, cell block, call_site site);
 void touch(verb read_or_write, cell bytes, const void *code);
-void *fill(void *to, int byte, usize count, const void *code);
-void *copy(void *to, const void *from, usize count, const void *code);
 void *allocate(usize bytes);
 
 // Waiting.

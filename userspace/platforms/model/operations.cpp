@@ -51,6 +51,8 @@ void through_graph(execution &run, const operation &op, shadow::word &in, step &
     const u32 shift = 8 * offset_in_word(op.target.address);
     const bool is_store = op.what == verb::store;
     request next{{.what = is_store ? event::kind::write : event::kind::read,
+                  .updates = op.what != verb::load && !op.is_spurious,
+                  .compares = op.what == verb::compare_exchange,
                   .mixed = in.joined != 0,
                   .order = op.order,
                   .otherwise = op.what == verb::compare_exchange ? op.failure : op.order,
@@ -84,7 +86,8 @@ void through_graph(execution &run, const operation &op, shadow::word &in, step &
     if (!decide(op, done))
         return;
     if (!is_store && done.written == done.found) {
-        self.deferred = {read_id, op.order, next.unit};
+        if (!run.style.reduces || releases(op.order) || self.has_release_fence)
+            self.deferred = {read_id, op.order, next.unit};
         return;
     }
     next.wanted = read.second_half((read.value & ~read.bits) | done.written << shift, op.order);
@@ -116,6 +119,7 @@ step watched(execution &run, const operation &asked)
             request next{{.what = event::kind::fence, .order = op.order, .otherwise = op.order}};
             run.take_part(next);
             done.read = self.events.back();
+            self.has_release_fence = self.has_release_fence || releases(op.order);
         } else {
             run.random->memory.fence(self, op.order);
         }
@@ -181,12 +185,17 @@ outcome perform(const operation &atomic)
     if (!run.is_watched())
         idle_step(run);
 
+    confirming_loops *loops = run.exploring() ? run.confirming.get() : nullptr;
+    if (loops != nullptr && loops->skips(self, atomic, path, identity))
+        run.stop(status::outdated);
     run.subject.reached.note(atomic);
     const step done = !run.is_watched() ? directly(run, atomic)
                       : atomic.is_weak  ? weakly(run, atomic)
                                         : watched(run, atomic);
     if (!done.failed || done.found != atomic.expected)
         count_operation(run, atomic, identity, done);
+    if (loops != nullptr && run.exploring())
+        loops->notice(self, run.events(), atomic, path, identity, done);
     return {done.found, done.failed};
 }
 

@@ -3,11 +3,10 @@
 // The atomic operations of the source that some execution has run, in any worker.
 #pragma once
 
-#include <atomic>
 #include <vector>
 
 #include "platforms/model/model.hpp"
-#include "process/shared_array.hpp"
+#include "platforms/model/shared_table.hpp"
 
 namespace locklab::model {
 
@@ -19,39 +18,24 @@ public:
                                                : reinterpret_cast<usize>(done.site.file);
         const u64 how = u64{done.site.line} << 16 | u64(done.order) << 12 | u64(done.failure) << 8 |
                         u64(done.what) << 4 | u64(done.target.shape);
-        const u64 key = (place * 0x9e3779b97f4a7c15 + how) * 0xbf58476d1ce4e5b9 | 1;
-        for (usize tries = 0; tries < capacity; ++tries) {
-            slot &it = slots_[((key >> 32) + tries) % capacity];
-            u64 there = it.key.load(std::memory_order_relaxed);
-            if (there == 0 && it.key.compare_exchange_strong(there, key)) {
-                it.first = done;
-                return;
-            }
-            if (there == key)
-                return;
-        }
+        const u64 digest = (place * 0x9e3779b97f4a7c15 + how) * 0xbf58476d1ce4e5b9;
+        if (const auto found = first_.at(digest); found.is_new)
+            *found.value = done;
     }
 
     // One of each that differs in its place or its orders. Not while a worker runs.
     std::vector<operation> operations() const
     {
         std::vector<operation> all;
-        for (const slot &each : slots_) {
-            if (each.first.site.file != nullptr)
-                all.push_back(each.first);
-        }
+        first_.for_each([&](const operation &it) {
+            if (it.site.file != nullptr) // its worker may have been killed before it said
+                all.push_back(it);
+        });
         return all;
     }
 
 private:
-    static constexpr usize capacity = 1U << 13;
-
-    struct slot {
-        std::atomic<u64> key;
-        operation first;
-    };
-
-    shared_array<slot> slots_{capacity};
+    shared_table<operation, 1U << 12> first_;
 };
 
 } // namespace locklab::model

@@ -27,15 +27,12 @@ void interchangeable(cell first_block)
     execution::current().first_own = first_block;
 }
 
-// A subject could tell its threads apart by their addresses, which cannot be seen from here. So
-// the small clients are explored in full. Nor may the set-up have left a static variable that
-// knows of the blocks.
+// If the set-up wrote to a static variable, that may know the blocks apart.
 bool find_leaders(execution &run)
 {
     const script &plan = run.plan;
     const cell first = run.first_own;
-    const bool is_small = plan.threads.size() <= 3 && plan.length() <= 4;
-    const bool may_be = first.address != nullptr && !is_small && plan.first.empty() &&
+    const bool may_be = first.address != nullptr && run.style.reduces && plan.first.empty() &&
                         !run.subject.known.asks_for_cpu && run.changes.mark() == 0;
     bool any = false;
     for (thread &each : run.threads) {

@@ -19,6 +19,7 @@ enum class status : u8 {
     waiting,    // its spin_until() has failed, and another try would find the same
     tired,      // it has repeated itself for as long as it is followed
     cut_short,  // it has tried too often, changing memory each time
+    outdated,   // it would retry a compare-exchange: see confirming.hpp
     excused,    // it has assumed something that is not so in this execution
     finished,
 };
@@ -58,6 +59,7 @@ struct thread_state {
     context where = context::task;
     bool awaits_interrupt = false;
     bool had_spurious_event = false;
+    bool has_release_fence = false;
     bool asleep = false;
     bool steady = false; // in a random execution: it is not preempted, and reads the latest
     u32 time_outs = 0;
@@ -80,6 +82,13 @@ struct thread_state {
     u32 waits = 0; // spin_until() may nest
     u32 try_began = 0;
     call_site waits_at;
+
+    // Its last operation, if a load; or that and the one after: see confirming.hpp.
+    struct {
+        event_id load = no_event;
+        u64 path = 0; // of the compare-exchange, once that has failed
+        u64 found = 0;
+    } confirming;
 
     // The repeated operations that it has done without an event, and where the first was.
     struct {

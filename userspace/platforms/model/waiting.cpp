@@ -130,7 +130,7 @@ const repetition::entry *run_ahead(execution &run, const operation &next, u64 id
     repetition::entry *same = run.self().repeats.find(identity);
     if (same != nullptr && same->times < iterations_of_a_short_loop) {
         const u32 needed =
-            run.subject.known.loop(path).is_short ? iterations_of_a_short_loop : run.real_tries;
+            run.subject.known.loop(path).is_short ? iterations_of_a_short_loop : run.style.real_tries;
         if (same->times >= needed)
             same->times = iterations_of_a_short_loop;
         else

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
  * Comes before a user's source, for the checker. The compiler would expand these builtins in
- * place, and tell nobody. The functions are in model.cpp.
+ * place, and tell nobody. The functions are in platforms/model/hooks.cpp.
  */
 #pragma once
 
