@@ -15,6 +15,7 @@ public:
     };
 
     array_lock() { open_[0].store(true, relaxed); }
+    static bool prepare(arena & /*memory*/, unsigned contenders) { return contenders <= 4; }
 
     bool lock(node &self)
     {
@@ -96,6 +97,8 @@ public:
     struct node {
         unsigned me = nodes++;
     };
+
+    static bool prepare(arena & /*memory*/, unsigned contenders) { return contenders <= 2; }
 
     bool lock(node &self)
     {

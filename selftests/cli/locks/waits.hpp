@@ -151,9 +151,9 @@ struct sleeping_word : word_lock {
 };
 
 using ok_sleeping = sleeping_word<2>;
-using ok_with_two__forgets_other_sleepers = sleeping_word<1>;
+using lost_wakeup__forgets_other_sleepers = sleeping_word<1>;
 LOCKLAB_LOCK(ok_sleeping);
-LOCKLAB_LOCK(ok_with_two__forgets_other_sleepers);
+LOCKLAB_LOCK(lost_wakeup__forgets_other_sleepers);
 
 struct invalid_order__load_that_releases : word_lock {
     bool lock()
@@ -168,7 +168,7 @@ struct wrong_answer__gives_up : word_lock {
 };
 LOCKLAB_LOCK(wrong_answer__gives_up);
 
-struct endless_loop__on_the_word : word_lock {
+struct ok_looping_on_the_word : word_lock {
     bool lock()
     {
         const bool looked_free = spin_until([&] { return word.load(relaxed) == 0; });
@@ -177,7 +177,7 @@ struct endless_loop__on_the_word : word_lock {
         return looked_free;
     }
 };
-LOCKLAB_LOCK(endless_loop__on_the_word);
+LOCKLAB_LOCK(ok_looping_on_the_word);
 
 struct endless_loop__on_nothing : word_lock {
     static bool lock()

@@ -25,7 +25,7 @@ check_result check_and_survey(const check_target &target, const check_plan &plan
                               const std::function<void()> &alive)
 {
     checked_here done = check_here(find(target), plan, alive);
-    if (!target.plugin || done.result.decisive().outcome == verdict::violation)
+    if (!target.plugin || !done.result.decisive().leaves_room())
         return done.result;
 
     std::vector<source_line> reached;

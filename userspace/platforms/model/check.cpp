@@ -16,7 +16,7 @@ using steady = std::chrono::steady_clock;
 
 // What the clients that were not asked for may cost, for each minute of the budget: a few seconds
 // of one CPU. It is in events, so that the verdict does not depend on the machine.
-constexpr u64 spare_work = 15'000'000;
+constexpr u64 spare_work = 8'000'000;
 
 // Whether a client's threads can each be given one of another's that does at least as much.
 bool is_within(const script &small, const script &large)
@@ -56,8 +56,7 @@ public:
         subject_.editor = editor;
         check_result result;
         explore_each(result);
-        if (result.clients.back().outcome != verdict::violation &&
-            subject_.family.longest_mix != 0)
+        if (result.clients.back().leaves_room() && subject_.family.longest_mix != 0)
             result.random = sample(subject_, random_plan(), until_deadline());
         return result;
     }

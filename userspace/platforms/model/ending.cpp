@@ -57,6 +57,7 @@ bool execution::some_thread_goes_on()
                 continue;
             resume(each);
             ++taken;
+            ++work;
             const thread_state &was = before[each.id];
             const bool surprised = each.surprises != was.surprises;
             if (!failure_ && each.actions == was.actions && each.state != status::excused &&

@@ -60,10 +60,18 @@ private:
     void complete(frame &here)
     {
         run_.work = run_.loops_run_ahead = 0;
-        if (!has_sc_cycle(here.events))
+        if (is_consistent(here.events))
             run_to_end(here);
-        own_.work += run_.work + 1;
+        own_.work += run_.work + 1 + static_cast<u64>(here.events.size()) / 16;
         own_.loops_run_ahead += run_.loops_run_ahead;
+    }
+
+    // That takes time for each seq_cst event, and each other.
+    bool is_consistent(const graph &events)
+    {
+        const auto ordered = std::ranges::count(events.events(), seq_cst, &event::order);
+        own_.work += static_cast<u64>(ordered * events.size()) / 32;
+        return !has_sc_cycle(events);
     }
 
     void run_to_end(frame &here)
@@ -104,7 +112,7 @@ private:
         for (const int option : std::span(options_).first(options_.size() - 1))
             here.branches.push_back({events.size(), next, option});
         events.add(next, options_.back());
-        return !next.exclusive || events.is_latest(events.events().back()) || !has_sc_cycle(events);
+        return !next.exclusive || events.is_latest(events.events().back()) || is_consistent(events);
     }
 
     // Leaves the next graph in the last frame; or no frame, and is false.

@@ -22,12 +22,17 @@ void repetition::forget_reads()
     std::erase_if(entries_, [](const entry &each) { return !each.is_effect; });
 }
 
+bool repetition::has_changed(cell target, u64 found) const
+{
+    return std::ranges::any_of(entries_, [&](const entry &each) {
+        return each.target.address == target.address && each.target.size == target.size &&
+               each.found != found;
+    });
+}
+
 repetition::verdict repetition::record(u64 identity, const operation &done, u64 found, u32 now)
 {
-    const bool changed = std::ranges::any_of(entries_, [&](const entry &each) {
-        return each.target.address == done.target.address &&
-               each.target.size == done.target.size && each.found != found;
-    });
+    const bool changed = has_changed(done.target, found);
     if (changed)
         forget_reads();
 

@@ -36,6 +36,8 @@ public:
         return nullptr;
     }
 
+    bool has_changed(cell target, u64 found) const;
+
     struct verdict {
         u32 times;
         bool is_new;

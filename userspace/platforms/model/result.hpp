@@ -52,6 +52,12 @@ struct exploration {
     bool symmetric = false;    // executions that differ only in which thread is which count once
     std::uint64_t retried = 0; // executions in which a loop that counts could succeed later
 
+    // Whether it is worth looking further.
+    bool leaves_room() const
+    {
+        return outcome == verdict::ok || shortfall == locklab::shortfall::budget;
+    }
+
     auto fields()
     {
         return std::tie(client, threads, outcome, executions, cut_short, kind, story, trace,

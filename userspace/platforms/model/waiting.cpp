@@ -61,21 +61,23 @@ struct footprint {
     u32 novelties;
     u32 operations;
 
+    // With no frame, the stack is taken to have changed.
     footprint(const thread &self, const void *frame)
         : effects(self.effects), own_changes(self.own_changes),
-          stack(self.body.digest_above(frame) - self.drift), surprises(self.surprises),
+          stack(frame != nullptr ? self.body.digest_above(frame) - self.drift : 0), surprises(self.surprises),
           novelties(self.novelties), operations(self.operations)
     {}
 
     bool is_as(const footprint &before) const
     {
         return effects == before.effects && own_changes == before.own_changes &&
-               stack == before.stack;
+               stack == before.stack && stack != 0;
     }
 };
 
 struct tries {
     u64 path;
+    u32 in_all = 0;
     u32 with_effects = 0;
     u32 alike = 0; // in a row, that found the same and yet changed the thread's variables
 };
@@ -163,6 +165,7 @@ void count_operation(execution &run, const operation &op, u64 identity, const st
     thread &self = run.self();
     if (done.stores() && (op.what == verb::store || done.written != done.found)) {
         ++self.effects;
+        self.surprises += done.loads() && self.repeats.has_changed(op.target, done.found) ? 1 : 0;
         if (self.repeats.record_effect(identity) > most_equal_effects && run.exploring()) {
             self.waits_at = self.waits != 0 ? self.waits_at : op.site;
             run.stop(status::cut_short);
@@ -198,15 +201,20 @@ void idle_step(execution &run)
     ++self.waits;
     for (tries count{self.body.path_to(__builtin_frame_address(0))};;) {
         self.waits_at = site;
-        const footprint before(self, frame);
+        // A wait that is only counting need not be watched at each try.
+        constexpr u32 tries_per_look = 64;
+        const bool looks = ++count.in_all <= tries_per_look / 8 || count.in_all % tries_per_look == 0 ||
+                           (run.exploring() && self.ahead.length == 0);
+        const void *variables = looks ? frame : nullptr;
+        const footprint before(self, variables);
         if (ready(condition))
             break;
         self.frame = frame;
         self.waits_at = site;
         if (run.exploring())
-            after_explored_try(run, before, {self, frame}, count);
+            after_explored_try(run, before, {self, variables}, count);
         else
-            after_free_try(run, before, {self, frame});
+            after_free_try(run, before, {self, variables});
     }
     --self.waits;
 }
