@@ -68,7 +68,7 @@ kernel_includes = $(foreach dir,arch/x86/include include,$(foreach sub,. uapi, \
 build/lint/%.ok: tidy_flags = $(cxx_flags)
 build/lint/userspace/platforms/model/on_model/% build/lint/%/client.hpp.ok \
 build/lint/selftests/unit/checker/% \
-build/lint/userspace/plugins/entry/model.cpp.ok: seam := model
+build/lint/userspace/plugins/entry/model.cpp.ok build/lint/userspace/plugins/entry/survey.cpp.ok: seam := model
 build/lint/selftests/%.c.ok: tidy_flags = -D_GNU_SOURCE -Iuapi \
 	-isystem $(kernel_tools)/tools/testing/selftests
 build/lint/module/glue/%.cpp.ok: tidy_flags = -std=gnu++20 -ffreestanding -mcx16 $(glue_includes) \

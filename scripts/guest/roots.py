@@ -12,7 +12,8 @@ from .apt import PrivateApt
 # What an arm64 guest has in place of the host's /usr, and what the CLI is built against.
 ARM64_PROGRAMS = """bash busybox-static coreutils dash findutils grep kmod libstdc++6 mount procps
     sed trace-cmd util-linux""".split()
-ARM64_LIBRARIES = ["libboost-context", "libck", "libfmt", "libtraceevent", "libtracefs", "liburing"]
+ARM64_LIBRARIES = ["libboost-context", "libck", "libdw", "libelf", "libfmt", "libtraceevent",
+                   "libtracefs", "liburing"]
 
 LIBRARIES = "usr/lib/x86_64-linux-gnu"
 LOADER = "ld-linux-x86-64.so.2"

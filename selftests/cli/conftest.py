@@ -41,3 +41,10 @@ def guest(request, tmp_path_factory):
     yield booted
     booted.shell.stdin.close()
     assert booted.shell.wait() == 0, "the kernel logged a warning, or the module did not unload"
+
+
+@pytest.fixture(scope="module")
+def own_cache(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
+        yield

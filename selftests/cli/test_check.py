@@ -59,7 +59,7 @@ def test_running_out_of_budget_is_incomplete():
 
 
 def test_weaken_tells_needed_orders_from_the_rest():
-    [ticket, queue] = results(locklab("check ticket queue_two_lock --weaken --json"))
+    [ticket, queue] = results(locklab("check ticket queue_two_lock --weaken --threads 2 --json"))
     assert [(each["operation"], each["order"], each["kind"]) for each in ticket["weakenings"]] == [
         ("load", "acquire", "data_race"), ("store", "release", "data_race")]
     assert all(each["needed"] and each["trace"] for each in ticket["weakenings"])
@@ -68,7 +68,7 @@ def test_weaken_tells_needed_orders_from_the_rest():
 
 @pytest.mark.parametrize("subject", SPINLOCKS + STACKS)
 def test_each_order_is_needed_or_says_why_it_stays(subject):
-    [result] = results(locklab(f"check {subject} --weaken --json"))
+    [result] = results(locklab(f"check {subject} --weaken --threads 2 --json"))
     for tried in result["weakenings"]:
         lines = (ROOT / tried["file"]).read_text().splitlines()[:tried["line"]]
         of_the_node_pool = "stack_tagged" in tried["file"] and subject != "stack_tagged"
@@ -86,6 +86,9 @@ def test_a_client_that_does_not_suit_a_subject_loses_no_earlier_result():
     (["tiket"], "Did you mean 'ticket'"),
     (["ck_mcs"], "ck_mcs cannot be checked"),
     (["mcs", "--threads", "0"], "--threads '0'"),
+    (["mcs", "--threads", "9"], "--threads '9'"),
+    (["mcs", "--jobs", "0"], "--jobs '0'"),
+    (["mcs", "--client", "try_lock"], "'try_lock' is not one of"),
     (["mcs", "--budget", "5"], "--budget '5'"),
     (["mcs", "--client", "lock | put"], "'put' is not one of this subject's actions: lock"),
     (["mcs", "--client", "lock | | lock"], "no actions"),

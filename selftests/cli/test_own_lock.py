@@ -12,35 +12,7 @@ EXAMPLE = ROOT / "examples/my_lock.hpp"
 LOCKS = ROOT / "selftests/cli/locks"
 NATIVELY = ["--on", "native", "--duration", "20ms", "--repeat", "1", "--json"]
 
-
-@pytest.fixture(autouse=True, scope="module")
-def own_cache(tmp_path_factory):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
-        yield
-
-
-@pytest.mark.parametrize("header", ["spin.hpp", "waits.hpp"])
-def test_check_tells_right_locks_from_subtly_wrong_ones(header):
-    checked = results(run(LOCKLAB, "check", LOCKS / header, "--json"), 1)
-    assert len(checked) == (LOCKS / header).read_text().count("LOCKLAB_LOCK(")
-    assert {each["subject"]: each["kind"] or each["verdict"] for each in checked} == {
-        name: "ok" if name.startswith("ok_") else name.split("__")[0]
-        for name in (each["subject"] for each in checked)}
-
-    for each in checked:
-        if each["subject"] == "data_race__remembering_too_early":
-            lines = (LOCKS / header).read_text().splitlines()
-            assert ["holder_" in lines[step["line"] - 1]
-                    for step in each["trace"] if step["at_fault"]] == [True, True]
-
-
-def test_a_fault_may_need_a_third_thread():
-    checked = results(run(LOCKLAB, "check", LOCKS / "waits.hpp", "--client", "lock | lock | lock",
-                          "--json"), 1)
-    kinds = {each["subject"]: each["kind"] or each["verdict"] for each in checked}
-    assert kinds["ok_sleeping"] == "ok"
-    assert kinds["ok_with_two__forgets_other_sleepers"] == "lost_wakeup"
+pytestmark = pytest.mark.usefixtures("own_cache")
 
 
 def test_the_example_is_checked_and_measured_from_an_odd_path(tmp_path):

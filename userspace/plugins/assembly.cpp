@@ -82,7 +82,8 @@ std::string with_unmodelled_trapped(const std::string &assembly)
 
         std::string text = plainly(code);
         std::erase_if(text, [](char it) { return it == '"' || it == '\\'; });
-        edited += fmt::format("{}\n.pushsection .rodata\n9090: .string \"{}\"\n.popsection\n", trap, text);
+        edited += fmt::format("{}\n.pushsection .rodata\n9090: .string \"{}\"\n.popsection\n", trap,
+                              text);
         is_trapped = is_users;
     }
     return edited;

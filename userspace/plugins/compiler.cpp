@@ -56,17 +56,21 @@ words link_flags_for(product wanted)
 {
     if (wanted == product::native)
         return {};
-    return {wanted == product::survey ? "-Wl,--emit-relocs"
-                                      : "-Wl,--wrap=memset,--wrap=memcpy,--wrap=memmove,--wrap=bzero"};
+    return {wanted == product::survey
+                ? "-Wl,--emit-relocs"
+                : "-Wl,--wrap=memset,--wrap=memcpy,--wrap=memmove,--wrap=bzero"};
 }
 
 words command_for(const fs::path &header, product wanted, const words &flags)
 {
-    words command = compiler_command() + words{"-std=gnu++20", "-fPIC", "-fvisibility=hidden", "-fno-exceptions",
-                                       "-fno-rtti", "-fno-threadsafe-statics", "-Werror=return-type"} +
+    words command = compiler_command() +
+                    words{"-std=gnu++20",       "-fPIC",     "-fvisibility=hidden",
+                          "-fno-exceptions",    "-fno-rtti", "-fno-threadsafe-statics",
+                          "-Werror=return-type"} +
                     flags;
     if (command.front() == "g++") // puts LOCKLAB_LOCK's errors on the user's line, with no notes
-        command = command + words{"-ftrack-macro-expansion=0", "--param=tsan-instrument-func-entry-exit=0"};
+        command = command +
+                  words{"-ftrack-macro-expansion=0", "--param=tsan-instrument-func-entry-exit=0"};
 #ifdef __x86_64__
     command.emplace_back("-mcx16");
 #endif
@@ -74,9 +78,17 @@ words command_for(const fs::path &header, product wanted, const words &flags)
     const fs::path root = source_root();
     const fs::path entries = root / "userspace/plugins/entry";
     return command + flags_for(wanted, entries) +
-           words{"-I", root / "module/core", "-I", root / "userspace", "-I",
-                 root / "userspace/platforms" / (wanted == product::native ? "native" : "model") / "seam",
-                 "-include", header, "-S", entries / sources[static_cast<unsigned>(wanted)]};
+           words{"-I",
+                 root / "module/core",
+                 "-I",
+                 root / "userspace",
+                 "-I",
+                 root / "userspace/platforms" / (wanted == product::native ? "native" : "model") /
+                     "seam",
+                 "-include",
+                 header,
+                 "-S",
+                 entries / sources[static_cast<unsigned>(wanted)]};
 }
 
 void run_compiler(const words &command, const std::string &header)
@@ -101,7 +113,8 @@ fs::path compile(const std::string &header, product wanted, const words &flags)
             if (!(std::ofstream(assembly) << edited << std::flush))
                 throw machine_error("cannot write {}", assembly.string());
         }
-        run_compiler(compiler_command() + link_flags_for(wanted) + words{"-shared", "-o", library, assembly},
+        run_compiler(compiler_command() + link_flags_for(wanted) +
+                         words{"-shared", "-o", library, assembly},
                      header);
     };
     return cached_library(fmt::format("{}", fmt::join(command, "\n")), build);

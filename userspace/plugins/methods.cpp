@@ -46,7 +46,8 @@ std::string name_of_entry(Dwarf_Die entry)
 bool is_public_in(Dwarf_Die owner, Dwarf_Die member)
 {
     Dwarf_Attribute attribute;
-    Dwarf_Word access = dwarf_tag(&owner) == DW_TAG_class_type ? DW_ACCESS_private : DW_ACCESS_public;
+    Dwarf_Word access =
+        dwarf_tag(&owner) == DW_TAG_class_type ? DW_ACCESS_private : DW_ACCESS_public;
     dwarf_formudata(dwarf_attr(&member, DW_AT_accessibility, &attribute), &access);
     return access == DW_ACCESS_public;
 }
@@ -76,7 +77,8 @@ private:
                 continue;
             if (std::optional<Dwarf_Die> declared = linked_from(each, DW_AT_specification))
                 bodies_[dwarf_dieoffset(&*declared)] = address;
-            for (Dwarf_Die part : address == function_ ? children_of(each) : std::vector<Dwarf_Die>()) {
+            for (Dwarf_Die part :
+                 address == function_ ? children_of(each) : std::vector<Dwarf_Die>()) {
                 if (dwarf_tag(&part) == DW_TAG_template_type_parameter)
                     argument_ = class_of(part);
             }
@@ -105,7 +107,8 @@ private:
                              bodies_[dwarf_dieoffset(&each)]});
         }
         for (Dwarf_Die each : children_of(owner)) {
-            if (const auto base = dwarf_tag(&each) == DW_TAG_inheritance ? class_of(each) : std::nullopt)
+            if (const auto base =
+                    dwarf_tag(&each) == DW_TAG_inheritance ? class_of(each) : std::nullopt)
                 collect(*base, is_public && is_public_in(owner, each), hides);
         }
     }

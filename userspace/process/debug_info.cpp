@@ -61,7 +61,8 @@ source_line debug_info::line_at(std::uint64_t address) const
     Dwarf_Die unit;
     for (Dwarf_CU *at = nullptr;
          dwarf_get_units(dwarf_, at, &at, nullptr, nullptr, &unit, nullptr) == 0;) {
-        Dwarf_Line *row = dwarf_haspc(&unit, address) > 0 ? dwarf_getsrc_die(&unit, address) : nullptr;
+        Dwarf_Line *row =
+            dwarf_haspc(&unit, address) > 0 ? dwarf_getsrc_die(&unit, address) : nullptr;
         int line = 0;
         int column = 0;
         if (dwarf_lineno(row, &line) == 0 && dwarf_linecol(row, &column) == 0)
@@ -90,8 +91,9 @@ std::vector<debug_info::symbol> debug_info::symbols() const
             GElf_Sym it{};
             gelf_getsym(data, i, &it);
             if (it.st_size != 0 || it.st_shndx == SHN_UNDEF)
-                all.push_back({demangled(elf_strptr(dwarf_getelf(dwarf_), table.sh_link, it.st_name)),
-                               it.st_shndx != SHN_UNDEF ? it.st_value : undefined, it.st_size});
+                all.push_back(
+                    {demangled(elf_strptr(dwarf_getelf(dwarf_), table.sh_link, it.st_name)),
+                     it.st_shndx != SHN_UNDEF ? it.st_value : undefined, it.st_size});
         }
     });
     std::ranges::stable_sort(all, {}, &symbol::address);
@@ -131,9 +133,9 @@ std::vector<debug_info::reference> debug_info::references(const std::vector<symb
                     ? symbol_at(known, target.st_value + static_cast<std::uint64_t>(
                                                              by_section ? it.r_addend + bias : 0))
                     : static_cast<std::size_t>(
-                          std::ranges::find(known,
-                                            demangled(elf_strptr(elf, table.sh_link, target.st_name)),
-                                            &symbol::name) -
+                          std::ranges::find(
+                              known, demangled(elf_strptr(elf, table.sh_link, target.st_name)),
+                              &symbol::name) -
                           known.begin());
             if (const std::size_t from = symbol_at(known, it.r_offset);
                 from != known.size() && to != known.size())

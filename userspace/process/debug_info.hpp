@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 //
-// A program or a shared library, as its symbols and its DWARF describe it. Addresses are the file's.
+// A program or a shared library, as its symbols and its DWARF describe it. Addresses are the
+// file's.
 #pragma once
 
 #include <cstdint>

@@ -58,10 +58,10 @@ concept enrolling_lock = enrolling<Lock, typename Lock::node>;
 
 // Takes the lock only if that needs no wait. It has the same arguments as lock().
 template <class Lock>
-concept has_try_lock = (queue_lock<Lock> && requires(Lock lock, typename Lock::node &node) {
-                           static_cast<bool>(lock.try_lock(node));
-                       }) ||
-                       (!queue_lock<Lock> && requires(Lock lock) { static_cast<bool>(lock.try_lock()); });
+concept has_try_lock =
+    (queue_lock<Lock> &&
+     requires(Lock lock, typename Lock::node &node) { static_cast<bool>(lock.try_lock(node)); }) ||
+    (!queue_lock<Lock> && requires(Lock lock) { static_cast<bool>(lock.try_lock()); });
 
 // Called after a run, to note() figures of its own with the current_monitor().
 template <class Lock>

@@ -24,7 +24,10 @@ public:
     }
 
 protected:
-    bool take() { return word_.exchange(1, acquire) == 0; }
+    bool take()
+    {
+        return word_.exchange(1, acquire) == 0;
+    }
 
     atomic<u32> word_;
 };

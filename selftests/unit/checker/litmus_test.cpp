@@ -214,6 +214,14 @@ std::string random_program(u64 seed)
     return fmt::format("{}", fmt::join(parts, " | "));
 }
 
+std::vector<std::string> keys_of(const outcomes &counts)
+{
+    std::vector<std::string> keys;
+    for (const auto &[outcome, count] : counts)
+        keys.push_back(outcome);
+    return keys;
+}
+
 // The counts must agree too, so no execution is missed and none is explored twice.
 TEST(litmus, random_programs_have_the_executions_that_the_axioms_give)
 {
@@ -223,6 +231,21 @@ TEST(litmus, random_programs_have_the_executions_that_the_axioms_give)
         ASSERT_EQ(by_checker(parse(text)), by_axioms(parse(text)))
             << "seed " << seed << ": " << text;
     }
+}
+
+TEST(litmus, a_reduction_loses_no_outcome_and_a_random_execution_invents_none)
+{
+    for (u64 seed = 0; seed < 600; ++seed) {
+        const std::string text = random_program(seed);
+        const auto all = keys_of(by_checker(parse(text)));
+        ASSERT_EQ(keys_of(by_checker(parse(text), true)), all) << text;
+        ASSERT_THAT(keys_of(by_sampler(parse(text))), testing::IsSubsetOf(all)) << text;
+    }
+}
+
+TEST(litmus, a_random_execution_may_read_a_stale_value)
+{
+    EXPECT_TRUE(by_sampler(parse("store x 1; store y 1 | load y; load x")).contains("1 0 : 1 1 0"));
 }
 
 } // namespace

@@ -5,6 +5,7 @@
 #include <gtest/gtest.h>
 
 #include "platforms/model/explorer.hpp"
+#include "platforms/model/sampler.hpp"
 #include "text/words.hpp"
 
 namespace locklab::litmus {
@@ -52,8 +53,10 @@ public:
         u32 line = 0;
         for (const instruction &it : (*running)[thread]) {
             const model::cell target = it.what != verb::fence ? cell(it.location) : model::cell{};
-            found_[thread][line] = model::perform(
-                {it.what, target, it.order, {"", line}, it.operand, it.expected, it.failure}).found;
+            found_[thread][line] =
+                model::perform(
+                    {it.what, target, it.order, {"", line}, it.operand, it.expected, it.failure})
+                    .found;
             ++line;
         }
     }
@@ -78,6 +81,11 @@ private:
     u64 found_[4][8] = {};
 };
 
+const model::client_family interpreters{.make = [](u32, u32) -> model::client * {
+    seen.clear();
+    return new (model::allocate(sizeof(interpreter))) interpreter;
+}};
+
 } // namespace
 
 program parse(const std::string &text)
@@ -96,18 +104,31 @@ std::string outcome_of(const std::vector<u64> &read, const std::vector<u64> &las
     return fmt::format("{} : {}", fmt::join(read, " "), fmt::join(last, " "));
 }
 
-outcomes by_checker(const program &threads)
+outcomes by_checker(const program &threads, bool reduces)
 {
     running = &threads;
-    const model::client_family family{.make = [](u32, u32) -> model::client * {
-        seen.clear();
-        return new (model::allocate(sizeof(interpreter))) interpreter;
-    }};
     model::reach reached;
-    model::subject_under_check subject{family, reached};
-    const exploration done =
-        model::explore(subject, {.threads = {threads.size(), {0}}}, {[] { return true; }}).result;
+    model::subject_under_check subject{interpreters, reached};
+    const exploration done = model::explore(subject, {.threads = {threads.size(), {0}}},
+                                            {[] { return true; }}, {.reduces = reduces})
+                                 .result;
     EXPECT_EQ(done.outcome, verdict::ok) << done.story;
+    return seen;
+}
+
+outcomes by_sampler(const program &threads)
+{
+    running = &threads;
+    model::reach reached;
+    model::subject_under_check subject{interpreters, reached};
+    const model::script plan{.threads = {threads.size(), {0}}};
+    model::execution run(subject, plan);
+    run.set_up();
+    for (u64 seed = 0; seed < 200; ++seed)
+        model::sampler(run, {.seed = seed, .stale_odds = 1, .most_steps = 1000}).run([] {
+            return true;
+        });
+    EXPECT_FALSE(run.failed());
     return seen;
 }
 

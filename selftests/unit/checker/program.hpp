@@ -34,7 +34,8 @@ using outcomes = std::map<std::string, u64>;
 
 std::string outcome_of(const std::vector<u64> &read, const std::vector<u64> &last);
 
-outcomes by_checker(const program &threads);
+outcomes by_checker(const program &threads, bool reduces = false);
+outcomes by_sampler(const program &threads);
 outcomes by_axioms(const program &threads);
 
 } // namespace locklab::litmus

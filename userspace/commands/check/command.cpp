@@ -75,15 +75,17 @@ exit_code check(const arguments &given)
 {
     result_output output(given);
     const check_plan plan{
-        .threads = given.has("--threads")
-                       ? std::optional<unsigned>(parse_count(given["--threads"], 1, model::most_threads))
-                       : std::nullopt,
+        .threads =
+            given.has("--threads")
+                ? std::optional<unsigned>(parse_count(given["--threads"], 1, model::most_threads))
+                : std::nullopt,
         .clients = given.all("--client"),
         .weaken = given.has("--weaken"),
         .budget = parse_duration(given["--budget"], 1ms, 24h),
         .seed = parse_count(given["--seed"], 0, UINT64_MAX / 2),
-        .jobs = static_cast<unsigned>(given.has("--jobs") ? parse_count(given["--jobs"], 1, most_jobs)
-                                                          : std::min(allowed_cpus().size(), most_jobs))};
+        .jobs = static_cast<unsigned>(given.has("--jobs")
+                                          ? parse_count(given["--jobs"], 1, most_jobs)
+                                          : std::min(allowed_cpus().size(), most_jobs))};
     const std::vector<check_target> targets = chosen_targets(given);
 
     std::vector<check_result> results;
@@ -95,7 +97,8 @@ exit_code check(const arguments &given)
               });
     if (any_is(results, verdict::violation))
         return exit_code::violation;
-    const bool too_lax = given.has("--strict") && std::ranges::any_of(results, &check_result::has_gaps);
+    const bool too_lax =
+        given.has("--strict") && std::ranges::any_of(results, &check_result::has_gaps);
     return too_lax || any_is(results, verdict::incomplete) ? exit_code::machine : exit_code::fine;
 }
 
@@ -103,29 +106,31 @@ exit_code check(const arguments &given)
 
 command check_command()
 {
-    return {.name = "check",
-            .summary = "Model-check subjects: every RC11 execution of small clients, and long random ones",
-            .operand = "SUBJECT",
-            .operand_help = "Subjects from `locklab list`, or headers with your own locks",
-            .options =
-                {
-                    {"--threads", "N", "Up to so many, 1 to 8 [2, and more while a few seconds allow]"},
-                    {"--strict", "", "Exit with 3 if anything was unreached, uncalled or cut short"},
-                    {"--weaken", "", "Try a weaker order in place of each memory order"},
-                    {"--client", "SCRIPT",
-                     "Your own client, such as 'lock lock | lock | irq: lock'", "", true},
-                    {"--budget", "TIME", "For each subject, and each weaker order", "1min"},
-                    {"--seed", "N", "The first seed of the random executions", "0"},
-                    {"--jobs", "N", "Processes to explore with [one for each CPU]"},
-                    {"--all", "", "Every subject that is on the model platform"},
-                },
-            .prints = output_forms::table_json,
-            .examples = "  locklab check mcs --threads 3\n"
-                        "  locklab check broken_peterson\n"
-                        "  locklab check my_lock.hpp --weaken\n"
-                        "  locklab check stack_hazard --client 'first: put | take put | take'",
-            .run = check,
-            .saved = true};
+    return {
+        .name = "check",
+        .summary =
+            "Model-check subjects: every RC11 execution of small clients, and long random ones",
+        .operand = "SUBJECT",
+        .operand_help = "Subjects from `locklab list`, or headers with your own locks",
+        .options =
+            {
+                {"--threads", "N", "Up to so many, 1 to 8 [2, and more while a few seconds allow]"},
+                {"--strict", "", "Exit with 3 if anything was unreached, uncalled or cut short"},
+                {"--weaken", "", "Try a weaker order in place of each memory order"},
+                {"--client", "SCRIPT", "Your own client, such as 'lock lock | lock | irq: lock'",
+                 "", true},
+                {"--budget", "TIME", "For each subject, and each weaker order", "1min"},
+                {"--seed", "N", "The first seed of the random executions", "0"},
+                {"--jobs", "N", "Processes to explore with [one for each CPU]"},
+                {"--all", "", "Every subject that is on the model platform"},
+            },
+        .prints = output_forms::table_json,
+        .examples = "  locklab check mcs --threads 3\n"
+                    "  locklab check broken_peterson\n"
+                    "  locklab check my_lock.hpp --weaken\n"
+                    "  locklab check stack_hazard --client 'first: put | take put | take'",
+        .run = check,
+        .saved = true};
 }
 
 } // namespace locklab

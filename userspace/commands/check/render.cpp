@@ -20,7 +20,8 @@ const char *name_of(verdict outcome)
 std::vector<std::string> checker_bounds()
 {
     return {
-        fmt::format("A thread has at most one spurious failure or wake-up, and {} time-outs. Among over {} threads none wakes spuriously.",
+        fmt::format("A thread has at most one spurious failure or wake-up, and {} time-outs. Among "
+                    "over {} threads none wakes spuriously.",
                     model::most_time_outs, model::most_threads_woken_spuriously),
         fmt::format("A wait whose failed tries change memory is followed for {} tries, or {} "
                     "outside spin_until.",
@@ -111,12 +112,13 @@ std::string headline(const check_result &result)
         gaps.push_back(counted(count, "client", "skipped or cut short"));
 
     const std::uint64_t random = result.random.found.executions;
-    return fmt::format("{}: {}{}, {} executions{} in {}\n", result.subject, name_of(result.outcome()),
-                       gaps.empty() || result.outcome() != verdict::ok
-                           ? ""
-                           : fmt::format(", but with {}", fmt::join(gaps, ", ")),
-                       result.executions(), random != 0 ? fmt::format(" and {} random ones", random) : "",
-                       short_time(result.duration_ns));
+    return fmt::format(
+        "{}: {}{}, {} executions{} in {}\n", result.subject, name_of(result.outcome()),
+        gaps.empty() || result.outcome() != verdict::ok
+            ? ""
+            : fmt::format(", but with {}", fmt::join(gaps, ", ")),
+        result.executions(), random != 0 ? fmt::format(" and {} random ones", random) : "",
+        short_time(result.duration_ns));
 }
 
 std::string clients_as_text(const check_result &result)
@@ -195,7 +197,8 @@ json client_json(const exploration &found)
             {"executions", found.executions},
             {"cut_short", found.cut_short},
             {"symmetric", found.symmetric},
-            {"retried", found.retried}};
+            {"retried", found.retried},
+            {"duration_ns", found.duration_ns}};
 }
 
 json skipped_json(const exploration &found)
@@ -270,8 +273,8 @@ std::string bounds_as_text()
 std::string as_text(const check_result &result)
 {
     const exploration &last = result.decisive();
-    std::string text = headline(result) + clients_as_text(result) +
-                       random_as_text(result.random) + gaps_as_text(result);
+    std::string text = headline(result) + clients_as_text(result) + random_as_text(result.random) +
+                       gaps_as_text(result);
     if (last.outcome != verdict::ok)
         text += fmt::format("\n  {}{}{}\n{}", last.kind, last.kind.empty() ? "" : ": ", last.story,
                             trace_as_text(last.trace));

@@ -102,7 +102,8 @@ void construct(cell atomic, u64 value, call_site site)
     execution &run = execution::current();
     if (run.ignores(atomic.address))
         return;
-    access_plainly(run, {.what = verb::construct, .target = atomic, .site = site, .written = value});
+    access_plainly(run,
+                   {.what = verb::construct, .target = atomic, .site = site, .written = value});
     run.self().own_changes += run.self().body.owns(atomic.address) ? 0 : 1;
     will_write(run, atomic);
 }

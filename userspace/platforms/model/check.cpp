@@ -103,8 +103,8 @@ private:
     {
         limits.quota = min(spare_, for_budget(spare_work) / part);
         const explored done = explore(subject_, client, limits, style_for(client, real_tries));
-        spare_ -= done.result.shortfall == shortfall::quota ? limits.quota
-                                                            : min(spare_, done.total.work);
+        spare_ -=
+            done.result.shortfall == shortfall::quota ? limits.quota : min(spare_, done.total.work);
         return done;
     }
 

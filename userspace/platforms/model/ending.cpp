@@ -51,7 +51,8 @@ bool execution::some_thread_goes_on()
     }
 
     phase_ = phase::going_on;
-    for (u32 taken = 0, earlier = 1; taken < most_idle_steps && exchange(earlier, taken) != taken;) {
+    for (u32 taken = 0, earlier = 1;
+         taken < most_idle_steps && exchange(earlier, taken) != taken;) {
         for (thread &each : threads) {
             if (!each.can_run())
                 continue;
@@ -132,7 +133,8 @@ void execution::blame_conflict(u32 earlier, const step &later)
                     : threads[first.thread].position == first.position;
     const auto both = fmt::format("threads {} and {}", first.thread + 1, later.thread + 1);
 
-    failure it{failure::cause::fault, "data_race",
+    failure it{failure::cause::fault,
+               "data_race",
                both + " use the same data, and no release and acquire order them",
                {earlier, later.number}};
     if (first.what == verb::reclaim || later.what == verb::reclaim) {

@@ -101,7 +101,10 @@ public:
     bool any(status wanted) const;
     const std::optional<failure> &failed() const { return failure_; }
     const std::atomic<unsigned long> &heartbeat() const { return beats_; }
-    void beat() { beats_.store(beats_.load(std::memory_order_relaxed) + 1, std::memory_order_relaxed); }
+    void beat()
+    {
+        beats_.store(beats_.load(std::memory_order_relaxed) + 1, std::memory_order_relaxed);
+    }
 
     // For the thread that is running.
     thread &self() { return *running_; }
@@ -131,7 +134,7 @@ public:
     const script &plan;
     exploring_style style;
     std::unique_ptr<confirming_loops> confirming; // if their retries are skipped
-    sampler *random = nullptr; // while sampling
+    sampler *random = nullptr;                    // while sampling
 
     const std::span<thread> threads;
     memory world;

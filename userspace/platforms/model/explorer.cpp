@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "platforms/model/explorer.hpp"
 
+#include <chrono>
 #include <climits>
 #include <deque>
 
@@ -195,9 +196,8 @@ public:
             return run_.failed() ? ending::trouble : how;
 
         const u64 left = limits.quota - min(limits.quota, done.total.work);
-        const shared_out rest =
-            share_out(tasks_.size(), std::bind_front(&attempt::run_task, this),
-                      {limits.keep_going, limits.jobs, left});
+        const shared_out rest = share_out(tasks_.size(), std::bind_front(&attempt::run_task, this),
+                                          {limits.keep_going, limits.jobs, left});
         done.total.add(rest.total);
         if (rest.how == ending::trouble) {
             run_safely(run_, [&] { begin(run_); });
@@ -230,6 +230,7 @@ private:
 explored explore(subject_under_check &subject, const script &plan, const effort &limits,
                  exploring_style style)
 {
+    const auto began = std::chrono::steady_clock::now();
     execution run(subject, plan);
     run.style = style;
     if (style.reduces)
@@ -250,6 +251,8 @@ explored explore(subject_under_check &subject, const script &plan, const effort 
         tell_ending(run, how, result);
         const bool on_the_way = result.outcome == verdict::violation && run.stage() != phase::audit;
         result.executions = done.total.executions + (on_the_way ? 1 : 0);
+        result.duration_ns = static_cast<u64>(
+            std::chrono::nanoseconds(std::chrono::steady_clock::now() - began).count());
         result.cut_short = done.total.cut_short;
         if (result.outcome == verdict::ok && result.executions == 0) {
             result.outcome = verdict::incomplete;

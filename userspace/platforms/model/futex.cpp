@@ -68,7 +68,8 @@ void sleep(cell word, u64 value, nanoseconds deadline, call_site site, const voi
                         .target = word,
                         .order = relaxed,
                         .site = site,
-                        .code = code}).found != value;
+                        .code = code})
+                   .found != value;
     };
     if (differs() || returns_early(run, word, deadline, site))
         return;
@@ -108,7 +109,8 @@ void wake(cell word, bool all, call_site site, const void *code)
                                .site = site,
                                .operand = all ? 1U : 0U,
                                .change = dequeued,
- .code = code}).found;
+                               .code = code})
+                          .found;
     if (queue == 0)
         run.note("finds nobody to wake", 0, site, word);
     for (u64 woken = all ? queue : queue & digit_mask; woken != 0; woken >>= digit_bits) {

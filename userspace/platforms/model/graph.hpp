@@ -42,10 +42,10 @@ struct event {
     bool exclusive = false; // the write of a read-modify-write, whose read comes just before
     bool updates = false;   // a read that is one, unless it is a compare-exchange and fails
     bool compares = false;
-    bool blind = false;     // either half of a store to a part of its location
-    bool mixed = false;     // its location has accesses of different sizes
-    u8 gate_thread = 0;     // it must follow that thread's first `gate_count` events,
-    u16 gate_count = 0;     // though they need not happen before it: see symmetry.hpp
+    bool blind = false; // either half of a store to a part of its location
+    bool mixed = false; // its location has accesses of different sizes
+    u8 gate_thread = 0; // it must follow that thread's first `gate_count` events,
+    u16 gate_count = 0; // though they need not happen before it: see symmetry.hpp
     memory_order order = relaxed;
     memory_order otherwise = relaxed; // of a read that does not find `expected`
 

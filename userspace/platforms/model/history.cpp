@@ -36,7 +36,8 @@ std::string describe(const execution &run)
     };
     add("first:", phase::set_up, 0);
     for (const thread &each : run.threads)
-        add(fmt::format("thread {}:", each.id + 1), run.random != nullptr ? phase::sampling : phase::exploring, each.id);
+        add(fmt::format("thread {}:", each.id + 1),
+            run.random != nullptr ? phase::sampling : phase::exploring, each.id);
     add("last:", phase::audit, 0);
     return fmt::format("{}", fmt::join(parts, " | "));
 }

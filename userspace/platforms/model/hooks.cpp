@@ -13,8 +13,8 @@ namespace locklab::model {
 #define ACCESS(function, what, size, ...)                                                          \
     HOOK function(void *address __VA_OPT__(, ) __VA_ARGS__)                                        \
     {                                                                                              \
-        touch(verb::what, {address, static_cast<u32>(size), form::opaque},    \
-                     __builtin_return_address(0));                                                 \
+        touch(verb::what, {address, static_cast<u32>(size), form::opaque},                         \
+              __builtin_return_address(0));                                                        \
     }
 
 #define ACCESSES_OF_SIZE(size)                                                                     \

@@ -3,7 +3,6 @@
 
 #include <fmt/core.h>
 
-
 namespace locklab::model {
 
 source_line source_of(const step &done)

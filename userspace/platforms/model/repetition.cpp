@@ -10,9 +10,10 @@ namespace locklab::model {
 
 u64 repetition::identity_of(const operation &op, u64 path)
 {
-    const u64 how = u64{op.site.line} << 16 | u64(op.order) << 12 | u64(op.what) << 4 |
-                    u64(op.target.shape);
-    for (const u64 part : {how, reinterpret_cast<usize>(op.target.address), op.operand, op.expected})
+    const u64 how =
+        u64{op.site.line} << 16 | u64(op.order) << 12 | u64(op.what) << 4 | u64(op.target.shape);
+    for (const u64 part :
+         {how, reinterpret_cast<usize>(op.target.address), op.operand, op.expected})
         path = ((path << 29 | path >> 35) ^ part) * 0xbf58476d1ce4e5b9;
     return path;
 }

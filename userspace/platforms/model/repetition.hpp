@@ -59,7 +59,10 @@ public:
 
     u32 reads() const;
     std::span<const entry> entries() const { return entries_; }
-    void restore(std::span<const entry> earlier) { entries_.assign(earlier.begin(), earlier.end()); }
+    void restore(std::span<const entry> earlier)
+    {
+        entries_.assign(earlier.begin(), earlier.end());
+    }
 
 private:
     void forget_reads();

@@ -51,6 +51,7 @@ struct exploration {
     locklab::shortfall shortfall = locklab::shortfall::none;
     bool symmetric = false;    // executions that differ only in which thread is which count once
     std::uint64_t retried = 0; // executions in which a loop that counts could succeed later
+    std::uint64_t duration_ns = 0;
 
     // Whether it is worth looking further.
     bool leaves_room() const
@@ -61,7 +62,7 @@ struct exploration {
     auto fields()
     {
         return std::tie(client, threads, outcome, executions, cut_short, kind, story, trace,
-                        shortfall, symmetric, retried);
+                        shortfall, symmetric, retried, duration_ns);
     }
 };
 

@@ -110,7 +110,8 @@ void sampler::answered(const thread &self, bool served)
     const u32 asked = exchange(timings_[self.id].asked, 0);
     timings_[self.id].began_waiting = 0;
     for (const thread &other : run_.threads) {
-        if (const u32 since = timings_[other.id].began_waiting; served && since != 0 && since < asked)
+        if (const u32 since = timings_[other.id].began_waiting;
+            served && since != 0 && since < asked)
             run_.fail("out_of_order",
                       fmt::format("thread {} asked after thread {} had begun to wait, and was "
                                   "served first, in a lock that claims to be FIFO",

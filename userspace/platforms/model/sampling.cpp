@@ -68,7 +68,8 @@ script script_for(u64 seed, u32 threads, const sampling_plan &plan, const client
     const u32 each = std::clamp(family.longest_mix / threads, 1U, shape_of(seed).actions);
     const u32 pattern = each <= 2 * longest_pattern ? each : longest_pattern;
 
-    script made{.threads = std::vector<script::actions>(threads), .times = (each + pattern - 1) / pattern};
+    script made{.threads = std::vector<script::actions>(threads),
+                .times = (each + pattern - 1) / pattern};
     std::vector<std::string> parts;
     for (script::actions &own : made.threads) {
         while (own.size() < pattern)

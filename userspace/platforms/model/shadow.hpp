@@ -27,9 +27,9 @@ inline u32 offset_in_word(const void *address)
 // The bits that a cell has of the word that it lies in.
 inline u64 bits_in_word(cell part)
 {
-    return part.size == 0 ? 0
-                          : ~u64{0} >> 8 * (word_size - part.size)
-                                           << 8 * offset_in_word(part.address);
+    return part.size == 0
+               ? 0
+               : ~u64{0} >> 8 * (word_size - part.size) << 8 * offset_in_word(part.address);
 }
 
 // Bytes that are accessed atomically. Accesses that overlap share one that covers them all.

@@ -110,7 +110,7 @@ private:
             return true;
         const event_id access = a.write != no_event ? a.write : a.read;
         return b.write != no_event && access != no_event && events_[access].accesses() &&
- events_[access].location == events_[b.write].location &&
+               events_[access].location == events_[b.write].location &&
                events_.rank_of(events_[access]) < events_[b.write].rank;
     }
 
@@ -206,7 +206,8 @@ std::vector<trace_line> trace_of(const execution &run, const std::vector<u32> &b
     std::vector<step> steps = has_graph ? with_sources(run) : run.steps;
     step_list shown = has_graph ? causes_of(run, steps, blamed) : involved_in(steps, blamed);
     if (has_graph) {
-        shown = scheduler(run.events(), shown).arrange(blamed.empty() ? nullptr : &steps[blamed.back()]);
+        shown = scheduler(run.events(), shown)
+                    .arrange(blamed.empty() ? nullptr : &steps[blamed.back()]);
         mark_stale_loads(run.events(), shown, steps);
     }
 

@@ -64,8 +64,8 @@ struct footprint {
     // With no frame, the stack is taken to have changed.
     footprint(const thread &self, const void *frame)
         : effects(self.effects), own_changes(self.own_changes),
-          stack(frame != nullptr ? self.body.digest_above(frame) - self.drift : 0), surprises(self.surprises),
-          novelties(self.novelties), operations(self.operations)
+          stack(frame != nullptr ? self.body.digest_above(frame) - self.drift : 0),
+          surprises(self.surprises), novelties(self.novelties), operations(self.operations)
     {}
 
     bool is_as(const footprint &before) const
@@ -131,8 +131,8 @@ const repetition::entry *run_ahead(execution &run, const operation &next, u64 id
 {
     repetition::entry *same = run.self().repeats.find(identity);
     if (same != nullptr && same->times < iterations_of_a_short_loop) {
-        const u32 needed =
-            run.subject.known.loop(path).is_short ? iterations_of_a_short_loop : run.style.real_tries;
+        const u32 needed = run.subject.known.loop(path).is_short ? iterations_of_a_short_loop
+                                                                 : run.style.real_tries;
         if (same->times >= needed)
             same->times = iterations_of_a_short_loop;
         else
@@ -203,7 +203,8 @@ void idle_step(execution &run)
         self.waits_at = site;
         // A wait that is only counting need not be watched at each try.
         constexpr u32 tries_per_look = 64;
-        const bool looks = ++count.in_all <= tries_per_look / 8 || count.in_all % tries_per_look == 0 ||
+        const bool looks = ++count.in_all <= tries_per_look / 8 ||
+                           count.in_all % tries_per_look == 0 ||
                            (run.exploring() && self.ahead.length == 0);
         const void *variables = looks ? frame : nullptr;
         const footprint before(self, variables);

@@ -85,8 +85,9 @@ public:
         if (masks_)
             irq_restore(flags);
         else if (irq_enabled() != was_enabled)
-            model::fail("unbalanced_mask", was_enabled ? "the lock leaves interrupts off"
-                                                       : "the lock turns interrupts on in a handler");
+            model::fail("unbalanced_mask", was_enabled
+                                               ? "the lock leaves interrupts off"
+                                               : "the lock turns interrupts on in a handler");
     }
 
     // It must have been left fit for use.

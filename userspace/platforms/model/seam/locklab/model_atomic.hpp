@@ -22,9 +22,9 @@ LOCKLAB_UNSEEN constexpr model::cell cell_of(const void *address)
 }
 
 template <class T>
-using integer_as_large_as = conditional<
-    sizeof(T[1]) <= sizeof(u16), conditional<sizeof(T[1]) == sizeof(u8), u8, u16>,
-    conditional<sizeof(T[1]) == sizeof(u32), u32, u64>>;
+using integer_as_large_as =
+    conditional<sizeof(T[1]) <= sizeof(u16), conditional<sizeof(T[1]) == sizeof(u8), u8, u16>,
+                conditional<sizeof(T[1]) == sizeof(u32), u32, u64>>;
 
 template <class T>
 LOCKLAB_UNSEEN u64 bits_of(T value)
@@ -64,32 +64,36 @@ public:
         return perform(verb::exchange, bits_of(value), order, site);
     }
 
-    LOCKLAB_OPERATION bool compare_exchange_strong(T &expected, T desired, memory_order success, memory_order failure,
-                                 call_site site = call_site::here())
+    LOCKLAB_OPERATION bool compare_exchange_strong(T &expected, T desired, memory_order success,
+                                                   memory_order failure,
+                                                   call_site site = call_site::here())
     {
         return compare(false, expected, desired, success, &failure, site);
     }
-    LOCKLAB_OPERATION bool compare_exchange_weak(T &expected, T desired, memory_order success, memory_order failure,
-                               call_site site = call_site::here())
+    LOCKLAB_OPERATION bool compare_exchange_weak(T &expected, T desired, memory_order success,
+                                                 memory_order failure,
+                                                 call_site site = call_site::here())
     {
         return compare(true, expected, desired, success, &failure, site);
     }
     LOCKLAB_OPERATION bool compare_exchange_strong(T &expected, T desired, memory_order order,
-                                 call_site site = call_site::here())
+                                                   call_site site = call_site::here())
     {
         return compare(false, expected, desired, order, nullptr, site);
     }
     LOCKLAB_OPERATION bool compare_exchange_weak(T &expected, T desired, memory_order order,
-                               call_site site = call_site::here())
+                                                 call_site site = call_site::here())
     {
         return compare(true, expected, desired, order, nullptr, site);
     }
 
-    LOCKLAB_OPERATION T fetch_add(step_of<T> steps, memory_order order, call_site site = call_site::here())
+    LOCKLAB_OPERATION T fetch_add(step_of<T> steps, memory_order order,
+                                  call_site site = call_site::here())
     {
         return perform(verb::fetch_add, static_cast<u64>(steps) * stride_of<T>, order, site);
     }
-    LOCKLAB_OPERATION T fetch_sub(step_of<T> steps, memory_order order, call_site site = call_site::here())
+    LOCKLAB_OPERATION T fetch_sub(step_of<T> steps, memory_order order,
+                                  call_site site = call_site::here())
     {
         return perform(verb::fetch_sub, static_cast<u64>(steps) * stride_of<T>, order, site);
     }
@@ -211,7 +215,10 @@ private:
 
 LOCKLAB_OPERATION inline void fence(memory_order order, call_site site = call_site::here())
 {
-    model::perform({.what = model::verb::fence, .order = order, .site = site, .code = __builtin_return_address(0)});
+    model::perform({.what = model::verb::fence,
+                    .order = order,
+                    .site = site,
+                    .code = __builtin_return_address(0)});
 }
 
 } // namespace locklab::inline LOCKLAB_PLATFORM

@@ -35,8 +35,8 @@ template <class Ready>
 }
 
 [[nodiscard]] LOCKLAB_OPERATION inline bool sleep_while(const atomic<u32> &word, u32 value,
-                                      nanoseconds deadline = never,
-                                      call_site site = call_site::here())
+                                                        nanoseconds deadline = never,
+                                                        call_site site = call_site::here())
 {
     model::sleep(cell_of<u32>(&word), value, deadline, site, __builtin_return_address(0));
     return true;
@@ -56,7 +56,7 @@ LOCKLAB_OPERATION inline void wake_all(const atomic<u32> &word, call_site site =
 inline constexpr bool has_llsc = true;
 
 LOCKLAB_OPERATION inline bool link_and_store(atomic<u32> &word, u32 expected, u32 desired,
-                           call_site site = call_site::here())
+                                             call_site site = call_site::here())
 {
     return !model::perform({.what = model::verb::compare_exchange,
                             .target = cell_of<u32>(&word),
