@@ -62,6 +62,8 @@
 #define LOCKLAB_FEATURE_SPINLOCK_PARAVIRTUAL (1U << 3) /* its waiters halt their vCPUs */
 #define LOCKLAB_FEATURE_SPINLOCK_TEST_AND_SET (1U << 4) /* a guest's fallback, with no queue */
 
+#define LOCKLAB_FEATURE_PERTURB (1U << 5) /* locklab_run_config.perturb_seed */
+
 /**
  * struct locklab_version - LOCKLAB_IOC_VERSION; all output
  * @abi: LOCKLAB_ABI_VERSION, which additions do not change
@@ -161,6 +163,9 @@ struct locklab_parameter {
  * @irq_period_ns: the least gap between two calls of a handler. Default: 200 us.
  * @settings: "name=value,name=value", from the subject's parameters
  * @error: out: why the call failed
+ * @perturb_seed: unless zero, the threads delay some operations by up to 200 us, in
+ *	place of the hold time, and often wait until all have finished theirs. That
+ *	finds more faults, and spoils the figures. Not for an external run.
  * @reserved: zero
  *
  * A file hosts one experiment in its life, and a machine one at a time. Errors:
@@ -184,7 +189,8 @@ struct locklab_run_config {
 	__u64 irq_period_ns;
 	char settings[LOCKLAB_TEXT_SIZE];
 	char error[LOCKLAB_TEXT_SIZE];
-	__u64 reserved[8];
+	__u64 perturb_seed;
+	__u64 reserved[7];
 };
 
 #define LOCKLAB_OP_STEP 0 /* the subject's own operation; for a lock, a critical section */
@@ -252,6 +258,12 @@ struct locklab_overtakes {
 	__u64 max;
 };
 
+/* Each thread takes a sample about every 100 us; in a perturbed run, at every operation. */
+struct locklab_contention {
+	__u64 samples;
+	__u64 contended; /* those in which another finished an operation during one of its own */
+};
+
 /* A figure that only some subjects have, such as "lag". Unused ones are zero. */
 struct locklab_metric {
 	char name[24];
@@ -290,6 +302,7 @@ struct locklab_verdict {
  * @think_ns: the same
  * @overtakes: zero for a structure
  * @flags: LOCKLAB_RESULT_*
+ * @contention: how often the contenders really met
  * @reserved: zero
  *
  * It may be repeated. poll() says POLLIN once it would not wait. Errors:
@@ -312,7 +325,8 @@ struct locklab_run_result {
 	__u64 think_ns;
 	struct locklab_overtakes overtakes;
 	__u64 flags;
-	__u64 reserved[7];
+	struct locklab_contention contention;
+	__u64 reserved[5];
 };
 
 /**

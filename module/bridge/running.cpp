@@ -33,6 +33,8 @@ int locklab_core_run_check(locklab_run_config *config)
     check.require(config->pad == 0, "a reserved field is not zero");
     check.require((config->flags & ~(LOCKLAB_RUN_EXTERNAL | LOCKLAB_RUN_ONE_SLOW)) == 0,
                   "unknown flags ", config->flags);
+    check.require((config->flags & LOCKLAB_RUN_EXTERNAL) == 0 || config->perturb_seed == 0,
+                  "only a run by kthreads can be perturbed");
     check.require((config->irq & ~interrupts) == 0, "irq ", config->irq,
                   " is not a set of interrupt contexts");
     check.within<u32>("threads", config->threads, 1, LOCKLAB_MAX_THREADS);
@@ -72,6 +74,7 @@ locklab_core_run *locklab_core_run_create(const locklab_run_config *config, __u3
                   .think = {config->think_ns},
                   .watchdog = {config->watchdog_ns},
                   .one_slow = (config->flags & LOCKLAB_RUN_ONE_SLOW) != 0,
+                  .perturb_seed = config->perturb_seed,
                   .chosen = {},
                   .implementation = found.implementation,
                   .opaque = found.peer || found.implementation != nullptr};
@@ -184,6 +187,11 @@ void locklab_core_run_result(const locklab_core_run *run, locklab_run_result *re
     for (const contender &each : finished.contenders())
         result->contexts[static_cast<u32>(each.seen_in)].operations +=
             each.operations.load(relaxed);
+    for (u32 thread = 0; thread < result->threads; ++thread) {
+        const contention_meter &meter = finished.contenders()[thread].contention;
+        result->contention.samples += meter.samples();
+        result->contention.contended += meter.contended();
+    }
     for (u8 where = 0; where < context_count; ++where)
         result->contexts[where].wait = percentiles_of(finished.waits(context{where}));
 }

@@ -26,7 +26,7 @@ static int read_version(struct file *file, void *arg)
 	struct locklab_version *version = arg;
 
 	locklab_core_version(version);
-	version->features = spinlock_variant;
+	version->features = spinlock_variant | LOCKLAB_FEATURE_PERTURB;
 #ifdef LOCKLAB_HAVE_uring
 	version->features |=
 		LOCKLAB_FEATURE_URING | (LOCKLAB_URING_CANCEL ? LOCKLAB_FEATURE_URING_CANCEL : 0);

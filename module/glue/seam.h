@@ -33,6 +33,7 @@ void locklab_enable_preemption(void);
 bool locklab_being_killed(void);
 bool locklab_futex_wait(const __u32 *word, __u32 value, __u64 timeout_ns);
 void locklab_futex_wake(const __u32 *word, __u32 most);
+__u32 locklab_futex_unheard_wakes(const __u32 *word);
 void *locklab_allocate(unsigned long bytes);
 void locklab_deallocate(void *block);
 

@@ -21,6 +21,7 @@ struct sleeper {
 
 static struct bucket {
 	raw_spinlock_t lock;
+	u32 unheard_wakes; /* those that found fewer sleepers than they could have woken */
 	struct list_head sleepers;
 } ____cacheline_aligned table[1 << TABLE_BITS];
 
@@ -79,5 +80,12 @@ void locklab_futex_wake(const u32 *word, u32 most)
 		if (!--most)
 			break;
 	}
+	if (most)
+		WRITE_ONCE(bucket->unheard_wakes, bucket->unheard_wakes + 1);
 	raw_spin_unlock_irqrestore(&bucket->lock, flags);
+}
+
+u32 locklab_futex_unheard_wakes(const u32 *word)
+{
+	return READ_ONCE(table[hash_ptr(word, TABLE_BITS)].unheard_wakes);
 }

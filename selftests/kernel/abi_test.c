@@ -133,6 +133,8 @@ TEST_F(device, each_field_of_a_run_is_checked_and_named)
 	EXPECT_RUN_REFUSED(EINVAL, "threads", c.threads = LOCKLAB_MAX_THREADS + 1);
 	EXPECT_RUN_REFUSED(EINVAL, "irq", c.irq = IN(TASK));
 	EXPECT_RUN_REFUSED(EINVAL, "reserved", c.pad = 1);
+	EXPECT_RUN_REFUSED(EINVAL, "perturbed",
+			   (c.flags = LOCKLAB_RUN_EXTERNAL, c.perturb_seed = 1));
 	EXPECT_RUN_REFUSED(EINVAL, "CPU 4294967295", c.cpus = (uintptr_t)&no_such_cpu);
 	EXPECT_RUN_REFUSED(EINVAL, "duration", c.duration_ns = 0);
 	EXPECT_RUN_REFUSED(EINVAL, "duration", c.duration_ns = ~0ULL);

@@ -86,6 +86,8 @@ static inline void draw_valid(int fd, unsigned long command, union argument *arg
 		arg->run.irq = below(4) << LOCKLAB_SOFTIRQ;
 		arg->run.hold_ns = below(2) * US;
 		arg->run.watchdog_ns = 5 * MS;
+		if (!(arg->run.flags & LOCKLAB_RUN_EXTERNAL) && below(2))
+			arg->run.perturb_seed = below(1000);
 		draw_settings(fd, &arg->run, subject);
 		break;
 	case LOCKLAB_IOC_RUN_COLLECT:

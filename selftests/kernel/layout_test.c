@@ -60,6 +60,7 @@ TEST(sizes_and_offsets_stay)
 	FIELD(run_config, irq_period_ns, 120, 8);
 	FIELD(run_config, settings, 128, 256);
 	FIELD(run_config, error, 384, 256);
+	FIELD(run_config, perturb_seed, 640, 8);
 
 	SIZE(operation, 32);
 	FIELD(operation, thread, 0, 4);
@@ -86,6 +87,10 @@ TEST(sizes_and_offsets_stay)
 	FIELD(thread_result, cpu_ns, 16, 8);
 	FIELD(thread_result, context_switches, 24, 8);
 	FIELD(thread_result, strays, 32, 8);
+
+	SIZE(contention, 16);
+	FIELD(contention, samples, 0, 8);
+	FIELD(contention, contended, 8, 8);
 
 	SIZE(overtakes, 32);
 	FIELD(overtakes, samples, 0, 8);
@@ -121,6 +126,7 @@ TEST(sizes_and_offsets_stay)
 	FIELD(run_result, think_ns, 1560, 8);
 	FIELD(run_result, overtakes, 1568, 32);
 	FIELD(run_result, flags, 1600, 8);
+	FIELD(run_result, contention, 1608, 16);
 
 	SIZE(run_metric, 64);
 	FIELD(run_metric, index, 0, 4);
@@ -194,6 +200,7 @@ TEST(numbers_and_flags_stay)
 	VALUE(LOCKLAB_FEATURE_SPINLOCK_NATIVE, 4);
 	VALUE(LOCKLAB_FEATURE_SPINLOCK_PARAVIRTUAL, 8);
 	VALUE(LOCKLAB_FEATURE_SPINLOCK_TEST_AND_SET, 16);
+	VALUE(LOCKLAB_FEATURE_PERTURB, 32);
 	VALUE(LOCKLAB_RESULT_SUSPENDED, 1);
 	VALUE(LOCKLAB_SUBJECT_BROKEN, 1);
 	VALUE(LOCKLAB_SUBJECT_PEER, 2);

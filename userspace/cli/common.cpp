@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "cli/output.hpp"
 #include "platforms/native/runner.hpp"
 #include "sweep/repeats.hpp"
 #include "text/names.hpp"
@@ -60,6 +61,32 @@ catalog known_subjects()
     for (subject_info &each : built_in_catalog()) {
         if (std::ranges::count(subjects, each.name, &subject_info::name) == 0)
             subjects.push_back(std::move(each));
+    }
+    return subjects;
+}
+
+catalog subjects_in(const std::string &header, const arguments &given, bool perturbed,
+                    std::vector<user_lock> &plugins)
+{
+    if (chosen_platform(given) != LOCKLAB_ON_NATIVE)
+        throw input_error("{0} is a header, which needs --on native. For the kernel, build it in "
+                          "with `make LOCKS={0}`, and name its class as a SUBJECT.",
+                          header);
+    refuse_to_overwrite(given, header);
+
+    const catalog built_in = built_in_catalog();
+    catalog subjects;
+    for (const user_lock &lock : locks_in(header, LOCKLAB_ON_NATIVE, perturbed)) {
+        const std::string &name = subjects.emplace_back(lock.subject).name;
+        const auto twin = std::ranges::find(
+            plugins, name, [](const user_lock &each) { return each.subject.name; });
+        const bool taken = twin != plugins.end()
+                               ? twin->library != lock.library || twin->index != lock.index
+                               : std::ranges::count(built_in, name, &subject_info::name) != 0;
+        if (taken)
+            throw input_error("{}: there is already a subject called {}", header, name);
+        if (twin == plugins.end())
+            plugins.push_back(lock);
     }
     return subjects;
 }

@@ -5,6 +5,7 @@
 
 #include "cli/command.hpp"
 #include "device/runner.hpp"
+#include "plugins/user_lock.hpp"
 
 namespace locklab {
 
@@ -23,6 +24,10 @@ void require_platform(const std::string &name, std::uint32_t platforms, std::uin
 
 // The module's catalog if it can be read, with this program's other subjects after it.
 catalog known_subjects();
+
+// The header's locks, built natively, which `plugins` gets too unless it has them.
+catalog subjects_in(const std::string &header, const arguments &given, bool perturbed,
+                    std::vector<user_lock> &plugins);
 
 channel_opener chosen_channel(const flag_value &via);
 

@@ -88,12 +88,15 @@ model::checkable load_for_model(const user_lock &lock)
     return found;
 }
 
-std::vector<user_lock> locks_in(const std::string &header, std::uint32_t platform)
+std::vector<user_lock> locks_in(const std::string &header, std::uint32_t platform, bool perturbed)
 {
+    std::vector<std::string> flags;
+    if (perturbed)
+        flags.emplace_back("-DLOCKLAB_PERTURBED");
     user_lock lock{
         .subject = {.kind = "lock", .platforms = platform, .contexts = 1U << LOCKLAB_TASK},
         .header = header,
-        .library = compile_header(header, platform),
+        .library = compile_header(header, platform, flags),
         .index = 0};
     const isolated_result done = run_isolated(
         [&](const auto &) { return to_wire(names_in_library(lock)); }, 5s, [] { return true; });

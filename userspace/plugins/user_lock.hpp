@@ -19,7 +19,9 @@ struct user_lock {
 };
 
 // One for each LOCKLAB_LOCK; an input error if there is none. `platform` is native or the model.
-std::vector<user_lock> locks_in(const std::string &header, std::uint32_t platform);
+// A native build that is `perturbed` can be delayed at its atomic steps, and is slower for it.
+std::vector<user_lock> locks_in(const std::string &header, std::uint32_t platform,
+                                bool perturbed = false);
 
 // Loads it into this process, which should be a child.
 model::checkable load_for_model(const user_lock &lock);

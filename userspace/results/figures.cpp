@@ -21,6 +21,13 @@ void append_times(row &cells, const locklab_percentiles &times)
         cells.push_back(times.samples != 0 ? short_time(each) : "-");
 }
 
+std::string percentage(std::uint64_t part, std::uint64_t whole)
+{
+    if (whole == 0)
+        return "";
+    return fmt::format("{:.1f}%", 100 * static_cast<double>(part) / static_cast<double>(whole));
+}
+
 std::string margin(double rate, const std::optional<interval> &range)
 {
     return range && rate != 0

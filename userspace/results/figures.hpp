@@ -23,6 +23,9 @@ std::string as_text(const environment &machine);
 // Four cells: p50, p99, p99.9 and the maximum.
 void append_times(row &cells, const locklab_percentiles &times);
 
+// "12.5%"; nothing if `whole` is zero.
+std::string percentage(std::uint64_t part, std::uint64_t whole);
+
 // How far the interval reaches from the rate, as "3%"; nothing without one.
 std::string margin(double rate, const std::optional<interval> &range);
 

@@ -41,6 +41,14 @@ json times_json(const locklab_percentiles &times)
             {"p999", times.p999}, {"max", times.max}, {"samples", times.samples}};
 }
 
+json contention_json(const locklab_contention &seen)
+{
+    return {{"share", static_cast<double>(seen.contended) /
+                          static_cast<double>(std::max<std::uint64_t>(seen.samples, 1))},
+            {"contended", seen.contended},
+            {"samples", seen.samples}};
+}
+
 json findings_json(std::span<const locklab_finding> findings)
 {
     json array = json::array();

@@ -30,6 +30,7 @@ std::string envelope(const char *command, const environment &machine, json resul
                      const json &extra = json::object());
 
 json times_json(const locklab_percentiles &times);
+json contention_json(const locklab_contention &seen);
 json findings_json(std::span<const locklab_finding> findings);
 json interval_json(const std::optional<interval> &range);
 

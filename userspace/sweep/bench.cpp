@@ -31,6 +31,28 @@ std::vector<std::string> disturbances_in(const std::vector<run_report> &repeats)
     return all;
 }
 
+void warn_of_crowding(std::vector<std::string> &warnings, const run_report &run, bool spins)
+{
+    constexpr double enough = 0.9;
+    std::set<std::uint32_t> cpus;
+    double cpu_share = 1;
+    for (const locklab_thread_result &each : run.threads) {
+        cpus.insert(each.cpu);
+        if (each.cpu_ns != 0)
+            cpu_share = std::min(cpu_share, static_cast<double>(each.cpu_ns) /
+                                                static_cast<double>(run.totals.duration_ns));
+    }
+
+    if (cpus.size() < run.threads.size())
+        warnings.push_back(fmt::format("oversubscribed: {} threads shared {} CPU{}", run.threads.size(),
+                                  cpus.size(), cpus.size() != 1 ? "s" : ""));
+    else if (spins && cpu_share < enough)
+        warnings.push_back(fmt::format("noisy: a thread had only {:.0f}% of its CPU", 100 * cpu_share));
+    else if (overlap(run) < enough)
+        warnings.push_back(fmt::format("noisy: all threads ran for only {:.0f}% of the window",
+                                  100 * overlap(run)));
+}
+
 } // namespace
 
 locklab_run_config config_for(const bench_plan &plan, const bench_point &point)
@@ -40,7 +62,8 @@ locklab_run_config config_for(const bench_plan &plan, const bench_point &point)
                               .duration_ns = plan.length.count(),
                               .hold_ns = point.hold.count(),
                               .think_ns = point.think.count(),
-                              .watchdog_ns = plan.watchdog.count()};
+                              .watchdog_ns = plan.watchdog.count(),
+.perturb_seed = plan.perturb_seed};
     set_field(config.subject, point.subject);
     set_field(config.settings, format_settings(point.settings));
     return config;
@@ -93,29 +116,20 @@ double per_operation(const run_report &run, __u64 locklab_thread_result::*field)
 
 std::vector<std::string> bench_result::warnings() const
 {
-    constexpr double enough = 0.9;
-    const run_report &run = median();
-    std::set<std::uint32_t> cpus;
-    double cpu_share = 1;
-    for (const locklab_thread_result &each : run.threads) {
-        cpus.insert(each.cpu);
-        if (each.cpu_ns != 0)
-            cpu_share = std::min(cpu_share, static_cast<double>(each.cpu_ns) /
-                                                static_cast<double>(run.totals.duration_ns));
+    std::vector<std::string> all = disturbances_in(repeats);
+    if (perturbed) {
+        all.emplace_back("perturbed: the figures include delays that were injected");
+    } else if (violations_of(median()) == 0) {
+        warn_of_crowding(all, median(), point.spins);
+        warn_of_spread(all, rates());
     }
 
-    std::vector<std::string> all = disturbances_in(repeats);
-    if (run.totals.verdict.violations != 0)
-        return all;
-    if (cpus.size() < run.threads.size())
-        all.push_back(fmt::format("oversubscribed: {} threads shared {} CPU{}", run.threads.size(),
-                                  cpus.size(), cpus.size() != 1 ? "s" : ""));
-    else if (point.spins && cpu_share < enough)
-        all.push_back(fmt::format("noisy: a thread had only {:.0f}% of its CPU", 100 * cpu_share));
-    else if (overlap(run) < enough)
-        all.push_back(fmt::format("noisy: all threads ran for only {:.0f}% of the window",
-                                  100 * overlap(run)));
-    warn_of_spread(all, rates());
+    locklab_contention seen{};
+    for (const run_report &each : repeats)
+        seen += each.totals.contention;
+    if (point.meant_to_contend && violations() == 0)
+        warn_of_little_contention(all, seen, /*least_percent=*/perturbed ? 0 : 10);
+    warn_of_escape(all, point.broken, violations());
     return all;
 }
 
@@ -133,7 +147,7 @@ std::vector<bench_result> run_bench(const bench_plan &plan, const runner &run, c
 
     std::vector<bench_result> results;
     for (const bench_point &point : plan.points)
-        results.push_back({{point}, plan.irq});
+        results.push_back({{point}, plan.irq, plan.perturb_seed != 0});
 
     run_rounds(
         results, plan.repeats, tell, /*keep_partial=*/false,

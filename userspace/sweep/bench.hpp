@@ -16,6 +16,7 @@ struct bench_plan {
     duration watchdog{}; // zero for the default
     std::uint32_t irq = 0;
     std::uint32_t flags = 0; // LOCKLAB_RUN_*
+    std::uint64_t perturb_seed = 0; // zero for none
     std::uint64_t repeats = 1;
 };
 
@@ -39,9 +40,10 @@ double per_operation(const run_report &run, __u64 locklab_thread_result::*field)
 
 struct bench_result : repeated<bench_point, run_report> {
     std::uint32_t irq = 0;
+    bool perturbed = false;
 
-    // Why the figures may not be the subject's own: each starts "moved:", "oversubscribed:"
-    // or "noisy:".
+    // Why the figures may not be the subject's own, or a pass may mean little. Each starts with
+    // one of the words in docs/measurement.md.
     std::vector<std::string> warnings() const;
 
     // One for each kind in any repeat, with the counts added up.

@@ -32,6 +32,30 @@ void warn_of_pause(std::vector<std::string> &warnings, std::chrono::nanoseconds 
                                        std::chrono::duration<double>(paused).count()));
 }
 
+// Threads that take turns on one CPU meet once a time slice: up to 200 times in a default `bench`.
+void warn_of_little_contention(std::vector<std::string> &warnings, const locklab_contention &seen, std::uint64_t least_percent)
+{
+    constexpr std::uint64_t enough_samples = 250;
+    if (seen.contended < enough_samples || 100 * seen.contended < least_percent * seen.samples)
+        warnings.push_back(fmt::format("uncontended: threads met in only {} of {} samples, so a "
+                                       "pass says little; run longer, or on more idle CPUs",
+                                       seen.contended, seen.samples));
+}
+
+void warn_of_escape(std::vector<std::string> &warnings, bool broken, std::uint64_t violations)
+{
+    if (broken && violations == 0)
+        warnings.emplace_back("uncaught: it is broken on purpose, so this run would have missed "
+                              "such a fault elsewhere too; try `locklab check`");
+}
+
+locklab_contention &operator+=(locklab_contention &sum, const locklab_contention &more)
+{
+    sum.samples += more.samples;
+    sum.contended += more.contended;
+    return sum;
+}
+
 void merge_findings(std::vector<locklab_finding> &merged, const locklab_verdict &verdict)
 {
     for (const locklab_finding &found : verdict.findings) {

@@ -36,7 +36,8 @@ std::vector<bench_point> variants_of(const subject_info &subject,
 {
     std::vector<bench_point> variants{{.subject = subject.name,
                                        .threads = subject.threads,
-                                       .spins = subject.contexts != 1U << LOCKLAB_TASK}};
+                                       .spins = subject.contexts != 1U << LOCKLAB_TASK,
+ .broken = subject.broken}};
     for (const swept_setting &swept : settings) {
         const parameter_info *parameter = subject.find_parameter(swept.name);
         if (parameter == nullptr)
@@ -102,7 +103,7 @@ std::vector<bench_point> points_of(const sweep &lists)
                  point.hold,
                  point.think,
                  variant.settings,
-                 variant.spins};
+                 variant.spins, variant.broken, lists.threads_are_default || point.threads > 1};
     });
     return points;
 }

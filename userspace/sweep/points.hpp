@@ -31,6 +31,8 @@ struct bench_point {
     duration think{};
     std::vector<setting> settings; // those that were asked for
     bool spins = false;            // its threads never give up their CPUs
+    bool broken = false;           // on purpose
+    bool meant_to_contend = false; // only a user who asks for one thread does not mean it to
 };
 
 struct sweep {

@@ -2,6 +2,7 @@
 #include "text/words.hpp"
 
 #include <algorithm>
+#include <cctype>
 #include <charconv>
 #include <cstring>
 #include <fstream>
@@ -87,6 +88,19 @@ std::string printable(std::string text)
     std::ranges::replace_if(
         text, [](unsigned char each) { return each < ' ' || each == 0x7f; }, '?');
     return text;
+}
+
+std::string shell_word(const std::string &text)
+{
+    const auto is_plain = [](unsigned char each) {
+        return std::isalnum(each) != 0 || std::strchr("_-+./", each) != nullptr;
+    };
+    if (!text.empty() && std::ranges::all_of(text, is_plain))
+        return text;
+    std::string quoted = "'";
+    for (const char each : text)
+        quoted += each == '\'' ? std::string("'\\''") : std::string(1, each);
+    return quoted + "'";
 }
 
 std::string first_line(const std::string &path)

@@ -46,6 +46,9 @@ void set_field(std::span<char> field, const std::string &text);
 // Without the control characters, by which a file's text could command a terminal.
 std::string printable(std::string text);
 
+// As one word of a shell's command.
+std::string shell_word(const std::string &text);
+
 // Of a file such as sysfs has; empty if it cannot be read.
 std::string first_line(const std::string &path);
 

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include "harness/run.hpp"
 
+#include "harness/barrier.hpp"
+#include "harness/perturber.hpp"
+
 namespace locklab::inline LOCKLAB_PLATFORM {
 namespace {
 
@@ -56,10 +59,28 @@ bool run::prepare(arena &memory)
             each.longest.start(speed_.ticks_in(hold + plan_.think));
         }
     }
-    if (!subject_.prepare(*this, memory))
+    if ((plan_.perturb_seed != 0 && !prepare_perturbation(memory)) ||
+        !subject_.prepare(*this, memory))
         return false;
     monitor_.activate();
     return true;
+}
+
+bool run::prepare_perturbation(arena &memory)
+{
+    span<perturber> all;
+    if (!memory.fill(all, plan_.threads))
+        return false;
+    for (u32 thread = 0; thread < plan_.threads; ++thread)
+        all[thread].prepare(plan_.perturb_seed, thread, speed_, plan_.watchdog);
+    perturbers_ = all.data;
+    monitor_.expose_lost_wake_ups();
+
+    // A consumer would wait for ever for a producer that has fallen quiet.
+    if (subject_.waits_for_partners)
+        return true;
+    quiet_ = memory.make<barrier>();
+    return quiet_ != nullptr;
 }
 
 void run::start()
@@ -87,9 +108,22 @@ void run::work(u32 thread)
         yield();
 
     contender &self = contenders_[thread];
+    perturber *delays = perturbers_ != nullptr ? &perturbers_[thread] : nullptr;
+    perturb_steps(delays);
+    if (delays != nullptr)
+        work_perturbed(self, *delays);
+    else
+        work_steadily(self);
+    if (!monitor_.fired())
+        subject_.leave(*this, self);
+    perturb_steps(nullptr);
+}
+
+void run::work_steadily(contender &self)
+{
     sampling_interval sampling;
     for (u64 unused = 0; !over(); cond_resched()) {
-        if (thread == 0) {
+        if (self.id == 0) {
             hold_.time_now_and_then(self.last_asked);
             think_.time_now_and_then(self.last_asked);
         }
@@ -100,8 +134,25 @@ void run::work(u32 thread)
             !subject_.untimed_steps(*this, self, untimed))
             stop();
     }
-    if (!monitor_.fired())
-        subject_.leave(*this, self);
+}
+
+// Every operation is timed, and is a sample of contention by itself.
+void run::work_perturbed(contender &self, perturber &delays)
+{
+    for (u64 unused = 0; !over();) {
+        for (u32 left = delays.draw_burst(); left != 0 && !over(); --left, cond_resched()) {
+            self.injected = delays.begin_operation();
+            self.contention.restart(metered_operations_);
+            sample(self, operation::step, unused, 1);
+        }
+        if (quiet_ != nullptr)
+            quiet_->wait(plan_.threads, [&] { return over() || !in_time(now()); });
+    }
+}
+
+bool run::in_time(nanoseconds time) const
+{
+    return time - nanoseconds{started_at_.load(relaxed)} < plan_.duration;
 }
 
 outcome run::operate(u32 id, operation what, u64 &value)
@@ -120,8 +171,7 @@ outcome run::sample(contender &self, operation what, u64 &value, u32 weight)
 {
     const nanoseconds asked = now();
     nanoseconds served;
-    const bool in_time = asked - nanoseconds{started_at_.load(relaxed)} < plan_.duration;
-    const outcome result = in_time && !monitor_.fired()
+    const outcome result = in_time(asked) && !monitor_.fired()
                                ? subject_.timed(*this, self, what, value, served)
                                : outcome::over;
 
@@ -138,6 +188,9 @@ outcome run::sample(contender &self, operation what, u64 &value, u32 weight)
             self.waits.record(served - asked, weight);
         if (self.samples++ == 0)
             self.first_asked = asked;
+        if (self.contention.due(asked))
+            self.contention.sample(metered_operations_, self.operations.load(relaxed), asked,
+                                   served - asked + plan_.hold, plan_.think);
     }
     return result;
 }

@@ -9,6 +9,7 @@
 #pragma once
 
 #include "harness/calibration.hpp"
+#include "harness/contention.hpp"
 #include "harness/histogram.hpp"
 #include "harness/longest_wait.hpp"
 #include "harness/overtaking.hpp"
@@ -19,6 +20,9 @@
 
 namespace locklab::inline LOCKLAB_PLATFORM {
 
+class barrier;
+class perturber;
+
 struct run_plan {
     const char *name = "";
     u32 threads = 0;
@@ -28,6 +32,7 @@ struct run_plan {
     nanoseconds think;
     nanoseconds watchdog = monitor::default_timeout;
     bool one_slow = false; // only the first thread spends the hold time
+    u64 perturb_seed = 0;  // unless 0, work() delays its operations and lets the run fall quiet
     settings chosen;
     const void *implementation = nullptr; // see lock_setup
     bool opaque = false;                  // its waits are not the seam's
@@ -50,6 +55,8 @@ struct alignas(cache_line) contender {
     u32 samples = 0;
     nanoseconds first_asked; // of its timed operations
     nanoseconds last_asked;
+    u64 injected = 0; // unless 0, its next operation spends this in place of the hold time
+    contention_meter contention;
     histogram waits;
     overtakes overtaken;
 
@@ -124,6 +131,7 @@ protected:
         outcome (*timed)(run &, contender &self, operation what, u64 &value, nanoseconds &served);
         void (*leave)(run &, contender &self);
         void (*audit)(run &);
+        bool waits_for_partners; // an operation may need another thread to begin one
     };
 
     run(const subject_side &subject, const run_plan &plan);
@@ -131,12 +139,18 @@ protected:
 
     u64 hold_iterations(const contender &self) const
     {
+        if (self.injected != 0)
+            return self.injected;
         return plan_.one_slow && self.id != 0 ? 0 : hold_.iterations();
     }
     u64 think_iterations() const { return think_.iterations(); }
 
 private:
     static u64 progress_of(const void *experiment);
+    bool prepare_perturbation(arena &memory);
+    void work_steadily(contender &self);
+    void work_perturbed(contender &self, perturber &delays);
+    bool in_time(nanoseconds time) const;
     outcome sample(contender &self, operation what, u64 &value, u32 weight);
     bool started() const { return started_at_.load(acquire) != 0; }
 
@@ -159,6 +173,10 @@ private:
     overtakes overtaken_;
     histogram waits_;
     histogram waits_in_[context_count];
+
+    perturber *perturbers_ = nullptr; // one for each thread of a perturbed run
+    barrier *quiet_ = nullptr;        // null if the run never falls quiet
+    alignas(2 * cache_line) atomic<u64> metered_operations_; // see contention.hpp
 };
 
 } // namespace locklab::inline LOCKLAB_PLATFORM

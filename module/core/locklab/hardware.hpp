@@ -11,6 +11,20 @@ namespace locklab::inline LOCKLAB_PLATFORM {
 // An order must reach the builtin as a constant, or it counts as seq_cst.
 #define LOCKLAB_INLINE [[gnu::always_inline]] inline
 
+// A build for `torture` may be delayed on both sides of each atomic step: see
+// harness/perturber.hpp. Any other has no trace of that.
+#ifdef LOCKLAB_PERTURBED
+void perturb_step();
+
+struct perturbed_step {
+    LOCKLAB_INLINE perturbed_step() { perturb_step(); }
+    LOCKLAB_INLINE ~perturbed_step() { perturb_step(); }
+};
+#define LOCKLAB_STEP(...) (perturbed_step(), __VA_ARGS__)
+#else
+#define LOCKLAB_STEP(...) __VA_ARGS__
+#endif
+
 template <class T>
 class atomic : non_copyable {
     static_assert(alignof(T) <= alignof(u64), "use atomic_tagged for two words");
@@ -19,27 +33,27 @@ public:
     constexpr atomic() = default;
     constexpr atomic(T initial) : value_(initial) {}
 
-    LOCKLAB_INLINE T load(memory_order order) const { return __atomic_load_n(&value_, int(order)); }
+    LOCKLAB_INLINE T load(memory_order order) const { return LOCKLAB_STEP(__atomic_load_n(&value_, int(order))); }
     LOCKLAB_INLINE void store(T value, memory_order order)
     {
-        __atomic_store_n(&value_, value, int(order));
+        LOCKLAB_STEP(__atomic_store_n(&value_, value, int(order)));
     }
     LOCKLAB_INLINE T exchange(T value, memory_order order)
     {
-        return __atomic_exchange_n(&value_, value, int(order));
+        return LOCKLAB_STEP(__atomic_exchange_n(&value_, value, int(order)));
     }
 
     LOCKLAB_INLINE bool compare_exchange_strong(T &expected, T desired, memory_order success,
                                                 memory_order failure)
     {
-        return __atomic_compare_exchange_n(&value_, &expected, desired, false, int(success),
-                                           int(failure));
+        return LOCKLAB_STEP(__atomic_compare_exchange_n(&value_, &expected, desired, false, int(success),
+                                           int(failure)));
     }
     LOCKLAB_INLINE bool compare_exchange_weak(T &expected, T desired, memory_order success,
                                               memory_order failure)
     {
-        return __atomic_compare_exchange_n(&value_, &expected, desired, true, int(success),
-                                           int(failure));
+        return LOCKLAB_STEP(__atomic_compare_exchange_n(&value_, &expected, desired, true, int(success),
+                                           int(failure)));
     }
     LOCKLAB_INLINE bool compare_exchange_strong(T &expected, T desired, memory_order order)
     {
@@ -52,23 +66,23 @@ public:
 
     LOCKLAB_INLINE T fetch_add(step_of<T> steps, memory_order order)
     {
-        return __atomic_fetch_add(&value_, steps * stride_of<T>, int(order));
+        return LOCKLAB_STEP(__atomic_fetch_add(&value_, steps * stride_of<T>, int(order)));
     }
     LOCKLAB_INLINE T fetch_sub(step_of<T> steps, memory_order order)
     {
-        return __atomic_fetch_sub(&value_, steps * stride_of<T>, int(order));
+        return LOCKLAB_STEP(__atomic_fetch_sub(&value_, steps * stride_of<T>, int(order)));
     }
     LOCKLAB_INLINE T fetch_and(T bits, memory_order order)
     {
-        return __atomic_fetch_and(&value_, bits, int(order));
+        return LOCKLAB_STEP(__atomic_fetch_and(&value_, bits, int(order)));
     }
     LOCKLAB_INLINE T fetch_or(T bits, memory_order order)
     {
-        return __atomic_fetch_or(&value_, bits, int(order));
+        return LOCKLAB_STEP(__atomic_fetch_or(&value_, bits, int(order)));
     }
     LOCKLAB_INLINE T fetch_xor(T bits, memory_order order)
     {
-        return __atomic_fetch_xor(&value_, bits, int(order));
+        return LOCKLAB_STEP(__atomic_fetch_xor(&value_, bits, int(order)));
     }
 
 private:
@@ -106,8 +120,8 @@ public:
     // torn pair is older than the current one and fails compare_exchange().
     LOCKLAB_INLINE tagged<T> load(memory_order order) const
     {
-        const u64 tag = __atomic_load_n(&value_.tag, __ATOMIC_ACQUIRE);
-        return {__atomic_load_n(&value_.pointer, int(order)), tag};
+        const u64 tag = LOCKLAB_STEP(__atomic_load_n(&value_.tag, __ATOMIC_ACQUIRE));
+        return {LOCKLAB_STEP(__atomic_load_n(&value_.pointer, int(order))), tag};
     }
 
     // cmpxchg16b on x86-64. The __atomic builtin would call libatomic, and
@@ -117,8 +131,8 @@ public:
     {
         using pair [[gnu::may_alias]] = unsigned __int128;
         const auto wanted = __builtin_bit_cast(pair, expected);
-        const pair found = __sync_val_compare_and_swap(reinterpret_cast<pair *>(&value_), wanted,
-                                                       __builtin_bit_cast(pair, desired));
+        const pair found = LOCKLAB_STEP(__sync_val_compare_and_swap(reinterpret_cast<pair *>(&value_), wanted,
+                                                       __builtin_bit_cast(pair, desired)));
         expected = __builtin_bit_cast(tagged<T>, found);
         return found == wanted;
     }
@@ -206,5 +220,6 @@ inline void reclaimed(const void * /*block*/, u32 /*size*/) {}
 inline void reused(const void * /*block*/, u32 /*size*/) {}
 
 #undef LOCKLAB_INLINE
+#undef LOCKLAB_STEP
 
 } // namespace locklab::inline LOCKLAB_PLATFORM

@@ -117,11 +117,16 @@ public:
     // The user has had enough: a wait that does not end soon gives up, with no blame.
     void dismiss() { dismissed_.store(true, relaxed); }
 
+    // Before the start. A change of its word alone then ends no sleep: see sleep_while().
+    void expose_lost_wake_ups() { exposes_lost_wake_ups_ = true; }
+    bool exposes_lost_wake_ups() const { return exposes_lost_wake_ups_; }
+
 private:
     nanoseconds timeout_ = default_timeout;
     progress_meter meter_;
     atomic<bool> fired_;
     atomic<bool> dismissed_;
+    bool exposes_lost_wake_ups_ = false;
     atomic<u64> longest_seen_;
     metric metrics_[most_metrics + 1];
     usize metric_count_ = 0;

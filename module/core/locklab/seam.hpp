@@ -40,6 +40,7 @@
 //   allocate(bytes)      zeroed memory or nullptr; may sleep
 //   deallocate(block)
 //   reclaimed(block, size), reused(block, size)   a pool tells when nobody may touch a node
+//   perturb_steps(perturber *)   who delays this thread's atomic steps, if any; not on the model
 // Tracing
 //   has_tracer           false where the hooks are empty
 //   tracing()            whether anyone listens to the hooks below

@@ -72,7 +72,8 @@ template <class Ready>
     return poll_until(ready, cond_resched);
 }
 
-// Over the platform's futex_wait(word, value, timeout), which is false at the time-out.
+// Over the platform's futex_wait(word, value, timeout), which is false at the time-out,
+// and unheard_wakes(word): a count that grows with each wake that could have woken one more.
 [[nodiscard]] bool sleep_while(const atomic<u32> &word, u32 value, nanoseconds deadline = never);
 
 } // namespace locklab::inline LOCKLAB_PLATFORM

@@ -167,7 +167,7 @@ TEST(torture, lets_a_tracer_drain_its_buffer_after_each_round)
                             .watchdog = std::chrono::seconds(8)};
     std::atomic<std::uint64_t> drained = 0;
     const torture_result result = run_torture(
-        plan, [&](double share, const std::string &) { return drained < 3 && share < 0.005; },
+        plan, native_runner(), [&](double share, const std::string &) { return drained < 3 && share < 0.005; },
         [&] { ++drained; });
     EXPECT_EQ(result.rounds, 3);
     EXPECT_EQ(drained, 3);

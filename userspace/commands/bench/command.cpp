@@ -27,33 +27,6 @@ std::uint32_t chosen_interrupts(const arguments &given)
     return set;
 }
 
-// The header's locks, which `plugins` gets too unless it has them.
-catalog subjects_in(const std::string &header, const arguments &given,
-                    std::vector<user_lock> &plugins)
-{
-    if (chosen_platform(given) != LOCKLAB_ON_NATIVE)
-        throw input_error("{0} is a header, which needs --on native. For the kernel, build it in "
-                          "with `make LOCKS={0}`, and name its class as a SUBJECT.",
-                          header);
-    refuse_to_overwrite(given, header);
-
-    const catalog built_in = built_in_catalog();
-    catalog subjects;
-    for (const user_lock &lock : locks_in(header, LOCKLAB_ON_NATIVE)) {
-        const std::string &name = subjects.emplace_back(lock.subject).name;
-        const auto twin = std::ranges::find(
-            plugins, name, [](const user_lock &each) { return each.subject.name; });
-        const bool taken = twin != plugins.end()
-                               ? twin->library != lock.library || twin->index != lock.index
-                               : std::ranges::count(built_in, name, &subject_info::name) != 0;
-        if (taken)
-            throw input_error("{}: there is already a subject called {}", header, name);
-        if (twin == plugins.end())
-            plugins.push_back(lock);
-    }
-    return subjects;
-}
-
 // In --set lock=, a header stands for its locks, and each structure gets those as choices.
 void offer_users_locks(sweep &lists, const arguments &given, std::vector<user_lock> &plugins)
 {
@@ -65,7 +38,7 @@ void offer_users_locks(sweep &lists, const arguments &given, std::vector<user_lo
             swept->values.push_back(value);
             continue;
         }
-        for (const subject_info &lock : subjects_in(value, given, plugins))
+        for (const subject_info &lock : subjects_in(value, given, given.has("--perturb"), plugins))
             swept->values.push_back(lock.name);
     }
     for (subject_info &subject : lists.subjects) {
@@ -92,7 +65,7 @@ catalog chosen_subjects(const arguments &given, std::uint32_t platform, std::uin
     catalog subjects;
     for (const std::string &name : given.operands) {
         if (names_a_header(name)) {
-            std::ranges::copy(subjects_in(name, given, plugins), std::back_inserter(subjects));
+            std::ranges::copy(subjects_in(name, given, given.has("--perturb"), plugins), std::back_inserter(subjects));
             continue;
         }
         const subject_info &subject = subjects.emplace_back(subject_called(known, name));
@@ -115,6 +88,7 @@ bench_plan chosen_plan(const arguments &given, std::uint32_t platform,
                         parse_duration(given["--watchdog"], duration(LOCKLAB_MIN_WATCHDOG_NS),
                                        duration(LOCKLAB_MAX_WATCHDOG_NS)),
                     .irq = chosen_interrupts(given),
+                    .perturb_seed = given.has("--perturb") ? parse_count(given["--perturb"], 1, UINT64_MAX) : 0,
                     .repeats = chosen_repeats(given)};
     sweep lists{.subjects = chosen_subjects(given, platform, plan.irq, plugins),
                 .threads = {std::min<std::uint64_t>(plan.cpus.size(), LOCKLAB_MAX_THREADS)},
@@ -187,6 +161,7 @@ command bench_command()
                 {"--set", "NAME=LIST", "A subject's own parameter; see `locklab list SUBJECT`", "",
                  true},
                 {"--watchdog", "TIME", "A wait this long with no progress is a violation", "2s"},
+                {"--perturb", "SEED", "Inject delays and fall quiet, as a round of torture does"},
             },
         .prints = output_forms::table_json_csv,
         .examples = "  locklab bench ticket mcs linux_raw_spinlock --threads 1,2\n"

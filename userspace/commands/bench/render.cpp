@@ -40,14 +40,6 @@ std::string asked_and_achieved(duration asked, std::uint64_t achieved)
            (achieved != 0 ? fmt::format(" ({})", short_time(achieved)) : "");
 }
 
-std::string overtaken(const locklab_overtakes &counted)
-{
-    return counted.samples != 0
-               ? fmt::format("{:.1f}%", 100 * static_cast<double>(counted.overtaken) /
-                                            static_cast<double>(counted.samples))
-               : "";
-}
-
 void add_contexts(table &out, const locklab_run_result &totals)
 {
     if (totals.contexts[LOCKLAB_TASK].operations == totals.operations)
@@ -109,6 +101,7 @@ json run_json(const run_report &run)
         {"ops_per_second", rate_of(run)},
         {"fairness", fairness(run)},
         {"overlap", overlap(run)},
+        {"contention", contention_json(run.totals.contention)},
         {"achieved_hold_ns", run.totals.hold_ns},
         {"achieved_think_ns", run.totals.think_ns},
         {"overtaken", overtakes_json(run.totals.overtakes)},
@@ -163,6 +156,7 @@ std::string as_text(const std::vector<bench_result> &results)
                {"p99.9"},
                {"max"},
                {"overtaken"},
+               {"contended"},
                {"cpu/op"},
                {"switches/op"},
                {"violations"},
@@ -182,7 +176,8 @@ std::string as_text(const std::vector<bench_result> &results)
                   margin(rate_of(run), result.rate_interval()),
                   fmt::format("{:.2f}", fairness(run))};
         append_times(cells, run.totals.wait);
-        cells.push_back(overtaken(run.totals.overtakes));
+        cells.push_back(percentage(run.totals.overtakes.overtaken, run.totals.overtakes.samples));
+        cells.push_back(percentage(run.totals.contention.contended, run.totals.contention.samples));
         cells.push_back(short_time(per_operation(run, &locklab_thread_result::cpu_ns)));
         cells.push_back(
             fmt::format("{:.3f}", per_operation(run, &locklab_thread_result::context_switches)));

@@ -293,7 +293,8 @@ function draw() {
         count(result.requests_per_second), result.completed,
         ...["p50", "p999", "max"].map(field => time(result.latency_ns?.[field]))]);
     figures("Model checking", check.points, ["verdict", "executions"], result => [result.verdict, count(result.executions)]);
-    figures("Torture", torture.points, ["rounds", "operations"], result => [result.rounds, count(result.operations)]);
+    figures("Torture", torture.points, ["rounds", "operations", "warnings"], result => [
+        result.rounds, count(result.operations), result.warnings?.join("; ")]);
     environments();
     document.body.dataset.charts = Object.keys(Chart.instances).length;
 }

@@ -7,20 +7,35 @@
 #include "cli/output.hpp"
 #include "commands/torture/render.hpp"
 #include "platforms/native/runner.hpp"
+#include "plugins/compiler.hpp"
 #include "process/hotplug.hpp"
 #include "results/figures.hpp"
+#include "text/words.hpp"
 
 namespace locklab {
 namespace {
 
 using namespace std::chrono_literals;
 
-catalog chosen_subjects(const arguments &given, std::uint32_t platform)
+// Headers run only natively. There the watchdog is shorter, since no emulator slows the others.
+arguments with_defaults(arguments given)
+{
+    const bool headers = std::ranges::any_of(given.operands, names_a_header);
+    given.values.try_emplace("--on", row{headers ? "native" : "kernel"});
+    given.values.try_emplace("--watchdog", row{given["--on"].text == "native" ? "2s" : "8s"});
+    return given;
+}
+
+catalog chosen_subjects(const arguments &given, std::uint32_t platform, std::vector<user_lock> &plugins)
 {
     catalog known = platform == LOCKLAB_ON_KERNEL ? device().subjects() : built_in_catalog();
     catalog named;
-    for (const std::string &name : given.operands)
-        require_platform(name, named.emplace_back(subject_called(known, name)).platforms, platform);
+    for (const std::string &name : given.operands) {
+        if (names_a_header(name))
+            std::ranges::copy(subjects_in(name, given, /*perturbed=*/true, plugins), std::back_inserter(named));
+        else
+            require_platform(name, named.emplace_back(subject_called(known, name)).platforms, platform);
+    }
     std::erase_if(known, [&](const subject_info &each) {
         return each.broken || (each.platforms & platform) == 0;
     });
@@ -38,7 +53,7 @@ bool uring_works()
     }
 }
 
-torture_plan chosen_plan(const arguments &given)
+torture_plan chosen_plan(const arguments &given, std::vector<user_lock> &plugins)
 {
     const std::uint32_t platform = chosen_platform(given);
     torture_plan plan{
@@ -49,7 +64,10 @@ torture_plan chosen_plan(const arguments &given)
                                     : std::random_device()(),
         .length = parse_duration(given["--duration"], 1ms, 24h * 365),
         .watchdog = parse_duration(given["--watchdog"], 1ms, duration(LOCKLAB_MAX_WATCHDOG_NS))};
-    plan.subjects = chosen_subjects(given, platform);
+    plan.subjects = chosen_subjects(given, platform, plugins);
+    for (const user_lock &lock : plugins)
+        plan.headers[lock.subject.name] = lock.header;
+    plan.can_perturb = !plan.in_kernel || (device().version().features & LOCKLAB_FEATURE_PERTURB) != 0;
     plan.has_uring = plan.in_kernel && uring_works();
     if (given.has("--hotplug"))
         plan.removable = removable_cpus(plan.cpus);
@@ -58,22 +76,27 @@ torture_plan chosen_plan(const arguments &given)
 
 std::string command_for(const torture_plan &plan, const arguments &given)
 {
+    std::string operands;
+    for (const std::string &each : given.operands)
+        operands += shell_word(each) + " ";
     return fmt::format(
-        "locklab torture {}{}--on {} --cpus {} --duration {} --watchdog {} --seed {}{}",
-        fmt::join(given.operands, " "), given.operands.empty() ? "" : " ", given["--on"].text,
+        "locklab torture {}--on {} --cpus {} --duration {} --watchdog {} --seed {}{}",
+        operands, given["--on"].text,
         format_cpus(plan.cpus), format_duration(plan.length), format_duration(plan.watchdog),
         plan.seed, plan.removable.empty() ? "" : " --hotplug");
 }
 
-exit_code torture(const arguments &given)
+exit_code torture(const arguments &typed)
 {
+    const arguments given = with_defaults(typed);
     result_output output(given);
-    const torture_plan plan = chosen_plan(given);
+    std::vector<user_lock> plugins;
+    const torture_plan plan = chosen_plan(given, plugins);
     const std::string again = command_for(plan, given);
 
     // Said first, in case the machine does not live to say it later.
     progress_line().note("running " + again);
-    const torture_result result = run_torture(plan, progress_line().part(), given.between_runs);
+    const torture_result result = run_torture(plan, with_user_locks(native_runner(), plugins), progress_line().part(), given.between_runs);
     const environment machine = describe_environment(given["--on"].text);
     output.emit(result.rounds, as_json(machine, result, again),
                 as_text(machine) + as_text(result, again));
@@ -88,18 +111,19 @@ command torture_command()
         .name = "torture",
         .summary = "Run seeded random mixes of subjects, threads, contexts and times",
         .operand = "SUBJECT",
-        .operand_help = "Only these [all that are not broken, and the request queue]",
+        .operand_help = "Only these, or the locks in these headers [all that are not broken, and the request queue]",
         .options =
             {
                 {"--duration", "TIME", "For how long", "1min"},
                 {"--seed", "N", "Decides every round [a random one]"},
                 {"--hotplug", "", "Also take CPUs offline, and bring them back"},
-                {"--watchdog", "TIME", "A wait this long with no progress is a violation", "8s"},
-                {"--on", "PLATFORM", "kernel or native", "kernel"},
+                {"--watchdog", "TIME", "A wait this long with no progress is a violation [8s; natively 2s]"},
+                {"--on", "PLATFORM", "kernel or native [kernel; native for a header]"},
                 cpus_option(),
             },
         .prints = output_forms::table_json_csv,
         .examples = "  locklab torture --duration 20min --hotplug\n"
+                    "  locklab torture my_lock.hpp --duration 10s\n"
                     "  locklab torture mcs stack_hazard --seed 7",
         .run = torture,
         .traceable = true,

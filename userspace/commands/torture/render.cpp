@@ -12,21 +12,38 @@ json tortured_json(const std::pair<const std::string, torture_tally> &entry)
     return {{"subject", entry.first},
             {"rounds", entry.second.rounds},
             {"operations", entry.second.operations},
-            {"violations", entry.second.violations}};
+            {"violations", entry.second.violations},
+            {"contention", contention_json(entry.second.contention)},
+            {"warnings", entry.second.warnings}};
+}
+
+// Subjects with the same warning share a line.
+std::string warning_lines(const torture_result &result)
+{
+    std::map<std::string, row> warned;
+    for (const auto &[name, tally] : result.subjects) {
+        for (const std::string &each : tally.warnings)
+            warned[each].push_back(name);
+    }
+    std::string text;
+    for (const auto &[warning, names] : warned)
+        text += fmt::format("{}: {}\n", fmt::join(names, ", "), warning);
+    return text;
 }
 
 } // namespace
 
 std::string as_text(const torture_result &result, const std::string &again)
 {
-    table out({{"subject", left}, {"rounds"}, {"operations"}, {"violations"}});
+    table out({{"subject", left}, {"rounds"}, {"operations"}, {"contended"}, {"violations"}});
     for (const auto &[name, tally] : result.subjects)
         out.add({name, fmt::to_string(tally.rounds),
                  short_number(static_cast<double>(tally.operations)),
+                 percentage(tally.contention.contended, tally.contention.samples),
                  fmt::to_string(tally.violations)});
     std::string text = fmt::format(
         "{}\nSeed {}: {} rounds, {} of them stopped early, {} with a CPU taken offline.\n",
-        out.render(), result.seed, result.rounds, result.stopped_early, result.hotplugs);
+        out.render() + after_blank_line(warning_lines(result)), result.seed, result.rounds, result.stopped_early, result.hotplugs);
     if (!result.failure)
         return text;
     for (const locklab_finding &found : result.failure->verdict.findings)

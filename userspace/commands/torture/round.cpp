@@ -4,6 +4,7 @@
 #include <bit>
 
 #include "harness/random.hpp"
+#include "text/words.hpp"
 
 namespace locklab {
 namespace {
@@ -55,6 +56,14 @@ std::vector<setting> draw_settings(const subject_info &subject, dice &roll)
     return settings;
 }
 
+// Most faults need only a few threads, and each further one makes a delay cost more.
+void draw_perturbation(torture_round &round, dice &roll)
+{
+    round.perturb_seed = 1 + roll.below(UINT32_MAX);
+    if (round.point.threads == 1 || roll.one_in(2))
+        round.point.threads = 2 + roll.below(3);
+}
+
 } // namespace
 
 torture_round draw_round(const torture_plan &plan, std::uint64_t number)
@@ -88,6 +97,12 @@ torture_round draw_round(const torture_plan &plan, std::uint64_t number)
         round.length *= 8;
     }
     round.early = duration(roll.scale(0, round.length.count()));
+
+    if (plan.can_perturb && round.via == "kthread" && !roll.one_in(4))
+        draw_perturbation(round, roll);
+    // A user's lock may have a fixed table of contenders, sized for the machine.
+    if (plan.headers.contains(round.point.subject))
+        round.point.threads = std::min(round.point.threads, std::max(8U, static_cast<std::uint32_t>(plan.cpus.size())));
     return round;
 }
 
@@ -101,14 +116,15 @@ std::string torture_round::command(const torture_plan &plan) const
 
     constexpr const char *handlers[] = {"", " --irq softirq", " --irq hardirq",
                                         " --irq softirq,hardirq"};
+    const auto header = plan.headers.find(point.subject);
     return fmt::format(
         "locklab bench {} {} --cpus {} --threads {} --duration {} --hold {} --think {} "
-        "--watchdog {}{}{}{}",
-        point.subject, plan.in_kernel ? "--via " + via : "--on native", format_cpus(plan.cpus),
+        "--watchdog {}{}{}{}{}",
+        shell_word(header != plan.headers.end() ? header->second : point.subject), plan.in_kernel ? "--via " + via : "--on native", format_cpus(plan.cpus),
         point.threads, format_duration(length), format_duration(point.hold),
         format_duration(point.think), format_duration(plan.watchdog),
         handlers[irq >> LOCKLAB_SOFTIRQ], point.settings.empty() ? "" : " --set ",
-        format_settings(point.settings));
+        format_settings(point.settings), perturb_seed != 0 ? fmt::format(" --perturb {}", perturb_seed) : "");
 }
 
 } // namespace locklab

@@ -3,16 +3,20 @@
 // One round of torture, drawn from a seed and its number.
 #pragma once
 
+#include <map>
+
 #include "sweep/bench.hpp"
 
 namespace locklab {
 
 struct torture_plan {
     catalog subjects;
+    std::map<std::string, std::string> headers; // of the subjects that are users' locks
     cpu_list cpus;
     cpu_list removable; // empty without hotplug
     bool in_kernel = true;
     bool has_uring = true;
+    bool can_perturb = true; // an earlier release's module cannot
     bool with_queue = false; // the real request queue too, with its timer
     std::uint64_t seed = 0;
     duration length{};
@@ -24,6 +28,7 @@ struct torture_round {
 
     bench_point point; // with no subject, the request queue
     duration length{};
+    std::uint64_t perturb_seed = 0; // zero for a round as `bench` runs it
     std::uint32_t irq = 0;
     std::string via = "kthread";
     std::uint32_t depth = 1; // of the queue, whose service time is the hold time

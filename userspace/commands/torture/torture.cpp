@@ -4,8 +4,8 @@
 #include <algorithm>
 #include <thread>
 
-#include "platforms/native/runner.hpp"
 #include "process/hotplug.hpp"
+#include "sweep/noise.hpp"
 
 namespace locklab {
 namespace {
@@ -46,36 +46,48 @@ locklab_run_result end_early(locklab_run_config config, const cpu_list &cpus,
     return module.collect().totals;
 }
 
-locklab_run_result play(const torture_plan &plan, const torture_round &round, const heartbeat &beat)
+locklab_run_result play(const torture_plan &plan, const runner &native, const torture_round &round, const heartbeat &beat)
 {
     if (round.point.subject.empty())
         return play_queue(plan, round, beat);
 
     const locklab_run_config config = config_for(
-        {.length = round.length, .watchdog = plan.watchdog, .irq = round.irq}, round.point);
+        {.length = round.length, .watchdog = plan.watchdog, .irq = round.irq, .perturb_seed = round.perturb_seed}, round.point);
     const cpu_list cpus = place_threads(plan.cpus, round.point.threads);
     if (round.end != torture_round::ending::deadline)
         return end_early(config, cpus, round);
-    const runner run = !plan.in_kernel          ? native_runner()
+    const runner run = !plan.in_kernel          ? native
                        : round.via == "kthread" ? kthread_runner()
                                                 : external_runner(channel_called(round.via));
     return run(config, cpus, beat).totals;
 }
 
 // A start that loses its race with hotplug is refused, and then tried again.
-locklab_run_result play_unplugged(const torture_plan &plan, const torture_round &round,
+locklab_run_result play_unplugged(const torture_plan &plan, const runner &native, const torture_round &round,
                                   const heartbeat &beat, std::uint64_t &hotplugs)
 {
     if (!round.unplugged)
-        return play(plan, round, beat);
+        return play(plan, native, round, beat);
     std::future<bool> gone = unplug(*round.unplugged, round.early, round.early / 2);
     std::optional<locklab_run_result> totals;
     try {
-        totals = play(plan, round, beat);
+        totals = play(plan, native, round, beat);
     } catch (const error &) {
     }
     hotplugs += gone.get() ? 1 : 0;
-    return totals ? *totals : play(plan, round, beat);
+    return totals ? *totals : play(plan, native, round, beat);
+}
+
+// Also for subjects that no round drew.
+void add_warnings(torture_result &result, const catalog &subjects)
+{
+    for (const subject_info &subject : subjects) {
+        torture_tally &tally = result.subjects[subject.name];
+        tally.warnings.clear();
+        if (tally.violations == 0)
+            warn_of_little_contention(tally.warnings, tally.contention, /*least_percent=*/0);
+        warn_of_escape(tally.warnings, subject.broken, tally.violations);
+    }
 }
 
 } // namespace
@@ -90,7 +102,7 @@ locklab_run_result totals_of(const queue_run &done)
     return totals;
 }
 
-torture_result run_torture(const torture_plan &plan, const progress &tell,
+torture_result run_torture(const torture_plan &plan, const runner &native, const progress &tell,
                            const std::function<void()> &between_rounds)
 {
     using clock = std::chrono::steady_clock;
@@ -103,18 +115,20 @@ torture_result run_torture(const torture_plan &plan, const progress &tell,
         const torture_round round = draw_round(plan, ++result.rounds);
         const std::string name = round.point.subject.empty() ? "(queue)" : round.point.subject;
         const heartbeat beat = [&] { return tell(share(), name); };
-        const locklab_run_result totals = play_unplugged(plan, round, beat, result.hotplugs);
+        const locklab_run_result totals = play_unplugged(plan, native, round, beat, result.hotplugs);
         between_rounds();
 
         torture_tally &tally = result.subjects[name];
         ++tally.rounds;
         tally.operations += totals.operations;
         tally.violations += totals.verdict.violations;
+        tally.contention += totals.contention;
         result.stopped_early += round.end != torture_round::ending::deadline ? 1 : 0;
         if (totals.verdict.violations != 0)
             result.failure = {result.rounds, round.command(plan), totals.verdict};
         going = beat() && share() < 1;
     }
+    add_warnings(result, plan.subjects);
     return result;
 }
 

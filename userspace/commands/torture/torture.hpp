@@ -3,8 +3,6 @@
 // Short random experiments, one after another, until the time is up or one fails.
 #pragma once
 
-#include <map>
-
 #include "commands/torture/round.hpp"
 #include "requests/queue.hpp"
 
@@ -14,6 +12,8 @@ struct torture_tally {
     std::uint64_t rounds = 0;
     std::uint64_t operations = 0;
     std::uint64_t violations = 0;
+    locklab_contention contention{};
+    std::vector<std::string> warnings; // why its pass may mean little
 };
 
 struct torture_failure {
@@ -34,7 +34,8 @@ struct torture_result {
 // A round of the request queue, told as any other round is.
 locklab_run_result totals_of(const queue_run &done);
 
-torture_result run_torture(const torture_plan &plan, const progress &tell,
+// `native` plays the rounds of a plan that is not in the kernel.
+torture_result run_torture(const torture_plan &plan, const runner &native, const progress &tell,
                            const std::function<void()> &between_rounds);
 
 } // namespace locklab

@@ -9,6 +9,7 @@
 #include "commands/trace/recorder.hpp"
 #include "commands/trace/render.hpp"
 #include "commands/trace/timeline.hpp"
+#include "plugins/compiler.hpp"
 
 namespace locklab {
 namespace {
@@ -32,7 +33,9 @@ exit_code trace(const arguments &given)
     const command *chosen = parse_command(given.operands, traced);
     if (chosen == nullptr)
         return exit_code::fine;
-    if (!chosen->traceable || (traced.has("--on") && traced["--on"].text == "native"))
+    const bool native = traced.has("--on") ? traced["--on"].text == "native"
+                                           : std::ranges::any_of(traced.operands, names_a_header);
+    if (!chosen->traceable || native)
         throw input_error("only a command that runs in the kernel can be traced: {}",
                           fmt::join(commands_that(&command::traceable), ", "));
     const std::uint64_t buffer = buffer_kib(given);

@@ -8,9 +8,29 @@
 #include <cstdlib>
 #include <ctime>
 
+#include "harness/perturber.hpp"
 #include "locklab/seam.hpp"
 
 namespace locklab::inline LOCKLAB_PLATFORM {
+namespace {
+
+constinit thread_local perturber *step_delays = nullptr;
+
+// Words that share a count can only hide a lost wake-up, never feign one.
+atomic<u32> &unheard_count_of(const atomic<u32> &word)
+{
+    static constinit atomic<u32> counts[256];
+    return counts[mix(reinterpret_cast<usize>(&word)) % 256];
+}
+
+// Only a perturbed run reads the count, so no other pays for it.
+void wake_up_to(const atomic<u32> &word, int most)
+{
+    if (syscall(SYS_futex, &word, FUTEX_WAKE_PRIVATE, most) < most && step_delays != nullptr)
+        unheard_count_of(word).fetch_add(1, relaxed);
+}
+
+} // namespace
 
 u32 cpu_id()
 {
@@ -37,12 +57,29 @@ bool futex_wait(const atomic<u32> &word, u32 value, nanoseconds timeout)
 
 void wake_one(const atomic<u32> &word)
 {
-    syscall(SYS_futex, &word, FUTEX_WAKE_PRIVATE, 1);
+    wake_up_to(word, 1);
 }
 
 void wake_all(const atomic<u32> &word)
 {
-    syscall(SYS_futex, &word, FUTEX_WAKE_PRIVATE, INT_MAX);
+    wake_up_to(word, INT_MAX);
+}
+
+u32 unheard_wakes(const atomic<u32> &word)
+{
+    return unheard_count_of(word).load(relaxed);
+}
+
+void perturb_steps(perturber *delays)
+{
+    step_delays = delays;
+}
+
+// Only users' headers call this: see locklab/hardware.hpp.
+void perturb_step()
+{
+    if (step_delays != nullptr)
+        step_delays->at_step(reinterpret_cast<usize>(__builtin_return_address(0)));
 }
 
 void *allocate(usize bytes)

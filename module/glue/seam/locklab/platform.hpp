@@ -92,6 +92,14 @@ inline void wake_all(const atomic<u32> &word)
     locklab_futex_wake(reinterpret_cast<const u32 *>(&word), ~u32{0});
 }
 
+inline u32 unheard_wakes(const atomic<u32> &word)
+{
+    return locklab_futex_unheard_wakes(reinterpret_cast<const u32 *>(&word));
+}
+
+// The module is never built with LOCKLAB_PERTURBED.
+inline void perturb_steps(class perturber * /*delays*/) {}
+
 inline void *allocate(usize bytes)
 {
     return locklab_allocate(bytes);

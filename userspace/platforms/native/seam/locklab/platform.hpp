@@ -49,6 +49,8 @@ nanoseconds now();
 bool futex_wait(const atomic<u32> &word, u32 value, nanoseconds timeout);
 void wake_one(const atomic<u32> &word);
 void wake_all(const atomic<u32> &word);
+u32 unheard_wakes(const atomic<u32> &word);
+void perturb_steps(class perturber *delays);
 void *allocate(usize bytes);
 void deallocate(void *block);
 
