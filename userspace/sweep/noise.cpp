@@ -36,7 +36,9 @@ void warn_of_pause(std::vector<std::string> &warnings, std::chrono::nanoseconds 
 void warn_of_little_contention(std::vector<std::string> &warnings, const locklab_contention &seen, std::uint64_t least_percent)
 {
     constexpr std::uint64_t enough_samples = 250;
-    if (seen.contended < enough_samples || 100 * seen.contended < least_percent * seen.samples)
+    if (seen.samples == 0)
+        warnings.emplace_back("uncontended: no contention was measured, so a pass says nothing");
+    else if (seen.contended < enough_samples || 100 * seen.contended < least_percent * seen.samples)
         warnings.push_back(fmt::format("uncontended: threads met in only {} of {} samples, so a "
                                        "pass says little; run longer, or on more idle CPUs",
                                        seen.contended, seen.samples));

@@ -78,6 +78,21 @@ locklab_run_result play_unplugged(const torture_plan &plan, const runner &native
     return totals ? *totals : play(plan, native, round, beat);
 }
 
+// A user's lock may refuse, in prepare(), more contenders than it was written for.
+template <class Play>
+locklab_run_result with_threads_that_fit(const torture_plan &plan, torture_round &round, Play attempt)
+{
+    for (; plan.headers.contains(round.point.subject) && round.point.threads > 2; --round.point.threads) {
+        try {
+            return attempt();
+        } catch (const error &problem) {
+            if (problem.code() != exit_code::machine)
+                throw;
+        }
+    }
+    return attempt();
+}
+
 // Also for subjects that no round drew.
 void add_warnings(torture_result &result, const catalog &subjects)
 {
@@ -112,10 +127,10 @@ torture_result run_torture(const torture_plan &plan, const runner &native, const
 
     torture_result result{.seed = plan.seed};
     for (bool going = true; going && !result.failure;) {
-        const torture_round round = draw_round(plan, ++result.rounds);
+        torture_round round = draw_round(plan, ++result.rounds);
         const std::string name = round.point.subject.empty() ? "(queue)" : round.point.subject;
         const heartbeat beat = [&] { return tell(share(), name); };
-        const locklab_run_result totals = play_unplugged(plan, native, round, beat, result.hotplugs);
+        const locklab_run_result totals = with_threads_that_fit(plan, round, [&] { return play_unplugged(plan, native, round, beat, result.hotplugs); });
         between_rounds();
 
         torture_tally &tally = result.subjects[name];

@@ -22,7 +22,8 @@ struct thread_state {
     context where = context::task; // for a thread that plays a handler
 };
 
-inline constinit thread_local thread_state this_thread;
+// Visible, so that the library of a user's lock shares it with begin_waiting() in the program.
+[[gnu::visibility("default")]] inline constinit thread_local thread_state this_thread;
 
 inline irq_saved irq_save()
 {
