@@ -135,7 +135,34 @@ def test_threads_follow_the_affinity_mask():
     (result,) = results(run("taskset", "-c", str(cpu), LOCKLAB,
                             *f"bench xchg {QUICK} --threads 2 --json".split()))
     assert [thread["cpu"] for thread in result["per_thread"]] == [cpu, cpu]
-    assert result["warnings"] == ["oversubscribed: 2 threads shared 1 CPU"]
+    assert result["warnings"][0] == "oversubscribed: 2 threads shared 1 CPU"
+
+
+def on_one_cpu(line):
+    return run("taskset", "-c", str(min(os.sched_getaffinity(0))), LOCKLAB, *line.split())
+
+
+@pytest.mark.parametrize("flags, expected", [
+    ("xchg --threads 2", ["uncontended"]),
+    ("xchg", ["uncontended"]),
+    ("xchg --threads 1", []),
+    ("broken_aba --threads 1", ["uncaught"]),
+    ("xchg --threads 1 --perturb 1", ["perturbed"]),
+])
+def test_a_pass_that_proves_little_says_so(flags, expected):
+    (result,) = results(on_one_cpu(f"bench {flags} {QUICK} --json"))
+    words = [each.split(":")[0] for each in result["warnings"]]
+    assert [each for each in words if each not in ("oversubscribed", "noisy")] == expected
+    table = on_one_cpu(f"bench {flags} {QUICK}").stdout
+    assert all(f" threads: {each}: " in table for each in expected)
+
+
+def test_contention_is_seen_only_where_there_is_a_second_thread():
+    alone, pair = (each["contention"] for each in results(
+        locklab("bench join --on native --threads 1,2 --repeat 1 --json")))
+    assert alone["samples"] > alone["contended"] == 0
+    assert pair["contended"] > 0
+    assert pair["share"] == pytest.approx(pair["contended"] / pair["samples"])
 
 
 @needs_two_cpus
@@ -146,8 +173,7 @@ def test_a_violation_exits_with_1_and_is_explained():
 
 
 def test_a_warning_names_its_point():
-    done = run("taskset", "-c", str(min(os.sched_getaffinity(0))), LOCKLAB,
-               *f"bench stack_locked {QUICK} --threads 2 --set lock=cas,xchg".split())
+    done = on_one_cpu(f"bench stack_locked {QUICK} --threads 2 --set lock=cas,xchg")
     assert "stack_locked lock=xchg, 2 threads: oversubscribed" in done.stdout
 
 
@@ -173,6 +199,10 @@ def test_a_warning_names_its_point():
     ("bench xchg --frobnicate", "--frobnicate"),
     ("bench xchg --json --csv", "cannot both"),
     ("bench xchg -o /no/such/place", "/no/such/place"),
+    ("bench xchg --perturb 0", "--perturb '0'"),
+    ("torture mine.hpp --on kernel", "needs --on native"),
+    ("torture no/such.hpp", "cannot read no/such.hpp"),
+    ("trace -- torture mine.hpp", "runs in the kernel"),
     ("queue --depth 0", "--depth '0'"),
     ("queue --service 5", "--service '5'"),
     ("queue --rate 0", "--rate '0'"),

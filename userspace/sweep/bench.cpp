@@ -44,13 +44,15 @@ void warn_of_crowding(std::vector<std::string> &warnings, const run_report &run,
     }
 
     if (cpus.size() < run.threads.size())
-        warnings.push_back(fmt::format("oversubscribed: {} threads shared {} CPU{}", run.threads.size(),
-                                  cpus.size(), cpus.size() != 1 ? "s" : ""));
+        warnings.push_back(fmt::format("oversubscribed: {} threads shared {} CPU{}",
+                                       run.threads.size(), cpus.size(),
+                                       cpus.size() != 1 ? "s" : ""));
     else if (spins && cpu_share < enough)
-        warnings.push_back(fmt::format("noisy: a thread had only {:.0f}% of its CPU", 100 * cpu_share));
+        warnings.push_back(
+            fmt::format("noisy: a thread had only {:.0f}% of its CPU", 100 * cpu_share));
     else if (overlap(run) < enough)
         warnings.push_back(fmt::format("noisy: all threads ran for only {:.0f}% of the window",
-                                  100 * overlap(run)));
+                                       100 * overlap(run)));
 }
 
 } // namespace
@@ -63,7 +65,7 @@ locklab_run_config config_for(const bench_plan &plan, const bench_point &point)
                               .hold_ns = point.hold.count(),
                               .think_ns = point.think.count(),
                               .watchdog_ns = plan.watchdog.count(),
-.perturb_seed = plan.perturb_seed};
+                              .perturb_seed = plan.perturb_seed};
     set_field(config.subject, point.subject);
     set_field(config.settings, format_settings(point.settings));
     return config;

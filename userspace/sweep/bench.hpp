@@ -15,7 +15,7 @@ struct bench_plan {
     duration length{};
     duration watchdog{}; // zero for the default
     std::uint32_t irq = 0;
-    std::uint32_t flags = 0; // LOCKLAB_RUN_*
+    std::uint32_t flags = 0;        // LOCKLAB_RUN_*
     std::uint64_t perturb_seed = 0; // zero for none
     std::uint64_t repeats = 1;
 };

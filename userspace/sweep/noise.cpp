@@ -33,7 +33,8 @@ void warn_of_pause(std::vector<std::string> &warnings, std::chrono::nanoseconds 
 }
 
 // Threads that take turns on one CPU meet once a time slice: up to 200 times in a default `bench`.
-void warn_of_little_contention(std::vector<std::string> &warnings, const locklab_contention &seen, std::uint64_t least_percent)
+void warn_of_little_contention(std::vector<std::string> &warnings, const locklab_contention &seen,
+                               std::uint64_t least_percent)
 {
     constexpr std::uint64_t enough_samples = 250;
     if (seen.samples == 0)

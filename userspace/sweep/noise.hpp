@@ -15,7 +15,8 @@ namespace locklab {
 void warn_of_moves(std::vector<std::string> &warnings, std::size_t moved, std::size_t threads);
 void warn_of_spread(std::vector<std::string> &warnings, const std::vector<double> &rates);
 void warn_of_pause(std::vector<std::string> &warnings, std::chrono::nanoseconds paused);
-void warn_of_little_contention(std::vector<std::string> &warnings, const locklab_contention &seen, std::uint64_t least_percent);
+void warn_of_little_contention(std::vector<std::string> &warnings, const locklab_contention &seen,
+                               std::uint64_t least_percent);
 void warn_of_escape(std::vector<std::string> &warnings, bool broken, std::uint64_t violations);
 
 locklab_contention &operator+=(locklab_contention &sum, const locklab_contention &more);

@@ -37,7 +37,7 @@ std::vector<bench_point> variants_of(const subject_info &subject,
     std::vector<bench_point> variants{{.subject = subject.name,
                                        .threads = subject.threads,
                                        .spins = subject.contexts != 1U << LOCKLAB_TASK,
- .broken = subject.broken}};
+                                       .broken = subject.broken}};
     for (const swept_setting &swept : settings) {
         const parameter_info *parameter = subject.find_parameter(swept.name);
         if (parameter == nullptr)
@@ -103,7 +103,9 @@ std::vector<bench_point> points_of(const sweep &lists)
                  point.hold,
                  point.think,
                  variant.settings,
-                 variant.spins, variant.broken, lists.threads_are_default || point.threads > 1};
+                 variant.spins,
+                 variant.broken,
+                 lists.threads_are_default || point.threads > 1};
     });
     return points;
 }

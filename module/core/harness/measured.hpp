@@ -139,8 +139,8 @@ private:
 
     static constexpr subject_side side{
         dispatch<&measured::prepare_subject>::call, dispatch<&measured::untimed_steps>::call,
-        dispatch<&measured::timed>::call, dispatch<&measured::leave>::call,
-        dispatch<&measured::audit>::call, has_waiters_to_wake<Workload>};
+        dispatch<&measured::timed>::call,           dispatch<&measured::leave>::call,
+        dispatch<&measured::audit>::call,           has_waiters_to_wake<Workload>};
 
     span<local> locals_;
     alignas(2 * cache_line) Workload workload_;

@@ -33,7 +33,10 @@ public:
     constexpr atomic() = default;
     constexpr atomic(T initial) : value_(initial) {}
 
-    LOCKLAB_INLINE T load(memory_order order) const { return LOCKLAB_STEP(__atomic_load_n(&value_, int(order))); }
+    LOCKLAB_INLINE T load(memory_order order) const
+    {
+        return LOCKLAB_STEP(__atomic_load_n(&value_, int(order)));
+    }
     LOCKLAB_INLINE void store(T value, memory_order order)
     {
         LOCKLAB_STEP(__atomic_store_n(&value_, value, int(order)));
@@ -46,14 +49,14 @@ public:
     LOCKLAB_INLINE bool compare_exchange_strong(T &expected, T desired, memory_order success,
                                                 memory_order failure)
     {
-        return LOCKLAB_STEP(__atomic_compare_exchange_n(&value_, &expected, desired, false, int(success),
-                                           int(failure)));
+        return LOCKLAB_STEP(__atomic_compare_exchange_n(&value_, &expected, desired, false,
+                                                        int(success), int(failure)));
     }
     LOCKLAB_INLINE bool compare_exchange_weak(T &expected, T desired, memory_order success,
                                               memory_order failure)
     {
-        return LOCKLAB_STEP(__atomic_compare_exchange_n(&value_, &expected, desired, true, int(success),
-                                           int(failure)));
+        return LOCKLAB_STEP(__atomic_compare_exchange_n(&value_, &expected, desired, true,
+                                                        int(success), int(failure)));
     }
     LOCKLAB_INLINE bool compare_exchange_strong(T &expected, T desired, memory_order order)
     {
@@ -131,8 +134,8 @@ public:
     {
         using pair [[gnu::may_alias]] = unsigned __int128;
         const auto wanted = __builtin_bit_cast(pair, expected);
-        const pair found = LOCKLAB_STEP(__sync_val_compare_and_swap(reinterpret_cast<pair *>(&value_), wanted,
-                                                       __builtin_bit_cast(pair, desired)));
+        const pair found = LOCKLAB_STEP(__sync_val_compare_and_swap(
+            reinterpret_cast<pair *>(&value_), wanted, __builtin_bit_cast(pair, desired)));
         expected = __builtin_bit_cast(tagged<T>, found);
         return found == wanted;
     }

@@ -15,9 +15,11 @@ constexpr bool thread_sanitizer = false;
 #endif
 
 run_report run_for(nanoseconds length, const std::string &subject, u32 threads,
-                   const std::string &settings = "", nanoseconds watchdog = patient)
+                   const std::string &settings = "", nanoseconds watchdog = patient,
+                   u64 perturb_seed = 0)
 {
-    locklab_run_config config{.duration_ns = length.count, .watchdog_ns = watchdog.count};
+    locklab_run_config config{
+        .duration_ns = length.count, .watchdog_ns = watchdog.count, .perturb_seed = perturb_seed};
     set_field(config.subject, subject);
     set_field(config.settings, settings);
     return native_runner()(config, place_threads(allowed_cpus(), threads), [] { return true; });
@@ -54,6 +56,15 @@ TEST_P(correct_subject, has_no_violations)
     for (const parameter_info &parameter : GetParam().parameters) {
         for (const std::string &choice : parameter.choices)
             expect_clean(GetParam().name, 2, parameter.name + "=" + choice);
+    }
+}
+
+TEST_P(correct_subject, has_none_when_perturbed)
+{
+    for (u64 seed = 1; seed <= 2; ++seed) {
+        const locklab_verdict verdict =
+            run_for(milliseconds(10), GetParam().name, 3, "", patient, seed).totals.verdict;
+        EXPECT_EQ(verdict.violations, 0) << verdict.findings[0].first;
     }
 }
 

@@ -79,6 +79,37 @@ TEST(bench, warns_of_noise_and_only_of_noise)
                 just("33% of its CPU"));
 }
 
+// The first words of the warnings on a run that is otherwise quiet.
+std::vector<std::string> doubts(bench_point point, locklab_contention seen,
+                                std::uint64_t violations = 0)
+{
+    run_report run = one_second_of(100, violations);
+    run.totals.overlap_ns = run.totals.duration_ns;
+    run.totals.contention = seen;
+    std::vector<std::string> words = bench_result{{std::move(point), {run}}}.warnings();
+    for (std::string &each : words)
+        each.erase(each.find(':'));
+    return words;
+}
+
+TEST(bench, warns_of_a_pass_with_few_contended_samples_or_a_small_share)
+{
+    const bench_point point{.meant_to_contend = true};
+    EXPECT_THAT(doubts(point, {.samples = 2500, .contended = 250}), ElementsAre());
+    EXPECT_THAT(doubts(point, {.samples = 249, .contended = 249}), ElementsAre("uncontended"));
+    EXPECT_THAT(doubts(point, {.samples = 2501, .contended = 250}), ElementsAre("uncontended"));
+    EXPECT_THAT(doubts(point, {}), ElementsAre("uncontended"));
+    EXPECT_THAT(doubts(point, {}, 1), ElementsAre());
+    EXPECT_THAT(doubts({.meant_to_contend = false}, {}), ElementsAre());
+}
+
+TEST(bench, warns_of_a_broken_subject_that_passes_however_contended)
+{
+    const bench_point point{.broken = true, .meant_to_contend = true};
+    EXPECT_THAT(doubts(point, {9000, 9000}), ElementsAre("uncaught"));
+    EXPECT_THAT(doubts(point, {9000, 9000}, 1), ElementsAre());
+}
+
 TEST(csv, keeps_text_as_text)
 {
     EXPECT_EQ(csv_from(R"({"environment": {"cpu": "a \"b\", c"},
@@ -158,6 +189,26 @@ TEST(torture, a_failed_round_of_the_queue_names_what_went_wrong)
     EXPECT_EQ(verdict.findings[2].count, 0);
 }
 
+TEST(torture, warns_of_each_subject_that_it_did_not_test)
+{
+    const torture_plan plan{
+        .subjects = {{.name = "a", .broken = true}, {.name = "b", .broken = true}},
+        .cpus = {0},
+        .in_kernel = false,
+        .length = std::chrono::hours(1)};
+    std::string drawn;
+    const runner contended = [&](locklab_run_config config, const cpu_list &, const heartbeat &) {
+        drawn = config.subject;
+        return run_report{.totals = {.contention = {9000, 900}}};
+    };
+    const torture_result result = run_torture(
+        plan, contended, [](double, const std::string &) { return false; }, [] {});
+    using testing::StartsWith;
+    EXPECT_THAT(result.subjects.at(drawn).warnings, ElementsAre(StartsWith("uncaught:")));
+    EXPECT_THAT(result.subjects.at(drawn == "a" ? "b" : "a").warnings,
+                ElementsAre(StartsWith("uncontended:"), StartsWith("uncaught:")));
+}
+
 TEST(torture, lets_a_tracer_drain_its_buffer_after_each_round)
 {
     const torture_plan plan{.subjects = {subject_called(built_in_catalog(), "xchg")},
@@ -167,7 +218,8 @@ TEST(torture, lets_a_tracer_drain_its_buffer_after_each_round)
                             .watchdog = std::chrono::seconds(8)};
     std::atomic<std::uint64_t> drained = 0;
     const torture_result result = run_torture(
-        plan, native_runner(), [&](double share, const std::string &) { return drained < 3 && share < 0.005; },
+        plan, native_runner(),
+        [&](double share, const std::string &) { return drained < 3 && share < 0.005; },
         [&] { ++drained; });
     EXPECT_EQ(result.rounds, 3);
     EXPECT_EQ(drained, 3);

@@ -65,7 +65,8 @@ catalog chosen_subjects(const arguments &given, std::uint32_t platform, std::uin
     catalog subjects;
     for (const std::string &name : given.operands) {
         if (names_a_header(name)) {
-            std::ranges::copy(subjects_in(name, given, given.has("--perturb"), plugins), std::back_inserter(subjects));
+            std::ranges::copy(subjects_in(name, given, given.has("--perturb"), plugins),
+                              std::back_inserter(subjects));
             continue;
         }
         const subject_info &subject = subjects.emplace_back(subject_called(known, name));
@@ -81,15 +82,15 @@ catalog chosen_subjects(const arguments &given, std::uint32_t platform, std::uin
 bench_plan chosen_plan(const arguments &given, std::uint32_t platform,
                        std::vector<user_lock> &plugins)
 {
-    bench_plan plan{.cpus = chosen_cpus(given),
-                    .length = parse_duration(given["--duration"], duration(LOCKLAB_MIN_DURATION_NS),
-                                             duration(LOCKLAB_MAX_DURATION_NS)),
-                    .watchdog =
-                        parse_duration(given["--watchdog"], duration(LOCKLAB_MIN_WATCHDOG_NS),
-                                       duration(LOCKLAB_MAX_WATCHDOG_NS)),
-                    .irq = chosen_interrupts(given),
-                    .perturb_seed = given.has("--perturb") ? parse_count(given["--perturb"], 1, UINT64_MAX) : 0,
-                    .repeats = chosen_repeats(given)};
+    bench_plan plan{
+        .cpus = chosen_cpus(given),
+        .length = parse_duration(given["--duration"], duration(LOCKLAB_MIN_DURATION_NS),
+                                 duration(LOCKLAB_MAX_DURATION_NS)),
+        .watchdog = parse_duration(given["--watchdog"], duration(LOCKLAB_MIN_WATCHDOG_NS),
+                                   duration(LOCKLAB_MAX_WATCHDOG_NS)),
+        .irq = chosen_interrupts(given),
+        .perturb_seed = given.has("--perturb") ? parse_count(given["--perturb"], 1, UINT64_MAX) : 0,
+        .repeats = chosen_repeats(given)};
     sweep lists{.subjects = chosen_subjects(given, platform, plan.irq, plugins),
                 .threads = {std::min<std::uint64_t>(plan.cpus.size(), LOCKLAB_MAX_THREADS)},
                 .threads_are_default = !given.has("--threads"),

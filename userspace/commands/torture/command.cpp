@@ -26,15 +26,18 @@ arguments with_defaults(arguments given)
     return given;
 }
 
-catalog chosen_subjects(const arguments &given, std::uint32_t platform, std::vector<user_lock> &plugins)
+catalog chosen_subjects(const arguments &given, std::uint32_t platform,
+                        std::vector<user_lock> &plugins)
 {
     catalog known = platform == LOCKLAB_ON_KERNEL ? device().subjects() : built_in_catalog();
     catalog named;
     for (const std::string &name : given.operands) {
         if (names_a_header(name))
-            std::ranges::copy(subjects_in(name, given, /*perturbed=*/true, plugins), std::back_inserter(named));
+            std::ranges::copy(subjects_in(name, given, /*perturbed=*/true, plugins),
+                              std::back_inserter(named));
         else
-            require_platform(name, named.emplace_back(subject_called(known, name)).platforms, platform);
+            require_platform(name, named.emplace_back(subject_called(known, name)).platforms,
+                             platform);
     }
     std::erase_if(known, [&](const subject_info &each) {
         return each.broken || (each.platforms & platform) == 0;
@@ -67,7 +70,8 @@ torture_plan chosen_plan(const arguments &given, std::vector<user_lock> &plugins
     plan.subjects = chosen_subjects(given, platform, plugins);
     for (const user_lock &lock : plugins)
         plan.headers[lock.subject.name] = lock.header;
-    plan.can_perturb = !plan.in_kernel || (device().version().features & LOCKLAB_FEATURE_PERTURB) != 0;
+    plan.can_perturb =
+        !plan.in_kernel || (device().version().features & LOCKLAB_FEATURE_PERTURB) != 0;
     plan.has_uring = plan.in_kernel && uring_works();
     if (given.has("--hotplug"))
         plan.removable = removable_cpus(plan.cpus);
@@ -80,10 +84,9 @@ std::string command_for(const torture_plan &plan, const arguments &given)
     for (const std::string &each : given.operands)
         operands += shell_word(each) + " ";
     return fmt::format(
-        "locklab torture {}--on {} --cpus {} --duration {} --watchdog {} --seed {}{}",
-        operands, given["--on"].text,
-        format_cpus(plan.cpus), format_duration(plan.length), format_duration(plan.watchdog),
-        plan.seed, plan.removable.empty() ? "" : " --hotplug");
+        "locklab torture {}--on {} --cpus {} --duration {} --watchdog {} --seed {}{}", operands,
+        given["--on"].text, format_cpus(plan.cpus), format_duration(plan.length),
+        format_duration(plan.watchdog), plan.seed, plan.removable.empty() ? "" : " --hotplug");
 }
 
 exit_code torture(const arguments &typed)
@@ -96,7 +99,8 @@ exit_code torture(const arguments &typed)
 
     // Said first, in case the machine does not live to say it later.
     progress_line().note("running " + again);
-    const torture_result result = run_torture(plan, with_user_locks(native_runner(), plugins), progress_line().part(), given.between_runs);
+    const torture_result result = run_torture(plan, with_user_locks(native_runner(), plugins),
+                                              progress_line().part(), given.between_runs);
     const environment machine = describe_environment(given["--on"].text);
     output.emit(result.rounds, as_json(machine, result, again),
                 as_text(machine) + as_text(result, again));
@@ -107,27 +111,28 @@ exit_code torture(const arguments &typed)
 
 command torture_command()
 {
-    return {
-        .name = "torture",
-        .summary = "Run seeded random mixes of subjects, threads, contexts and times",
-        .operand = "SUBJECT",
-        .operand_help = "Only these, or the locks in these headers [all that are not broken, and the request queue]",
-        .options =
-            {
-                {"--duration", "TIME", "For how long", "1min"},
-                {"--seed", "N", "Decides every round [a random one]"},
-                {"--hotplug", "", "Also take CPUs offline, and bring them back"},
-                {"--watchdog", "TIME", "A wait this long with no progress is a violation [8s; natively 2s]"},
-                {"--on", "PLATFORM", "kernel or native [kernel; native for a header]"},
-                cpus_option(),
-            },
-        .prints = output_forms::table_json_csv,
-        .examples = "  locklab torture --duration 20min --hotplug\n"
-                    "  locklab torture my_lock.hpp --duration 10s\n"
-                    "  locklab torture mcs stack_hazard --seed 7",
-        .run = torture,
-        .traceable = true,
-        .saved = true};
+    return {.name = "torture",
+            .summary = "Run seeded random mixes of subjects, threads, contexts and times",
+            .operand = "SUBJECT",
+            .operand_help = "Only these, or the locks in these headers [all that are not broken, "
+                            "and the request queue]",
+            .options =
+                {
+                    {"--duration", "TIME", "For how long", "1min"},
+                    {"--seed", "N", "Decides every round [a random one]"},
+                    {"--hotplug", "", "Also take CPUs offline, and bring them back"},
+                    {"--watchdog", "TIME",
+                     "A wait this long with no progress is a violation [8s; natively 2s]"},
+                    {"--on", "PLATFORM", "kernel or native [kernel; native for a header]"},
+                    cpus_option(),
+                },
+            .prints = output_forms::table_json_csv,
+            .examples = "  locklab torture --duration 20min --hotplug\n"
+                        "  locklab torture my_lock.hpp --duration 10s\n"
+                        "  locklab torture mcs stack_hazard --seed 7",
+            .run = torture,
+            .traceable = true,
+            .saved = true};
 }
 
 } // namespace locklab

@@ -43,7 +43,8 @@ std::string as_text(const torture_result &result, const std::string &again)
                  fmt::to_string(tally.violations)});
     std::string text = fmt::format(
         "{}\nSeed {}: {} rounds, {} of them stopped early, {} with a CPU taken offline.\n",
-        out.render() + after_blank_line(warning_lines(result)), result.seed, result.rounds, result.stopped_early, result.hotplugs);
+        out.render() + after_blank_line(warning_lines(result)), result.seed, result.rounds,
+        result.stopped_early, result.hotplugs);
     if (!result.failure)
         return text;
     for (const locklab_finding &found : result.failure->verdict.findings)

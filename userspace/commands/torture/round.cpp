@@ -102,7 +102,8 @@ torture_round draw_round(const torture_plan &plan, std::uint64_t number)
         draw_perturbation(round, roll);
     // A user's lock may have a fixed table of contenders, sized for the machine.
     if (plan.headers.contains(round.point.subject))
-        round.point.threads = std::min(round.point.threads, std::max(8U, static_cast<std::uint32_t>(plan.cpus.size())));
+        round.point.threads = std::min(round.point.threads,
+                                       std::max(8U, static_cast<std::uint32_t>(plan.cpus.size())));
     return round;
 }
 
@@ -120,11 +121,12 @@ std::string torture_round::command(const torture_plan &plan) const
     return fmt::format(
         "locklab bench {} {} --cpus {} --threads {} --duration {} --hold {} --think {} "
         "--watchdog {}{}{}{}{}",
-        shell_word(header != plan.headers.end() ? header->second : point.subject), plan.in_kernel ? "--via " + via : "--on native", format_cpus(plan.cpus),
-        point.threads, format_duration(length), format_duration(point.hold),
-        format_duration(point.think), format_duration(plan.watchdog),
-        handlers[irq >> LOCKLAB_SOFTIRQ], point.settings.empty() ? "" : " --set ",
-        format_settings(point.settings), perturb_seed != 0 ? fmt::format(" --perturb {}", perturb_seed) : "");
+        shell_word(header != plan.headers.end() ? header->second : point.subject),
+        plan.in_kernel ? "--via " + via : "--on native", format_cpus(plan.cpus), point.threads,
+        format_duration(length), format_duration(point.hold), format_duration(point.think),
+        format_duration(plan.watchdog), handlers[irq >> LOCKLAB_SOFTIRQ],
+        point.settings.empty() ? "" : " --set ", format_settings(point.settings),
+        perturb_seed != 0 ? fmt::format(" --perturb {}", perturb_seed) : "");
 }
 
 } // namespace locklab

@@ -46,13 +46,17 @@ locklab_run_result end_early(locklab_run_config config, const cpu_list &cpus,
     return module.collect().totals;
 }
 
-locklab_run_result play(const torture_plan &plan, const runner &native, const torture_round &round, const heartbeat &beat)
+locklab_run_result play(const torture_plan &plan, const runner &native, const torture_round &round,
+                        const heartbeat &beat)
 {
     if (round.point.subject.empty())
         return play_queue(plan, round, beat);
 
-    const locklab_run_config config = config_for(
-        {.length = round.length, .watchdog = plan.watchdog, .irq = round.irq, .perturb_seed = round.perturb_seed}, round.point);
+    const locklab_run_config config = config_for({.length = round.length,
+                                                  .watchdog = plan.watchdog,
+                                                  .irq = round.irq,
+                                                  .perturb_seed = round.perturb_seed},
+                                                 round.point);
     const cpu_list cpus = place_threads(plan.cpus, round.point.threads);
     if (round.end != torture_round::ending::deadline)
         return end_early(config, cpus, round);
@@ -63,8 +67,9 @@ locklab_run_result play(const torture_plan &plan, const runner &native, const to
 }
 
 // A start that loses its race with hotplug is refused, and then tried again.
-locklab_run_result play_unplugged(const torture_plan &plan, const runner &native, const torture_round &round,
-                                  const heartbeat &beat, std::uint64_t &hotplugs)
+locklab_run_result play_unplugged(const torture_plan &plan, const runner &native,
+                                  const torture_round &round, const heartbeat &beat,
+                                  std::uint64_t &hotplugs)
 {
     if (!round.unplugged)
         return play(plan, native, round, beat);
@@ -80,9 +85,11 @@ locklab_run_result play_unplugged(const torture_plan &plan, const runner &native
 
 // A user's lock may refuse, in prepare(), more contenders than it was written for.
 template <class Play>
-locklab_run_result with_threads_that_fit(const torture_plan &plan, torture_round &round, Play attempt)
+locklab_run_result with_threads_that_fit(const torture_plan &plan, torture_round &round,
+                                         Play attempt)
 {
-    for (; plan.headers.contains(round.point.subject) && round.point.threads > 2; --round.point.threads) {
+    for (; plan.headers.contains(round.point.subject) && round.point.threads > 2;
+         --round.point.threads) {
         try {
             return attempt();
         } catch (const error &problem) {
@@ -130,7 +137,9 @@ torture_result run_torture(const torture_plan &plan, const runner &native, const
         torture_round round = draw_round(plan, ++result.rounds);
         const std::string name = round.point.subject.empty() ? "(queue)" : round.point.subject;
         const heartbeat beat = [&] { return tell(share(), name); };
-        const locklab_run_result totals = with_threads_that_fit(plan, round, [&] { return play_unplugged(plan, native, round, beat, result.hotplugs); });
+        const locklab_run_result totals = with_threads_that_fit(plan, round, [&] {
+            return play_unplugged(plan, native, round, beat, result.hotplugs);
+        });
         between_rounds();
 
         torture_tally &tally = result.subjects[name];
