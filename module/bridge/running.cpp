@@ -77,7 +77,8 @@ locklab_core_run *locklab_core_run_create(const locklab_run_config *config, __u3
                   .perturb_seed = config->perturb_seed,
                   .chosen = {},
                   .implementation = found.implementation,
-                  .opaque = found.peer || found.implementation != nullptr};
+                  .opaque = found.peer || found.implementation != nullptr,
+                  .may_sleep = found.deepest == context::task};
     char unused[1];
     text error(unused);
     if (!plan.chosen.parse(found.parameters, config->settings, error))

@@ -5,6 +5,7 @@
 
 #include "cli/output.hpp"
 #include "platforms/native/runner.hpp"
+#include "plugins/compiler.hpp"
 #include "sweep/repeats.hpp"
 #include "text/names.hpp"
 
@@ -63,6 +64,11 @@ catalog known_subjects()
             subjects.push_back(std::move(each));
     }
     return subjects;
+}
+
+bool has_headers(const arguments &given)
+{
+    return std::ranges::any_of(given.operands, names_a_header);
 }
 
 catalog subjects_in(const std::string &header, const arguments &given, bool perturbed,

@@ -25,6 +25,9 @@ void require_platform(const std::string &name, std::uint32_t platforms, std::uin
 // The module's catalog if it can be read, with this program's other subjects after it.
 catalog known_subjects();
 
+// Among the operands.
+bool has_headers(const arguments &given);
+
 // The header's locks, built natively, which `plugins` gets too unless it has them.
 catalog subjects_in(const std::string &header, const arguments &given, bool perturbed,
                     std::vector<user_lock> &plugins);

@@ -53,8 +53,9 @@ struct op_state {
 
     void hold() const
     {
+        // A lock by itself may spin with interrupts on, so its holder never yields in the kernel.
         if (hold_iterations != 0)
-            busy_loop(hold_iterations);
+            busy_loop(has_interrupts ? hold_iterations & ~yield_first : hold_iterations);
     }
 };
 

@@ -16,20 +16,22 @@ void sleep_for(nanoseconds length)
 
 } // namespace
 
-void perturber::prepare(u64 seed, u32 thread, const calibration &speed, nanoseconds watchdog)
+void perturber::prepare(const run_plan &plan, u32 thread, const calibration &speed)
 {
-    random_.seed(seed);
+    random_.seed(plan.perturb_seed);
     odds_ = 4U << random_.below(10);
     for (u32 count = random_.below(2) * random_.below(site_slots / 4); count != 0; --count)
         favoured_slots_ |= u64{1} << random_.below(site_slots);
-    // A kernel thread may hold a spinlock wherever it is delayed.
-    giving_up_quarters_ = has_interrupts ? 0 : random_.below(5);
+    giving_up_quarters_ = random_.below(5);
     patience_ = random_.below(4) != 0 ? 256 : 1U << 17;
-    longest_burst_ = 1U << (1 + random_.below(random_.below(4) != 0 ? 3 : 14));
-    longest_delay_ = min(microseconds(1U << random_.below(14)), nanoseconds{watchdog.count / 256});
+    // Falling quiet is mainly for lost wake-ups, and on a busy host it costs a time slice.
+    const bool often_quiet = random_.below(4) < (plan.may_sleep ? 3U : 1U);
+    longest_burst_ = often_quiet ? 2U << random_.below(3) : 16U << random_.below(11);
+    longest_delay_ =
+        min(microseconds(1U << random_.below(14)), nanoseconds{plan.watchdog.count / 256});
 
     longest_busy_iterations_ = speed.iterations_for(longest_busy_delay);
-    random_.seed(mix(seed) + thread);
+    random_.seed(mix(plan.perturb_seed) + thread);
 }
 
 nanoseconds perturber::draw_length()
@@ -47,7 +49,8 @@ u64 perturber::begin_operation()
 {
     for (u32 &each : visits_)
         each = 0;
-    if (random_.below(odds_) != 0)
+    // An operation has about eight chances at its atomic steps, but only this one otherwise.
+    if (random_.below(max(odds_ / 8, 2U)) != 0)
         return 0;
     const u64 iterations = draw_iterations();
     return iterations | (draw_giving_up_cpu() ? yield_first : 0);

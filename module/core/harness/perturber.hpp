@@ -10,15 +10,13 @@
 // among thousands of undisturbed operations. So the seed first draws a mix for the whole run.
 #pragma once
 
-#include "harness/calibration.hpp"
-#include "harness/random.hpp"
+#include "harness/run.hpp"
 
 namespace locklab::inline LOCKLAB_PLATFORM {
 
 class alignas(cache_line) perturber {
 public:
-    // Delays are kept far below `watchdog`.
-    void prepare(u64 seed, u32 thread, const calibration &speed, nanoseconds watchdog);
+    void prepare(const run_plan &plan, u32 thread, const calibration &speed);
 
     // How many operations to make before the run next falls quiet.
     u32 draw_burst() { return 1 + random_.below(longest_burst_); }

@@ -72,7 +72,7 @@ bool run::prepare_perturbation(arena &memory)
     if (!memory.fill(all, plan_.threads))
         return false;
     for (u32 thread = 0; thread < plan_.threads; ++thread)
-        all[thread].prepare(plan_.perturb_seed, thread, speed_, plan_.watchdog);
+        all[thread].prepare(plan_, thread, speed_);
     perturbers_ = all.data;
     monitor_.expose_lost_wake_ups();
 

@@ -36,6 +36,7 @@ struct run_plan {
     settings chosen;
     const void *implementation = nullptr; // see lock_setup
     bool opaque = false;                  // its waits are not the seam's
+    bool may_sleep = false;
 
     u32 contenders() const { return threads + handlers; }
     lock_setup locks() const { return {contenders(), implementation, &chosen}; }

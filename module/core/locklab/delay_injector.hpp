@@ -9,13 +9,15 @@
 namespace locklab::inline LOCKLAB_PLATFORM {
 
 // A bit of `iterations`, by which a perturbed run has the delay offer its CPU to others.
+// In the kernel a structure masks interrupts while it holds a spinlock, and then keeps its CPU.
 inline constexpr u64 yield_first = u64{1} << 63;
 
 [[gnu::noinline]] inline void busy_loop(u64 iterations)
 {
-    if (!has_interrupts && iterations >= yield_first) [[unlikely]] {
+    if (iterations >= yield_first) [[unlikely]] {
         iterations -= yield_first;
-        yield();
+        if (!has_interrupts || irq_enabled())
+            yield();
     }
     u64 chain = iterations;
     for (; iterations != 0; --iterations) {

@@ -53,7 +53,7 @@ TEST(perturber, draws_its_delays_from_its_seed_and_thread)
     const calibration speed;
     const auto delays = [&](u64 seed, u32 thread) {
         perturber it;
-        it.prepare(seed, thread, speed, patient);
+        it.prepare({.perturb_seed = seed}, thread, speed);
         std::vector<u64> drawn(20'000);
         for (u64 &each : drawn)
             each = it.begin_operation();

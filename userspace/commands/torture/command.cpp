@@ -20,8 +20,7 @@ using namespace std::chrono_literals;
 // Headers run only natively. There the watchdog is shorter, since no emulator slows the others.
 arguments with_defaults(arguments given)
 {
-    const bool headers = std::ranges::any_of(given.operands, names_a_header);
-    given.values.try_emplace("--on", row{headers ? "native" : "kernel"});
+    given.values.try_emplace("--on", row{has_headers(given) ? "native" : "kernel"});
     given.values.try_emplace("--watchdog", row{given["--on"].text == "native" ? "2s" : "8s"});
     return given;
 }
@@ -29,7 +28,9 @@ arguments with_defaults(arguments given)
 catalog chosen_subjects(const arguments &given, std::uint32_t platform,
                         std::vector<user_lock> &plugins)
 {
-    catalog known = platform == LOCKLAB_ON_KERNEL ? device().subjects() : built_in_catalog();
+    // A header with --on kernel is bad usage, whether or not there is a module.
+    catalog known = platform == LOCKLAB_ON_KERNEL && !has_headers(given) ? device().subjects()
+                                                                         : built_in_catalog();
     catalog named;
     for (const std::string &name : given.operands) {
         if (names_a_header(name))

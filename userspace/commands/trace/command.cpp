@@ -9,7 +9,6 @@
 #include "commands/trace/recorder.hpp"
 #include "commands/trace/render.hpp"
 #include "commands/trace/timeline.hpp"
-#include "plugins/compiler.hpp"
 
 namespace locklab {
 namespace {
@@ -33,8 +32,7 @@ exit_code trace(const arguments &given)
     const command *chosen = parse_command(given.operands, traced);
     if (chosen == nullptr)
         return exit_code::fine;
-    const bool native = traced.has("--on") ? traced["--on"].text == "native"
-                                           : std::ranges::any_of(traced.operands, names_a_header);
+    const bool native = traced.has("--on") ? traced["--on"].text == "native" : has_headers(traced);
     if (!chosen->traceable || native)
         throw input_error("only a command that runs in the kernel can be traced: {}",
                           fmt::join(commands_that(&command::traceable), ", "));
