@@ -53,8 +53,9 @@ struct op_state {
 
     void hold() const
     {
+        // A lock by itself may spin with interrupts on, so its holder never yields in the kernel.
         if (hold_iterations != 0)
-            busy_loop(hold_iterations);
+            busy_loop(has_interrupts ? hold_iterations & ~yield_first : hold_iterations);
     }
 };
 
@@ -139,8 +140,8 @@ private:
 
     static constexpr subject_side side{
         dispatch<&measured::prepare_subject>::call, dispatch<&measured::untimed_steps>::call,
-        dispatch<&measured::timed>::call, dispatch<&measured::leave>::call,
-        dispatch<&measured::audit>::call};
+        dispatch<&measured::timed>::call,           dispatch<&measured::leave>::call,
+        dispatch<&measured::audit>::call,           has_waiters_to_wake<Workload>};
 
     span<local> locals_;
     alignas(2 * cache_line) Workload workload_;

@@ -22,7 +22,8 @@ struct thread_state {
     context where = context::task; // for a thread that plays a handler
 };
 
-inline constinit thread_local thread_state this_thread;
+// Visible, so that the library of a user's lock shares it with begin_waiting() in the program.
+[[gnu::visibility("default")]] inline constinit thread_local thread_state this_thread;
 
 inline irq_saved irq_save()
 {
@@ -49,6 +50,8 @@ nanoseconds now();
 bool futex_wait(const atomic<u32> &word, u32 value, nanoseconds timeout);
 void wake_one(const atomic<u32> &word);
 void wake_all(const atomic<u32> &word);
+u32 unheard_wakes(const atomic<u32> &word);
+void perturb_steps(class perturber *delays);
 void *allocate(usize bytes);
 void deallocate(void *block);
 
