@@ -11,11 +11,11 @@ release := $(shell sed -n 's/.*define LOCKLAB_RELEASE "\(.*\)"/\1/p' uapi/lockla
 install uninstall install-dkms install-selftests: export prefix = $(PREFIX)
 install uninstall install-dkms install-selftests: export to = $(DESTDIR)$(PREFIX)
 
-sources_in = $(shell find $(1) -type f ! -name '*.o' ! -name '.*' ! -name '*.pyc')
+sources_in = $(shell find $(1) ! -type d ! -name '*.o' ! -name '.*' ! -name '*.pyc')
 module_sources = Kbuild $(call sources_in,module uapi)
 # What compiles a user's lock, and what builds the module for a guest and boots it.
 shared_files = $(module_sources) $(shell find userspace/platforms -name '*.hpp') \
-	$(call sources_in,userspace/plugins/entry scripts/guest) scripts/vm scripts/fetch \
+	$(call sources_in,$(addprefix userspace/plugins/,entry include linux) scripts/guest) scripts/vm scripts/fetch \
 	scripts/setup scripts/packages
 
 # $(call copy_tree,FILES,DIRECTORY)

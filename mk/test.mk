@@ -23,8 +23,12 @@ tool_tests := $(wildcard selftests/unit/tools/*.cpp $(addprefix userspace/,sweep
 build/plain/unit_tests: $(call objects,plain,$(core_tests))
 build/tsan/unit_tests: $(call objects,tsan,$(core_tests))
 build/asan/unit_tests: $(call objects,asan,$(core_tests) $(tool_tests))
-build/model/unit_tests: $(call objects,model,$(wildcard selftests/unit/checker/*.cpp)) \
-	$(filter-out %/cli/main.o,$(cli_objects))
+# The checker comes first, so that it gets no inline function's instrumented copy. Of the tests,
+# only those that have subjects are instrumented.
+build/model/unit_tests: $(filter-out %/cli/main.o,$(cli_objects)) \
+	$(call objects,model,$(sort $(wildcard selftests/unit/checker/*.cpp)))
+$(addprefix build/model/selftests/unit/checker/,axioms.o litmus_test.o program.o): \
+	flavour_flags_model := -O1 -fno-omit-frame-pointer
 build/%/unit_tests:
 	$(call link,$(flavour_flags_$(filter-out model,$*)) -lgmock_main -lgmock -lgtest)
 

@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
 //
-// A lock from another module, as a subject: each operation is a call through its table.
+// A lock from another module, as a subject.
 #include "registry_core.h"
 
 #include <linux/errno.h>
 
 #include "kinds/catalog.hpp"
+#include "kinds/lock/foreign.hpp"
 #include "kinds/lock/subject.hpp"
 
 using namespace locklab;
@@ -13,55 +14,22 @@ using namespace locklab;
 namespace {
 
 template <bool Sleeps>
-class foreign_lock {
-    struct alignas(cache_line) line {
-        u8 bytes[cache_line] = {};
-    };
-
-public:
+struct registered {
     static constexpr bool sleeps = Sleeps;
+    static constexpr bool queued = true;
 
-    struct node {
-        void *own = nullptr;
-    };
-
-    [[nodiscard]] bool prepare(arena &memory, const lock_setup &setup)
+    static const locklab_core_lock *table(const lock_setup &setup)
     {
-        ops_ = static_cast<const locklab_core_lock *>(setup.implementation);
-        node_lines_ = lines_for(ops_->node_size);
-        if (!memory.fill(lock_, lines_for(ops_->lock_size)) ||
-            !memory.fill(nodes_, node_lines_ * setup.contenders))
-            return false;
-        if (ops_->init != nullptr)
-            ops_->init(lock_.data);
-        return true;
+        return static_cast<const locklab_core_lock *>(setup.implementation);
     }
-
-    void enrol(node &self, u32 id)
-    {
-        self.own = node_lines_ != 0 ? &nodes_[id * node_lines_] : nullptr;
-        if (ops_->init_node != nullptr)
-            ops_->init_node(lock_.data, self.own, id);
-    }
-
-    [[nodiscard]] bool lock(node &self) { return ops_->lock(lock_.data, self.own); }
-    void unlock(node &self) { ops_->unlock(lock_.data, self.own); }
-
-private:
-    static usize lines_for(usize bytes) { return (bytes + cache_line - 1) / cache_line; }
-
-    const locklab_core_lock *ops_ = nullptr;
-    span<line> lock_;
-    span<line> nodes_;
-    usize node_lines_ = 0;
 };
 
 } // namespace
 
 int locklab_core_add_lock(const locklab_core_lock *lock)
 {
-    subject made = lock->sleeps ? lock_subject<foreign_lock<true>>(lock->name, lock->summary)
-                                : lock_subject<foreign_lock<false>>(lock->name, lock->summary);
+    subject made = lock->sleeps ? lock_subject<foreign_lock<registered<true>>>(lock->name, lock->summary)
+                                : lock_subject<foreign_lock<registered<false>>>(lock->name, lock->summary);
     made.platforms = kernel_only;
     made.implementation = lock;
     const addition result = add_subject(made);

@@ -2,6 +2,7 @@
 """The user's cache of what is downloaded or takes long to build."""
 
 import fcntl
+import hashlib
 import os
 import shutil
 from collections.abc import Callable
@@ -12,6 +13,11 @@ STAMP = ".complete"
 
 def directory() -> Path:
     return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "locklab"
+
+
+def named_for(name: str, contents: list[str]) -> str:
+    """A name for an entry, which changes with what it is to have."""
+    return f"{name}-{hashlib.sha256(repr(contents).encode()).hexdigest()[:8]}"
 
 
 def is_cached(name: str) -> bool:

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """The distribution's kernel source: its tools, and small kernels built from it."""
 
-import hashlib
 import os
 import shutil
 import sys
@@ -9,14 +8,20 @@ from pathlib import Path
 
 from . import Failure, output_of
 from .apt import Apt
-from .cache import cached
+from .cache import cached, named_for
 
 # Debian's name. Where apt does not have it, the host's own linux-source stands in.
 SOURCE = "linux-source-6.12"
 TOOLS = [
+    "include/asm-generic/qspinlock.h",
+    "include/asm-generic/qspinlock_types.h",
+    "include/asm-generic/spinlock.h",
+    "include/asm-generic/spinlock_types.h",
+    "kernel/locking",
     "scripts/checkpatch.pl",
     "scripts/const_structs.checkpatch",
     "scripts/spelling.txt",
+    "tools/memory-model/litmus-tests",
     "tools/testing/selftests/kselftest",
     "tools/testing/selftests/kselftest.h",
     "tools/testing/selftests/kselftest_harness.h",
@@ -41,7 +46,7 @@ def extract(into: Path, members: list[str]) -> None:
 
 def tools() -> Path:
     """The parts of the source tree that the tests and the linters use."""
-    return cached("tools", lambda entry: extract(entry, TOOLS))
+    return cached(named_for("tools", TOOLS), lambda entry: extract(entry, TOOLS))
 
 
 def kernel(name: str) -> Path:
@@ -69,4 +74,4 @@ def kernel(name: str) -> Path:
         (entry / "vmlinuz").symlink_to("build/arch/x86/boot/bzImage")
         (entry / "modules").symlink_to("build/kernel")
 
-    return cached(f"linux-{name}-{hashlib.sha256(repr(wanted).encode()).hexdigest()[:8]}", fill)
+    return cached(named_for(f"linux-{name}", wanted), fill)

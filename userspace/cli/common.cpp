@@ -5,7 +5,6 @@
 
 #include "cli/output.hpp"
 #include "platforms/native/runner.hpp"
-#include "plugins/compiler.hpp"
 #include "sweep/repeats.hpp"
 #include "text/names.hpp"
 
@@ -71,6 +70,53 @@ bool has_headers(const arguments &given)
     return std::ranges::any_of(given.operands, names_a_header);
 }
 
+std::vector<option> with_source_options(std::vector<option> own)
+{
+    own.insert(own.end(),
+               {{"--class", "NAME", "The lock in a header that has no LOCKLAB_LOCK"},
+                {"-I", "DIR", "Look there too for what a source includes", "", true},
+                {"-D", "MACRO", "Define it, as NAME or NAME=VALUE", "", true},
+                {"--std", "STANDARD", "Of the language, such as c++17 or c11 [gnu++20, gnu17]"}});
+    return own;
+}
+
+void require_a_source(const arguments &given)
+{
+    const bool in_settings = std::ranges::any_of(given.all("--set"), names_a_header);
+    for (const option &each : with_source_options({{"--linux"}})) {
+        if (given.has(each.flag) && !has_headers(given) && !in_settings)
+            throw input_error("{} is for a source file, and none is named", each.flag);
+    }
+}
+
+user_source source_named(const std::string &path, const arguments &given)
+{
+    refuse_to_overwrite(given, path);
+    const auto text_of = [&](const char *flag) { return given.has(flag) ? given[flag].text : ""; };
+    user_source source{.path = path,
+                       .standard = text_of("--std"),
+                       .class_name = text_of("--class"),
+                       .is_linux = given.has("--linux")};
+    for (const std::string &each : given.all("-I")) {
+        if (!std::filesystem::is_directory(each))
+            throw input_error("-I {}: there is no such directory", each);
+        source.flags.insert(source.flags.end(), {"-I", std::filesystem::absolute(each)});
+    }
+    for (const std::string &each : given.all("-D"))
+        source.flags.insert(source.flags.end(), {"-D", each});
+    return examined(source);
+}
+
+std::string source_flags(const arguments &given)
+{
+    std::string words;
+    for (const option &each : with_source_options({})) {
+        for (const std::string &value : given.all(each.flag))
+            words += fmt::format(" {} {}", each.flag, shell_word(value));
+    }
+    return words;
+}
+
 catalog subjects_in(const std::string &header, const arguments &given, bool perturbed,
                     std::vector<user_lock> &plugins)
 {
@@ -78,11 +124,12 @@ catalog subjects_in(const std::string &header, const arguments &given, bool pert
         throw input_error("{0} is a header, which needs --on native. For the kernel, build it in "
                           "with `make LOCKS={0}`, and name its class as a SUBJECT.",
                           header);
-    refuse_to_overwrite(given, header);
+    user_source source = source_named(header, given);
+    source.perturbed = perturbed;
 
     const catalog built_in = built_in_catalog();
     catalog subjects;
-    for (const user_lock &lock : locks_in(header, LOCKLAB_ON_NATIVE, perturbed)) {
+    for (const user_lock &lock : locks_in(source, LOCKLAB_ON_NATIVE)) {
         const std::string &name = subjects.emplace_back(lock.subject).name;
         const auto twin = std::ranges::find(
             plugins, name, [](const user_lock &each) { return each.subject.name; });

@@ -28,6 +28,17 @@ catalog known_subjects();
 // Among the operands.
 bool has_headers(const arguments &given);
 
+// The flags that say how a user's source is compiled, after a command's own.
+std::vector<option> with_source_options(std::vector<option> own);
+
+// Throws if one of them was given, and no source.
+void require_a_source(const arguments &given);
+
+user_source source_named(const std::string &path, const arguments &given);
+
+// Those flags as they were given, each after a space, for a command that repeats a run.
+std::string source_flags(const arguments &given);
+
 // The header's locks, built natively, which `plugins` gets too unless it has them.
 catalog subjects_in(const std::string &header, const arguments &given, bool perturbed,
                     std::vector<user_lock> &plugins);

@@ -13,13 +13,21 @@ namespace {
 
 #ifdef __x86_64__
 constexpr std::string_view comment = "#";
-constexpr const char *trap = "andq $-16, %rsp\nleaq 9090f(%rip), %rdi\ncall locklab_unmodelled@PLT";
+constexpr const char *jump = "jmp";
+constexpr const char *calls[] = {"call\t", "callq\t", "jmp\t"};
+constexpr const char *call_for_good = "andq $-16, %rsp\ncall {}@PLT\n";
+constexpr const char *tail_call = "jmp {}@PLT\n";
+constexpr const char *pass_text = "leaq 9090f(%rip), %rdi\n";
 constexpr std::string_view pauses[] = {"pause", "nop", "rep", "rep nop"};
 constexpr std::string_view unseen[] = {"lock",   "mfence", "sfence", "lfence", "rdtsc",
                                        "rdrand", "rdseed", "xbegin", "movnt",  "cmpxchg"};
 #else
 constexpr std::string_view comment = "//";
-constexpr const char *trap = "adrp x0, 9090f\nadd x0, x0, :lo12:9090f\nbl locklab_unmodelled";
+constexpr const char *jump = "b";
+constexpr const char *calls[] = {"bl\t", "b\t"};
+constexpr const char *call_for_good = "bl {}\n";
+constexpr const char *tail_call = "b {}\n";
+constexpr const char *pass_text = "adrp x0, 9090f\nadd x0, x0, :lo12:9090f\n";
 constexpr std::string_view pauses[] = {"yield", "nop", "isb", "isb sy"};
 constexpr std::string_view unseen[] = {"dmb", "dsb", "ldxr", "ldaxr", "ldar", "stlr", "cas", "swp"};
 #endif
@@ -50,43 +58,98 @@ bool needs_trap(std::string_view line, bool is_users)
     return std::ranges::any_of(split(line, ';'), [&](const std::string &each) {
         const std::string text = plainly(each);
         if (!is_users)
-            return starts_with_any(text, unseen) ||
+            return text.find("gottpoff") != std::string::npos || starts_with_any(text, unseen) ||
                    (text.starts_with("xchg") && text.find('(') != std::string::npos);
         return text.starts_with('.') ? starts_with_any(text, emitters)
                                      : !text.empty() && std::ranges::count(pauses, text) == 0;
     });
 }
 
+std::string with_text(const std::string &text, const std::string &call)
+{
+    return fmt::format("{}{}.pushsection .rodata\n9090: .string \"{}\"\n.popsection\n", pass_text, call, text);
+}
+
+class trapper {
+public:
+    // What goes before a line.
+    std::string before(std::string_view line)
+    {
+        if (line.ends_with("APP") && (line.starts_with('#') || line.starts_with(comment))) {
+            is_users_ = !line.ends_with("NO_APP");
+            is_trapped_ = false;
+            return "";
+        }
+        // GCC puts one APP around several statements, and a line marker before each.
+        const std::string_view code = trim(line.substr(0, line.find(comment)));
+        if (line.starts_with(comment) || line.starts_with(".glob"))
+            is_trapped_ = false;
+        if (code.ends_with(':'))
+            labels_here_.emplace_back(code.substr(0, code.size() - 1));
+        if (code.empty() || code.ends_with(':') || (code.starts_with('.') && !is_users_))
+            return "";
+
+        if (!is_trapped_ && needs_trap(code, is_users_)) {
+            is_trapped_ = is_users_;
+            std::string text = plainly(code);
+            std::erase_if(text, [](char it) { return it == '"' || it == '\\'; });
+            return with_text(fmt::format("the assembly `{}`", text),
+                             fmt::format(call_for_good, "locklab_unmodelled"));
+        }
+        const bool loops = std::ranges::any_of(labels_here_, [&](const std::string &it) {
+            return code == fmt::format("{}\t{}", jump, it);
+        });
+        if (!is_users_ && std::ranges::count(pauses, code) == 0)
+            labels_here_.clear();
+        return loops ? fmt::format(call_for_good, "locklab_loops_for_ever") : "";
+    }
+
+private:
+    bool is_users_ = false;
+    bool is_trapped_ = false;              // nothing can come this far into the block
+    std::vector<std::string> labels_here_; // with no instruction since, but a pause
+};
+
+// One with a priority has a longer name, and stays.
+std::string with_initializers_moved(const std::string &line)
+{
+    constexpr std::string_view usual = ".init_array,";
+    const std::size_t at = line.find(usual);
+    if (at == std::string::npos || !trim(line).starts_with(".section"))
+        return line;
+    return fmt::format(".section {},\"aw\"", initializers_section);
+}
+
 } // namespace
 
-std::string with_unmodelled_trapped(const std::string &assembly)
+std::string fit_for_checker(const std::string &assembly)
 {
     std::string edited;
     std::istringstream lines(assembly);
-    bool is_users = false;
-    bool is_trapped = false; // nothing can come this far into the block
-    for (std::string line; std::getline(lines, line); edited += line + '\n') {
-        const std::string_view whole = trim(line);
-        if (whole.ends_with("APP") && (whole.starts_with('#') || whole.starts_with(comment))) {
-            is_users = !whole.ends_with("NO_APP");
-            is_trapped = false;
-            continue;
-        }
-        // GCC puts one APP around several statements, and a line marker before each.
-        const std::string_view code = whole.substr(0, whole.find(comment));
-        if (whole.starts_with(comment) || whole.starts_with(".glob"))
-            is_trapped = false;
-        if (is_trapped || (!is_users && (code.starts_with('.') || code.ends_with(':'))) ||
-            !needs_trap(code, is_users))
-            continue;
-
-        std::string text = plainly(code);
-        std::erase_if(text, [](char it) { return it == '"' || it == '\\'; });
-        edited += fmt::format("{}\n.pushsection .rodata\n9090: .string \"{}\"\n.popsection\n", trap,
-                              text);
-        is_trapped = is_users;
+    trapper traps;
+    for (std::string line; std::getline(lines, line);) {
+        edited += traps.before(trim(line));
+        edited += with_initializers_moved(line) + '\n';
     }
     return edited;
+}
+
+bool is_called(const std::string &symbol, const std::string &assembly)
+{
+    return std::ranges::any_of(calls, [&](const char *call) {
+        return assembly.find(call + symbol + '@') != std::string::npos ||
+               assembly.find(call + symbol + '\n') != std::string::npos;
+    });
+}
+
+std::string jump_to(const std::string &symbol)
+{
+    return fmt::format(tail_call, symbol);
+}
+
+std::string jump_to_unmodelled(const std::string &what)
+{
+    return with_text(what, jump_to("locklab_unmodelled"));
 }
 
 } // namespace locklab

@@ -1,29 +1,34 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "plugins/compiler.hpp"
 
-#include <dlfcn.h>
 #include <fmt/format.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <fstream>
-#include <future>
+#include <sstream>
 
-#include "locklab.h"
 #include "plugins/assembly.hpp"
 #include "plugins/cache.hpp"
+#include "plugins/imports.hpp"
 #include "process/installation.hpp"
 #include "process/process.hpp"
 #include "text/error.hpp"
 #include "text/words.hpp"
+
+extern const char *locklab_build_id;
 
 namespace locklab {
 namespace {
 
 namespace fs = std::filesystem;
 using words = std::vector<std::string>;
+using source_form = user_source::form;
 
-enum class product : std::uint8_t { native, model, survey };
+words operator+(words first, const words &more)
+{
+    first.insert(first.end(), more.begin(), more.end());
+    return first;
+}
 
 words compiler_command()
 {
@@ -33,137 +38,157 @@ words compiler_command()
     return command;
 }
 
-words operator+(words first, const words &more)
+bool is_clang()
 {
-    first.insert(first.end(), more.begin(), more.end());
-    return first;
+    return std::ranges::any_of(compiler_command(), [](const std::string &word) {
+        return word.find("clang") != std::string::npos;
+    });
 }
 
-// For the model, -fsanitize=thread makes the compiler tell of accesses that are not atomic.
-// Its library is not linked: see platforms/model/hooks.cpp.
-words flags_for(product wanted, const fs::path &entries)
+// -fsanitize=thread makes the compiler tell of each access. Its library is not linked: see
+// platforms/model/hooks.cpp. A library that saw it defined would annotate itself.
+words flags_for(product wanted, const fs::path &plugins)
 {
     if (wanted == product::native)
-        return {"-O2"};
-    const words seen{"-fno-builtin", "-U_FORTIFY_SOURCE", "-include", entries / "prelude.h"};
+        return {"-O2", "-pthread"};
+    const words seen =
+        words{"-g", "-fsanitize=thread", "-U__SANITIZE_THREAD__", "-fno-builtin", "-U_FORTIFY_SOURCE",
+              "-fno-stack-protector", "-include", plugins / "entry/prelude.h"} +
+        (is_clang() ? words{"-mllvm", "-tsan-distinguish-volatile"}
+                    : words{"--param=tsan-distinguish-volatile=1", "-Wno-tsan",
+                            "--param=tsan-instrument-func-entry-exit=0"});
     if (wanted == product::survey)
-        return seen + words{"-O0", "-g", "-w", "-fkeep-inline-functions", "-ffunction-sections"};
-    return seen + words{"-O1", "-g1", "-fsanitize=thread", "-ftrivial-auto-var-init=pattern",
-                        "-fno-omit-frame-pointer"};
+        return seen + words{"-O0", "-w", "-fkeep-inline-functions", "-ffunction-sections"};
+    return seen + words{"-O1", "-ftrivial-auto-var-init=pattern", "-fno-omit-frame-pointer",
+                        "-fno-strict-aliasing"};
 }
 
-words link_flags_for(product wanted)
+// The harness is compiled behind it.
+words words_for_header(const user_source &source, product wanted, const fs::path &root)
 {
-    if (wanted == product::native)
-        return {};
-    return {wanted == product::survey
-                ? "-Wl,--emit-relocs"
-                : "-Wl,--wrap=memset,--wrap=memcpy,--wrap=memmove,--wrap=bzero"};
+    constexpr const char *entries[] = {"native.cpp", "model.cpp", "survey.cpp"};
+    const char *platform = wanted == product::native ? "native" : "model";
+    return (source.perturbed ? words{"-DLOCKLAB_PERTURBED"} : words{}) +
+           words{"-fno-exceptions", "-fno-rtti", "-Werror=return-type", "-I", root / "module/core",
+                 "-I", root / "userspace", "-I", root / "userspace/platforms" / platform / "seam",
+                 "-include", fs::absolute(source.path),
+                 root / "userspace/plugins/entry" / entries[static_cast<unsigned>(wanted)]};
 }
 
-words command_for(const fs::path &header, product wanted, const words &flags)
+words words_for_other(const user_source &source, const fs::path &plugins)
 {
+    const words first = (source.perturbed ? words{"-include", plugins / "entry/perturbed.h"} : words{}) +
+                        words{"-I", plugins / "include"};
+    if (source.shape == source_form::c)
+        return first + words{"-Werror=implicit-function-declaration", "-x", "c", fs::absolute(source.path)};
+    if (source.shape == source_form::cxx)
+        return first + words{"-x", "c++", fs::absolute(source.path)};
+
+    const std::string &name = source.class_name;
+    const std::size_t colon = name.rfind("::", name.find('<'));
+    return first + words{"-DLOCKLAB_CLASS=" + name,
+                         fmt::format("-DLOCKLAB_CLASS_NAME=\"{}\"",
+                                     name.substr(colon != std::string::npos ? colon + 2 : 0)),
+                         "-include", fs::absolute(source.path), plugins / "entry/class.cpp"};
+}
+
+words command_for(const user_source &source, product wanted)
+{
+    const fs::path root = source_root();
+    const fs::path plugins = root / "userspace/plugins";
+    const std::string usual = source.shape == source_form::c ? "gnu17" : "gnu++20";
     words command = compiler_command() +
-                    words{"-std=gnu++20",       "-fPIC",     "-fvisibility=hidden",
-                          "-fno-exceptions",    "-fno-rtti", "-fno-threadsafe-statics",
-                          "-Werror=return-type"} +
-                    flags;
-    if (command.front() == "g++") // puts LOCKLAB_LOCK's errors on the user's line, with no notes
-        command = command +
-                  words{"-ftrack-macro-expansion=0", "--param=tsan-instrument-func-entry-exit=0"};
+                    words{"-std=" + (source.standard.empty() ? usual : source.standard), "-fPIC",
+                          "-fvisibility=hidden", "-S"};
+    if (!is_clang()) // puts a macro's errors and operations on the user's line
+        command.emplace_back("-ftrack-macro-expansion=0");
 #ifdef __x86_64__
     command.emplace_back("-mcx16");
+#else
+    if (wanted != product::native)
+        command.emplace_back("-mtls-dialect=trad");
 #endif
-    constexpr const char *sources[] = {"native.cpp", "model.cpp", "survey.cpp"};
-    const fs::path root = source_root();
-    const fs::path entries = root / "userspace/plugins/entry";
-    return command + flags_for(wanted, entries) +
-           words{"-I",
-                 root / "module/core",
-                 "-I",
-                 root / "userspace",
-                 "-I",
-                 root / "userspace/platforms" / (wanted == product::native ? "native" : "model") /
-                     "seam",
-                 "-include",
-                 header,
-                 "-S",
-                 entries / sources[static_cast<unsigned>(wanted)]};
+    if (source.is_linux)
+        command = command + words{"-DLOCKLAB_LINUX", "-I", plugins / "linux", "-I", root / "module/include"};
+    return command + source.flags + flags_for(wanted, plugins) +
+           (source.shape == source_form::header ? words_for_header(source, wanted, root)
+                                                : words_for_other(source, plugins));
 }
 
-void run_compiler(const words &command, const std::string &header)
+// The first error with what surrounds it, and then only errors.
+std::string start_of(const std::string &diagnostics)
+{
+    constexpr std::size_t most_lines = 22;
+    constexpr std::size_t context = 4;
+    constexpr std::size_t widest = 300;
+    std::vector<std::string> all;
+    std::istringstream text(diagnostics);
+    for (std::string line; std::getline(text, line);)
+        all.push_back(line.size() > widest ? line.substr(0, widest) + "..." : line);
+
+    const auto is_error = [](const std::string &it) { return it.find("error") != std::string::npos; };
+    const auto first = static_cast<std::size_t>(std::ranges::find_if(all, is_error) - all.begin());
+    std::vector<std::string> shown;
+    for (std::size_t i = 0; i < all.size() && shown.size() < most_lines; ++i) {
+        const bool is_near = first == all.size() || (i + context / 2 >= first && i < first + context);
+        if (all.size() <= most_lines || is_near || is_error(all[i]))
+            shown.push_back(all[i]);
+    }
+    if (shown.size() < all.size())
+        shown.push_back(fmt::format("... and {} more lines", all.size() - shown.size()));
+    return fmt::format("{}", fmt::join(shown, "\n"));
+}
+
+void run_compiler(const words &command, const user_source &source)
 {
     const program_result done = run_program(command);
     if (!done.started)
         throw machine_error("cannot run {} to compile {}: {}. Install g++, or set CXX.", command[0],
-                            header, done.output);
-    if (!done.succeeded)
-        throw input_error("{} does not compile:\n{}", header, trim(done.output));
+                            source.path, done.output);
+    if (done.succeeded)
+        return;
+    const bool wants_linux = !source.is_linux && (done.output.find("error: linux/") != std::string::npos ||
+                                                  done.output.find("error: asm/") != std::string::npos);
+    throw input_error("{} does not compile:\n{}{}", source.path, start_of(done.output),
+                      wants_linux ? "\n`locklab check --linux` has the kernel's headers." : "");
 }
 
-fs::path compile(const std::string &header, product wanted, const words &flags)
+void save(const fs::path &file, const std::string &text)
 {
-    const words command = command_for(fs::absolute(header), wanted, flags);
-    const auto build = [&](const fs::path &library, const fs::path &dependencies) {
-        const fs::path assembly = fs::path(library).replace_extension("s");
-        run_compiler(command + words{"-MMD", "-MT", "lock", "-MF", dependencies, "-o", assembly},
-                     header);
-        if (wanted != product::native) {
-            const std::string edited = with_unmodelled_trapped(contents_of(assembly));
-            if (!(std::ofstream(assembly) << edited << std::flush))
-                throw machine_error("cannot write {}", assembly.string());
-        }
-        run_compiler(compiler_command() + link_flags_for(wanted) +
-                         words{"-shared", "-o", library, assembly},
-                     header);
-    };
-    return cached_library(fmt::format("{}", fmt::join(command, "\n")), build);
+    if (!(std::ofstream(file) << text << std::flush))
+        throw machine_error("cannot write {}", file.string());
+}
+
+// Returns the words that link it.
+words prepare(const fs::path &assembly, const user_source &source, product wanted)
+{
+    if (wanted == product::native)
+        return {assembly, "-pthread"};
+    const std::string edited = fit_for_checker(contents_of(assembly));
+    save(assembly, edited);
+    if (wanted == product::survey)
+        return {assembly, "-Wl,--emit-relocs"};
+
+    const fs::path object = fs::path(assembly).replace_extension("o");
+    const fs::path stubs = assembly.parent_path() / "stubs.s";
+    run_compiler(compiler_command() + words{"-c", "-o", object, assembly}, source);
+    save(stubs, stubs_for(object, edited));
+    return {object, stubs};
 }
 
 } // namespace
 
-bool names_a_header(const std::string &operand)
+// The stubs depend on which models this program has.
+fs::path compile(const user_source &source, product wanted)
 {
-    return operand.find_first_of("./") != std::string::npos;
-}
-
-fs::path compile_header(const std::string &header, std::uint32_t platform, const words &flags)
-{
-    if (access(header.c_str(), R_OK) != 0)
-        throw input_error("cannot read {}: {}", header, describe_errno(errno));
-    if (!fs::is_regular_file(header))
-        throw input_error("{} is not a file", header);
-
-    if (platform != LOCKLAB_ON_MODEL)
-        return compile(header, product::native, flags);
-
-    // Meanwhile, for compile_survey() to find. Its errors are those of the other.
-    const std::future<fs::path> survey = std::async(compile_survey, header, flags);
-    return compile(header, product::model, flags);
-}
-
-fs::path compile_survey(const std::string &header, const words &flags)
-{
-    return compile(header, product::survey, flags);
-}
-
-void *load_entry(const fs::path &library, const std::string &header, std::uint32_t platform)
-{
-    void *loaded = dlopen(library.c_str(), RTLD_NOW);
-    std::size_t thread_storage = 0;
-    if (loaded != nullptr && platform == LOCKLAB_ON_MODEL &&
-        dlinfo(loaded, RTLD_DI_TLS_MODID, &thread_storage) == 0 && thread_storage != 0)
-        throw input_error("{} uses thread_local, which neither the checker nor the kernel has; "
-                          "keep each contender's state in a `struct node`",
-                          header);
-    if (loaded != nullptr)
-        return dlsym(loaded, "locklab_plugin_entry");
-    const std::string why = dlerror();
-    if (why.find("__tsan_atomic") != std::string::npos)
-        throw input_error("{} uses std::atomic or an atomic builtin, which the checker cannot see; "
-                          "use locklab::atomic and locklab::fence",
-                          header);
-    throw input_error("{} cannot be loaded: {}", header, why);
+    const words command = command_for(source, wanted);
+    const auto build = [&](const fs::path &library, const fs::path &dependencies) {
+        const fs::path assembly = fs::path(library).replace_extension("s");
+        run_compiler(command + words{"-MMD", "-MT", "lock", "-MF", dependencies, "-o", assembly}, source);
+        run_compiler(compiler_command() + words{"-shared", "-o", library} + prepare(assembly, source, wanted),
+                     source);
+    };
+    return cached_library(fmt::format("{}\n{}", fmt::join(command, "\n"), locklab_build_id), build);
 }
 
 } // namespace locklab

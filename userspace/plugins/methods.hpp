@@ -4,6 +4,7 @@
 #pragma once
 
 #include "process/debug_info.hpp"
+#include "process/dwarf_entries.hpp"
 
 namespace locklab {
 
@@ -15,8 +16,7 @@ struct method {
     std::uint64_t address; // 0 if it has no code
 };
 
-// Of the class that is the type argument of the function template at `function`. With those that
-// it inherits and does not hide, but no constructor, destructor or assignment.
-std::vector<method> methods_of_argument(const debug_info &info, std::uint64_t function);
+// With those that it inherits and does not hide, but no constructor, destructor or assignment.
+std::vector<method> methods_of(const debug_info &info, dwarf::entry type);
 
 } // namespace locklab

@@ -4,71 +4,109 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cstring>
 #include <map>
 #include <set>
 
+#include "plugins/compiler.hpp"
 #include "plugins/methods.hpp"
 #include "process/installation.hpp"
+#include "text/words.hpp"
 
 namespace locklab {
 namespace {
 
 using symbol_set = std::set<std::size_t>;
 
-// "load", for a function of the seam that is an operation; else nothing.
-std::string operation_of(std::string_view symbol)
+// "load", of "unsigned int a::b<int>::load(a::order) const".
+std::string last_word_of(std::string_view symbol)
 {
-    constexpr std::string_view seam = "locklab::on_model::";
-    constexpr std::string_view functions[] = {"fence", "sleep_while", "wake_one", "wake_all",
-                                              "link_and_store"};
-    if (symbol == "locklab_unmodelled")
-        return "assembly";
-    if (!symbol.starts_with(seam))
-        return "";
-    symbol.remove_prefix(seam.size());
-
-    const bool is_method = symbol.starts_with("atomic<") || symbol.starts_with("atomic_tagged<");
-    std::size_t depth = 0;
-    std::string name;
+    int depth = 0;
+    std::string word;
     for (const char each : symbol) {
         if (each == '(' && depth == 0)
             break;
-        depth += each == '<' ? 1 : each == '>' ? -1 : 0;
-        name = depth != 0 || each == ':' || each == '>' ? "" : name + each;
+        depth += each == '<' ? 1 : 0;
+        if (depth == 0)
+            word = each == ':' ? "" : word + each;
+        depth -= each == '>' && depth != 0 ? 1 : 0;
     }
-    const bool counts = is_method ? name != "atomic" && name != "atomic_tagged"
-                                  : std::ranges::count(functions, name) != 0;
-    return counts ? name : "";
+    return word;
+}
+
+// "fetch_add", for a function of the checker's that is an operation; else nothing.
+std::string operation_of(const std::string &symbol)
+{
+    if (symbol.starts_with("__tsan_atomic") && symbol != "__tsan_atomic_signal_fence")
+        return symbol.substr(symbol.find('_', std::strlen("__tsan_atomic")) + 1);
+    if (symbol.starts_with("__tsan_volatile_"))
+        return "volatile access";
+    if (symbol == "locklab_linux_operation" || symbol.starts_with("locklab::model::perform(") ||
+        symbol.starts_with("locklab::model::sleep(") || symbol.starts_with("locklab::model::wake("))
+        return "operation";
+    return symbol == "locklab_unmodelled" ? "assembly" : "";
+}
+
+// Whether a call of it is an operation as the user sees it, if it leads to one.
+bool is_atomics_interface(const std::string &symbol)
+{
+    const std::string name = symbol.substr(0, symbol.find('('));
+    const auto has = [&](const char *part) { return name.find(part) != std::string::npos; };
+    for (const char *each : {"fence", "sleep_while", "wake_one", "wake_all", "link_and_store"}) {
+        if (name == std::string("locklab::on_model::") + each)
+            return true;
+    }
+    return name.starts_with("locklab::on_model::atomic") || name.starts_with("std::atomic") ||
+           name.starts_with("std::__atomic") || has(" std::atomic_");
 }
 
 class surveyed_source {
 public:
-    surveyed_source(const std::filesystem::path &library, std::string header)
-        : info_(library), symbols_(info_.symbols()), header_(std::move(header)),
-          root_(source_root())
+    explicit surveyed_source(const user_lock &lock)
+        : info_(compile(lock.source, product::survey)), symbols_(info_.symbols()),
+          file_(std::filesystem::absolute(lock.source.path)), marker_(symbols_.size())
     {
-        for (const debug_info::reference &each : info_.references(symbols_)) {
-            mentions_.emplace(each.from, each.to);
-            if (std::string name = operation_of(symbols_[each.to].name); !name.empty()) {
-                if (source_line place = info_.line_at(each.address); is_users(place.file))
-                    sites_.push_back({each.from, std::move(place), std::move(name)});
+        const std::string numbered = fmt::format(" locklab_surveyed<{}ul,", lock.index);
+        for (std::size_t i = 0; i < symbols_.size(); ++i) {
+            const std::string &name = symbols_[i].name;
+            if (name.starts_with("locklab_surveyed_") || name.find(" locklab_surveyed<") != std::string::npos)
+                ++locks_;
+            if (name.find(numbered) != std::string::npos || name == "locklab_surveyed_class" ||
+                name == "locklab_surveyed_" + lock.subject.name || (name == "main" && locks_ == 0))
+                marker_ = i;
+        }
+        if (locks_ == 0 || marker_ == symbols_.size())
+            return;
+        for (const dwarf::entry &scope : dwarf::scopes_at(info_.dwarf(), symbols_[marker_].address)) {
+            for (const dwarf::entry &each : dwarf::children_of(scope)) {
+                const auto pointer = dwarf::type_of(each);
+                if (const auto type = pointer ? dwarf::type_of(*pointer) : std::nullopt;
+                    type && dwarf::tag_of(each) == DW_TAG_formal_parameter)
+                    types_.push_back(*type);
             }
         }
     }
 
-    gaps gaps_of(std::size_t index, const std::set<source_line> &reached) const
+    // "lock+4" becomes "lock.serving".
+    void name_members(std::vector<trace_line> &trace) const
     {
-        const std::vector<std::size_t> locks = markers();
-        const auto marker = std::ranges::find_if(locks, [&](std::size_t it) {
-            return symbols_[it].name.find(fmt::format("<{}ul,", index)) != std::string::npos;
-        });
-        if (marker == locks.end())
-            return {};
+        for (trace_line &line : trace) {
+            const std::size_t plus = std::min(line.location.find('+'), line.location.size());
+            const std::string block = line.location.substr(0, plus);
+            const bool is_node = block.starts_with("node") && whole_number(block.substr(4));
+            if (types_.size() == 2 && (block == "lock" || is_node))
+                line.location = block + dwarf::part_of(types_[is_node ? 1 : 0],
+                                                       whole_number(line.location.substr(plus).erase(0, 1)).value_or(0),
+                                                       line.size);
+        }
+    }
 
-        gaps found;
-        const symbol_set driven = closure_of(*marker);
+    void find_gaps(const std::set<source_line> &reached, check_result &result)
+    {
+        find_sites(reached);
+        const symbol_set driven = closure_of(marker_);
         symbol_set relevant = driven;
-        for (const method &each : methods_of_argument(info_, symbols_[*marker].address)) {
+        for (const method &each : types_.empty() ? std::vector<method>() : methods_of(info_, types_[0])) {
             const std::size_t body = symbol_at(symbols_, each.address);
             const symbol_set own = closure_of(body);
             relevant.insert(own.begin(), own.end());
@@ -77,21 +115,21 @@ public:
             std::set<bool> ran;
             for (const site &it : sites_) {
                 if (own.contains(it.function))
-                    ran.insert(reached.contains(it.place));
+                    ran.insert(it.is_reached);
             }
             const bool called = driven.contains(body) && ran != std::set{false};
             const bool may_be_a_constant = each.is_static && ran.empty();
             if (each.is_public && !called && !may_be_a_constant && is_users(each.place.file))
-                found.uncalled.push_back({each.place.file, each.place.line, each.name});
+                result.uncalled.push_back({each.place.file, each.place.line, each.name});
         }
 
+        // With --class the file may have others.
+        const bool has_one = locks_ <= 1 && (marker_ == symbols_.size() ||
+                                             symbols_[marker_].name != "locklab_surveyed_class");
         for (const site &each : sites_) {
-            const bool belongs = relevant.contains(each.function) ||
-                                 (locks.size() == 1 && each.place.file == header_);
-            if (belongs && !reached.contains(each.place))
-                found.unreached.push_back({each.place.file, each.place.line, each.name});
+            if (!each.is_reached && (relevant.contains(each.function) || (has_one && each.place.file == file_)))
+                result.unreached.push_back({each.place.file, each.place.line, each.name});
         }
-        return found;
     }
 
 private:
@@ -99,25 +137,50 @@ private:
         std::size_t function;
         source_line place;
         std::string name;
+        bool is_reached;
     };
 
     bool is_users(const std::string &file) const
     {
-        const auto is_under = [&](const std::string &folder) { return file.starts_with(folder); };
-        return file == header_ || (!file.empty() && !is_under(root_ / "module/core/") &&
-                                   !is_under(root_ / "userspace/") && !is_under("/usr/include/") &&
-                                   !is_under("/usr/lib/"));
+        static const std::string core = source_root() / "module/";
+        return file == file_ || (!file.empty() && !file.starts_with(core) && !is_checkers_source(file) &&
+                                 !is_standard_source(file));
     }
 
-    // See entry/survey.cpp.
-    std::vector<std::size_t> markers() const
+    std::string operation_called(std::size_t function) const
     {
-        std::vector<std::size_t> found;
-        for (std::size_t i = 0; i < symbols_.size(); ++i) {
-            if (symbols_[i].name.find(" locklab_surveyed<") != std::string::npos)
-                found.push_back(i);
+        const std::string &name = symbols_[function].name;
+        if (!is_atomics_interface(name))
+            return operation_of(name);
+        const symbol_set all = closure_of(function);
+        const auto operates = [&](std::size_t it) { return !operation_of(symbols_[it].name).empty(); };
+        return std::ranges::any_of(all, operates) ? last_word_of(name) : "";
+    }
+
+    void find_sites(const std::set<source_line> &reached)
+    {
+        const std::vector<debug_info::reference> all = info_.references(symbols_);
+        for (const debug_info::reference &each : all)
+            mentions_.emplace(each.from, each.to);
+        for (const debug_info::reference &each : all) {
+            std::string name = operation_called(each.to);
+            std::vector<source_line> lines = name.empty() ? std::vector<source_line>() : info_.lines_at(each.address);
+            std::erase_if(lines, [](const source_line &it) {
+                return is_standard_source(it.file) || is_checkers_source(it.file);
+            });
+            if (!lines.empty() && is_users(lines[0].file))
+                sites_.push_back({each.from, lines[0], std::move(name), reached.contains(lines[0])});
         }
-        return found;
+
+        // The two builds may put an operation at different columns of its line.
+        std::set<source_line> known;
+        for (const site &each : sites_)
+            known.insert(each.place);
+        for (site &each : sites_) {
+            for (auto it = reached.lower_bound({each.place.file, each.place.line});
+                 it != reached.end() && it->line == each.place.line && it->file == each.place.file; ++it)
+                each.is_reached = each.is_reached || (each.name == "volatile access" && !known.contains(*it));
+        }
     }
 
     symbol_set closure_of(std::size_t first) const
@@ -136,8 +199,10 @@ private:
 
     debug_info info_;
     std::vector<debug_info::symbol> symbols_;
-    std::string header_;
-    std::filesystem::path root_;
+    std::string file_;
+    std::size_t marker_; // or main()
+    std::size_t locks_ = 0;
+    std::vector<dwarf::entry> types_; // of the lock and its node
     std::multimap<std::size_t, std::size_t> mentions_;
     std::vector<site> sites_;
 };
@@ -150,14 +215,24 @@ void sort_and_merge(std::vector<source_item> &items)
 
 } // namespace
 
-gaps gaps_in(const std::filesystem::path &survey, const std::filesystem::path &header,
-             std::size_t index, const std::vector<source_line> &reached)
+void add_survey(check_result &result, const user_lock &lock, const std::vector<source_line> &reached)
 {
-    gaps found = surveyed_source(survey, std::filesystem::absolute(header))
-                     .gaps_of(index, {reached.begin(), reached.end()});
-    sort_and_merge(found.unreached);
-    sort_and_merge(found.uncalled);
-    return found;
+    std::optional<surveyed_source> source;
+    try {
+        source.emplace(lock);
+    } catch (const error &) {
+        result.unreached = {{lock.source.path, 0, "any, since it does not compile with -O0 -fkeep-inline-functions"}};
+        return;
+    }
+
+    source->name_members(result.clients.back().trace);
+    source->name_members(result.random.found.trace);
+    for (weakening &each : result.weakenings)
+        source->name_members(each.decisive.trace);
+    if (result.decisive().leaves_room())
+        source->find_gaps({reached.begin(), reached.end()}, result);
+    sort_and_merge(result.unreached);
+    sort_and_merge(result.uncalled);
 }
 
 } // namespace locklab

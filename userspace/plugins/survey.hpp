@@ -1,26 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0-only
 //
-// What a user's source has, so that a check can say what it left out.
+// What a user's source has, so that a check can say what it left out, and name a lock's members.
 //
 // The source is compiled once more with no optimisation, and with every inline function kept.
 // That library is never loaded. Its relocations say who calls whom, and its DWARF which methods
-// are public.
+// are public. For each lock it has a marker: a function called locklab_surveyed, and more, that
+// takes pointers to the lock and its node, and refers to all that the clients call.
 #pragma once
 
-#include <filesystem>
-
 #include "platforms/model/result.hpp"
+#include "plugins/user_lock.hpp"
 #include "process/debug_info.hpp"
 
 namespace locklab {
 
-struct gaps {
-    std::vector<source_item> unreached; // atomic operations
-    std::vector<source_item> uncalled;  // public methods
-};
-
-// Of the lock with that index in the header, whose operations at `reached` have run.
-gaps gaps_in(const std::filesystem::path &survey, const std::filesystem::path &header,
-             std::size_t index, const std::vector<source_line> &reached);
+// `reached` has the lines of the operations that ran.
+void add_survey(check_result &result, const user_lock &lock, const std::vector<source_line> &reached);
 
 } // namespace locklab

@@ -2,9 +2,11 @@
 #include "plugins/user_lock.hpp"
 
 #include <algorithm>
+#include <future>
 
 #include "kinds/catalog.hpp"
 #include "plugins/compiler.hpp"
+#include "plugins/loading.hpp"
 #include "process/process.hpp"
 #include "process/wire.hpp"
 #include "text/words.hpp"
@@ -15,26 +17,22 @@ namespace {
 using namespace std::chrono_literals;
 using ending = isolated_result::ending;
 
-const subject *load_for_native(const user_lock &lock)
+std::filesystem::path library_for(const user_source &source, std::uint32_t platform)
 {
-    using entry = const subject *(*)(usize);
-    return reinterpret_cast<entry>(load_entry(lock.library, lock.header, lock.subject.platforms))(
-        lock.index);
+    if (platform != LOCKLAB_ON_MODEL)
+        return compile(source, product::native);
+
+    // Meanwhile, for the check to find in the cache. Its errors are those of the other.
+    const auto survey = std::async(compile, source, product::survey);
+    return compile(source, product::model);
 }
 
-std::vector<std::string> names_in_library(user_lock lock)
+const char *advice_for(const user_source &source, std::uint32_t platform)
 {
-    const std::uint32_t platform = lock.subject.platforms;
-    std::vector<std::string> names;
-    for (;; ++lock.index) {
-        const subject *native = platform == LOCKLAB_ON_NATIVE ? load_for_native(lock) : nullptr;
-        const char *name = platform == LOCKLAB_ON_MODEL ? load_for_model(lock).name
-                           : native != nullptr          ? native->name
-                                                        : nullptr;
-        if (name == nullptr)
-            return names;
-        names.emplace_back(name);
-    }
+    if (source.shape == user_source::form::header)
+        return "name its class with --class, or end it with LOCKLAB_LOCK(its_class);";
+    return platform == LOCKLAB_ON_MODEL ? "give it a main(), a LOCKLAB_C_LOCK() or a --class"
+                                        : "give it a LOCKLAB_C_LOCK() or a --class; only check runs a main()";
 }
 
 run_report failed_run(const cpu_list &cpus, const std::string &kind, const std::string &story)
@@ -53,8 +51,8 @@ run_report run_apart(const runner &native, const user_lock &lock, const locklab_
                      const cpu_list &cpus, const heartbeat &beat)
 {
     const auto work = [&](const auto & /*alive*/) {
-        if (add_subject(*load_for_native(lock)) != addition::done)
-            throw input_error("{}: there is already a subject called {}", lock.header,
+        if (add_subject(load_for_native(lock)) != addition::done)
+            throw input_error("{}: there is already a subject called {}", lock.source.path,
                               lock.subject.name);
         return to_wire(native(config, cpus, [] { return true; }));
     };
@@ -79,24 +77,13 @@ run_report run_apart(const runner &native, const user_lock &lock, const locklab_
 
 } // namespace
 
-model::checkable load_for_model(const user_lock &lock)
+std::vector<user_lock> locks_in(const user_source &source, std::uint32_t platform)
 {
-    using entry = bool (*)(usize, model::checkable *);
-    model::checkable found;
-    reinterpret_cast<entry>(load_entry(lock.library, lock.header, lock.subject.platforms))(
-        lock.index, &found);
-    return found;
-}
-
-std::vector<user_lock> locks_in(const std::string &header, std::uint32_t platform, bool perturbed)
-{
-    std::vector<std::string> flags;
-    if (perturbed)
-        flags.emplace_back("-DLOCKLAB_PERTURBED");
+    const std::string &header = source.path;
     user_lock lock{
         .subject = {.kind = "lock", .platforms = platform, .contexts = 1U << LOCKLAB_TASK},
-        .header = header,
-        .library = compile_header(header, platform, flags),
+        .source = source,
+        .library = library_for(source, platform),
         .index = 0};
     const isolated_result done = run_isolated(
         [&](const auto &) { return to_wire(names_in_library(lock)); }, 5s, [] { return true; });
@@ -111,7 +98,7 @@ std::vector<user_lock> locks_in(const std::string &header, std::uint32_t platfor
         locks.push_back(lock);
     }
     if (locks.empty())
-        throw input_error("{} declares no lock: end it with LOCKLAB_LOCK(its_class);", header);
+        throw input_error("{} declares no lock: {}", header, advice_for(source, platform));
     return locks;
 }
 

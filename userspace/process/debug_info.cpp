@@ -3,7 +3,6 @@
 
 #include <cxxabi.h>
 #include <dlfcn.h>
-#include <elfutils/libdw.h>
 #include <fcntl.h>
 #include <gelf.h>
 #include <unistd.h>
@@ -12,10 +11,17 @@
 #include <map>
 #include <memory>
 
+#include "process/dwarf_entries.hpp"
+
+// The linker's.
+extern "C" const char __executable_start;
+extern "C" const char etext;
+
 namespace locklab {
 namespace {
 
-constexpr std::uint64_t undefined = ~std::uint64_t{0};
+// Those that have code. It is never destroyed, since a debug_info may be static too.
+auto &functions_of = *new std::map<Dwarf *, std::vector<dwarf::entry>>;
 
 std::string demangled(const char *name)
 {
@@ -52,35 +58,93 @@ debug_info::debug_info(const std::string &path)
 
 debug_info::~debug_info()
 {
+    functions_of.erase(dwarf_);
     dwarf_end(dwarf_);
     close(file_);
 }
 
-source_line debug_info::line_at(std::uint64_t address) const
+// A function of a local class, as a lambda is, has its entry inside one that lies elsewhere.
+std::vector<dwarf::entry> dwarf::scopes_at(Dwarf *file, Dwarf_Addr address)
 {
-    Dwarf_Die unit;
-    for (Dwarf_CU *at = nullptr;
-         dwarf_get_units(dwarf_, at, &at, nullptr, nullptr, &unit, nullptr) == 0;) {
-        Dwarf_Line *row =
-            dwarf_haspc(&unit, address) > 0 ? dwarf_getsrc_die(&unit, address) : nullptr;
-        int line = 0;
-        int column = 0;
-        if (dwarf_lineno(row, &line) == 0 && dwarf_linecol(row, &column) == 0)
-            return {dwarf_linesrc(row, nullptr, nullptr), static_cast<unsigned>(line),
-                    static_cast<unsigned>(column)};
+    const auto [functions, is_new] = functions_of.try_emplace(file);
+    for (const entry &unit : is_new ? units_of(file) : std::vector<entry>()) {
+        walk(unit, [&, &found = functions->second](entry each) {
+            if (tag_of(each) == DW_TAG_subprogram &&
+                (dwarf_hasattr(&each, DW_AT_low_pc) != 0 || dwarf_hasattr(&each, DW_AT_ranges) != 0))
+                found.push_back(each);
+            return tag_of(each) != DW_TAG_inlined_subroutine;
+        });
     }
-    return {};
+
+    const auto covers = [&](entry it) { return dwarf_haspc(&it, address) > 0; };
+    std::vector<entry> scopes;
+    for (std::vector<entry> inner = functions->second;;) {
+        const auto found = std::ranges::find_if(inner, covers);
+        if (found == inner.end())
+            return scopes;
+        inner = children_of(scopes.emplace_back(*found));
+    }
 }
 
-source_line line_of_call(const void *code)
+std::vector<source_line> debug_info::lines_at(std::uint64_t address) const
 {
+    std::vector<source_line> lines;
+    for (dwarf::entry unit : dwarf::units_of(dwarf_)) {
+        Dwarf_Line *row = dwarf_haspc(&unit, address) > 0 ? dwarf_getsrc_die(&unit, address) : nullptr;
+        int line = 0;
+        int column = 0;
+        Dwarf_Files *files = nullptr;
+        if (dwarf_lineno(row, &line) != 0 || dwarf_linecol(row, &column) != 0 ||
+            dwarf_getsrcfiles(&unit, &files, nullptr) != 0)
+            continue;
+        for (const dwarf::entry &scope : dwarf::scopes_at(dwarf_, address)) {
+            const char *file = dwarf_filesrc(files, dwarf::number_of(scope, DW_AT_call_file), nullptr, nullptr);
+            if (dwarf::tag_of(scope) == DW_TAG_inlined_subroutine && file != nullptr)
+                lines.push_back({file, static_cast<unsigned>(dwarf::number_of(scope, DW_AT_call_line)),
+                                 static_cast<unsigned>(dwarf::number_of(scope, DW_AT_call_column))});
+        }
+        lines.push_back({dwarf_linesrc(row, nullptr, nullptr), static_cast<unsigned>(line),
+                         static_cast<unsigned>(column)});
+        break;
+    }
+    return {lines.rbegin(), lines.rend()};
+}
+
+loaded_file file_around(const void *address)
+{
+    static std::map<const void *, debug_info> opened;
     Dl_info module{};
-    if (dladdr(code, &module) == 0)
+    if (address == nullptr || dladdr(address, &module) == 0)
         return {};
-    static std::map<std::string, debug_info> opened;
-    const auto offset = static_cast<const char *>(code) - static_cast<char *>(module.dli_fbase);
-    return opened.try_emplace(module.dli_fname, module.dli_fname)
-        .first->second.line_at(static_cast<std::uint64_t>(offset - 1));
+    const char *path = is_in_this_program(address) ? "/proc/self/exe" : module.dli_fname;
+    return {&opened.try_emplace(module.dli_fbase, path).first->second,
+            static_cast<const char *>(module.dli_fbase)};
+}
+
+bool is_in_this_program(const void *code)
+{
+    return code == nullptr || (code >= &__executable_start && code < &etext);
+}
+
+std::vector<source_line> lines_of_call(const void *code)
+{
+    static std::map<const void *, std::vector<source_line>> known;
+    const auto [found, is_new] = known.try_emplace(code);
+    if (const loaded_file file = is_new ? file_around(code) : loaded_file{}; file.info != nullptr)
+        found->second = file.info->lines_at(file.offset_of(code) - 1);
+    return found->second;
+}
+
+bool is_standard_source(const std::string &file)
+{
+    const auto has = [&](const char *part) { return file.find(part) != std::string::npos; };
+    return file.starts_with("/usr/") && (has("/c++/") || has("/gcc/") || has("/bits/") || has("/clang/"));
+}
+
+bool is_checkers_source(const std::string &file)
+{
+    return file.find("userspace/platforms/model/") != std::string::npos ||
+           file.find("userspace/plugins/") != std::string::npos;
 }
 
 std::vector<debug_info::symbol> debug_info::symbols() const
@@ -90,9 +154,10 @@ std::vector<debug_info::symbol> debug_info::symbols() const
         for (int i = 1; i < count; ++i) {
             GElf_Sym it{};
             gelf_getsym(data, i, &it);
-            if (it.st_size != 0 || it.st_shndx == SHN_UNDEF)
+            const char *name = elf_strptr(dwarf_getelf(dwarf_), table.sh_link, it.st_name);
+            if ((it.st_size != 0 && GELF_ST_TYPE(it.st_info) != STT_TLS) || it.st_shndx == SHN_UNDEF)
                 all.push_back(
-                    {demangled(elf_strptr(dwarf_getelf(dwarf_), table.sh_link, it.st_name)),
+                    {demangled(name), name,
                      it.st_shndx != SHN_UNDEF ? it.st_value : undefined, it.st_size});
         }
     });

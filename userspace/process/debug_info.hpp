@@ -22,8 +22,11 @@ struct source_line {
 
 class debug_info {
 public:
+    static constexpr std::uint64_t undefined = ~std::uint64_t{0}; // as an address
+
     struct symbol {
         std::string name; // demangled
+        std::string raw_name;
         std::uint64_t address;
         std::uint64_t size;
     };
@@ -41,7 +44,8 @@ public:
     debug_info(const debug_info &) = delete;
     debug_info &operator=(const debug_info &) = delete;
 
-    source_line line_at(std::uint64_t address) const;
+    // The line of the code at an address, and then of each call through which that was inlined.
+    std::vector<source_line> lines_at(std::uint64_t address) const;
 
     // By address, and after them those that are not defined here.
     std::vector<symbol> symbols() const;
@@ -56,8 +60,26 @@ private:
     Dwarf *dwarf_;
 };
 
-// Of the call that returns to `code`, in this process.
-source_line line_of_call(const void *code);
+// The program or library that has an address of this process.
+struct loaded_file {
+    const debug_info *info = nullptr; // null if none has
+    const char *base = nullptr;
+
+    std::uint64_t offset_of(const void *address) const
+    {
+        return reinterpret_cast<std::uint64_t>(address) - reinterpret_cast<std::uint64_t>(base);
+    }
+};
+
+loaded_file file_around(const void *address);
+bool is_in_this_program(const void *code); // or null
+
+// Of the call that returns to `code`.
+std::vector<source_line> lines_of_call(const void *code);
+
+// Whether a file is part of the C or C++ library, or of the checker and the headers that it lends.
+bool is_standard_source(const std::string &file);
+bool is_checkers_source(const std::string &file);
 
 // The index of the symbol that covers an address, or else the number of symbols.
 std::size_t symbol_at(const std::vector<debug_info::symbol> &known, std::uint64_t address);

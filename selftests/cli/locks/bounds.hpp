@@ -26,10 +26,10 @@ struct bitter_lock : word_lock {
     }
 };
 
-using data_race__bitter_at_once = bitter_lock<1>;
-using data_race__bitter_after_100000 = bitter_lock<100'000>;
-LOCKLAB_LOCK(data_race__bitter_at_once);
-LOCKLAB_LOCK(data_race__bitter_after_100000);
+using two_holders__bitter_at_once = bitter_lock<1>;
+using two_holders__bitter_after_100000 = bitter_lock<100'000>;
+LOCKLAB_LOCK(two_holders__bitter_at_once);
+LOCKLAB_LOCK(two_holders__bitter_after_100000);
 
 struct data_race__after_a_million_tries : word_lock {
     bool lock()

@@ -8,7 +8,6 @@
 #include "cli/terminal.hpp"
 #include "commands/bench/render.hpp"
 #include "platforms/native/runner.hpp"
-#include "plugins/compiler.hpp"
 #include "plugins/user_lock.hpp"
 #include "results/figures.hpp"
 #include "text/names.hpp"
@@ -48,7 +47,7 @@ void offer_users_locks(sweep &lists, const arguments &given, std::vector<user_lo
         for (const user_lock &lock : plugins) {
             if (std::ranges::count(choice->choices, lock.subject.name) != 0 &&
                 std::ranges::count(swept->values, lock.subject.name) != 0)
-                throw input_error("{}: {} already has a lock called {}", lock.header, subject.name,
+                throw input_error("{}: {} already has a lock called {}", lock.source.path, subject.name,
                                   lock.subject.name);
             choice->choices.push_back(lock.subject.name);
         }
@@ -61,6 +60,7 @@ catalog chosen_subjects(const arguments &given, std::uint32_t platform, std::uin
     if (given.operands.empty())
         throw input_error("bench needs a SUBJECT. `locklab list` shows them all.");
 
+    require_a_source(given);
     const catalog known = platform == LOCKLAB_ON_NATIVE ? built_in_catalog() : known_subjects();
     catalog subjects;
     for (const std::string &name : given.operands) {
@@ -147,8 +147,7 @@ command bench_command()
         .summary = "Contend on subjects, verify them and measure them",
         .operand = "SUBJECT",
         .operand_help = "Subjects from `locklab list`; natively, also headers with your own locks",
-        .options =
-            {
+        .options = with_source_options({
                 {"--on", "PLATFORM", "kernel or native", "kernel"},
                 {"--threads", "LIST",
                  "Numbers of threads [one for each CPU; 4 or more for a buffer]"},
@@ -163,7 +162,7 @@ command bench_command()
                  true},
                 {"--watchdog", "TIME", "A wait this long with no progress is a violation", "2s"},
                 {"--perturb", "SEED", "Inject delays and fall quiet, as a round of torture does"},
-            },
+            }),
         .prints = output_forms::table_json_csv,
         .examples = "  locklab bench ticket mcs linux_raw_spinlock --threads 1,2\n"
                     "  locklab bench adaptive --irq softirq,hardirq --hold 0,500ns\n"

@@ -8,7 +8,6 @@
 #include "commands/check/render.hpp"
 #include "platforms/model/bounds.hpp"
 #include "platforms/native/runner.hpp"
-#include "plugins/compiler.hpp"
 #include "process/affinity.hpp"
 
 namespace locklab {
@@ -24,6 +23,7 @@ std::vector<check_target> chosen_targets(const arguments &given)
         throw input_error("check needs a SUBJECT, a header, or else --all. `locklab list` shows "
                           "the subjects.");
 
+    require_a_source(given);
     const catalog known = known_subjects();
     std::vector<check_target> targets;
     for (const subject_info &each : given.has("--all") ? known : catalog{}) {
@@ -32,8 +32,7 @@ std::vector<check_target> chosen_targets(const arguments &given)
     }
     for (const std::string &operand : given.operands) {
         if (names_a_header(operand)) {
-            refuse_to_overwrite(given, operand);
-            for (const user_lock &lock : locks_in(operand, LOCKLAB_ON_MODEL))
+            for (const user_lock &lock : locks_in(source_named(operand, given), LOCKLAB_ON_MODEL))
                 targets.push_back({lock.subject.name, lock});
             continue;
         }
@@ -93,7 +92,7 @@ exit_code check(const arguments &given)
               [&] {
                   if (!results.empty())
                       output.emit(results.size(), as_json(describe_environment("model"), results),
-                                  any_is(results, verdict::ok) ? bounds_as_text() : "");
+                                  any_is(results, verdict::ok) ? bounds_as_text(results) : "");
               });
     if (any_is(results, verdict::violation))
         return exit_code::violation;
@@ -111,9 +110,8 @@ command check_command()
         .summary =
             "Model-check subjects: every RC11 execution of small clients, and long random ones",
         .operand = "SUBJECT",
-        .operand_help = "Subjects from `locklab list`, or headers with your own locks",
-        .options =
-            {
+        .operand_help = "Subjects from `locklab list`, or your own locks and programs",
+        .options = with_source_options({
                 {"--threads", "N", "Up to so many, 1 to 8 [2, and more while a few seconds allow]"},
                 {"--strict", "", "Exit with 3 if anything was unreached, uncalled or cut short"},
                 {"--weaken", "", "Try a weaker order in place of each memory order"},
@@ -123,11 +121,14 @@ command check_command()
                 {"--seed", "N", "The first seed of the random executions", "0"},
                 {"--jobs", "N", "Processes to explore with [one for each CPU]"},
                 {"--all", "", "Every subject that is on the model platform"},
-            },
+                    {"--linux", "", "Supply the kernel's headers, and use its memory model"},
+            }),
         .prints = output_forms::table_json,
         .examples = "  locklab check mcs --threads 3\n"
                     "  locklab check broken_peterson\n"
                     "  locklab check my_lock.hpp --weaken\n"
+                        "  locklab check my_mutex.hpp --class app::spinlock\n"
+                        "  locklab check test.c -DTHREADS=3\n"
                     "  locklab check stack_hazard --client 'first: put | take put | take'",
         .run = check,
         .saved = true};

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "commands/check/isolated.hpp"
 
-#include "plugins/compiler.hpp"
+#include "plugins/imports.hpp"
+#include "plugins/loading.hpp"
 #include "plugins/survey.hpp"
 #include "process/process.hpp"
 #include "process/wire.hpp"
@@ -25,16 +26,10 @@ check_result check_and_survey(const check_target &target, const check_plan &plan
                               const std::function<void()> &alive)
 {
     checked_here done = check_here(find(target), plan, alive);
-    if (!target.plugin || !done.result.decisive().leaves_room())
-        return done.result;
-
-    std::vector<source_line> reached;
-    for (const void *code : done.reached)
-        reached.push_back(line_of_call(code));
-    const user_lock &lock = *target.plugin;
-    gaps found = gaps_in(compile_survey(lock.header), lock.header, lock.index, reached);
-    done.result.unreached = std::move(found.unreached);
-    done.result.uncalled = std::move(found.uncalled);
+    if (target.plugin) {
+        add_survey(done.result, *target.plugin, done.reached);
+        done.result.assumptions = assumptions_about(target.plugin->library);
+    }
     return done.result;
 }
 
@@ -59,8 +54,8 @@ std::optional<check_result> run_check(const check_target &target, const check_pl
         result.clients = {
             {.outcome = verdict::violation, .kind = "crash", .story = "it " + done.text}};
     else
-        result.clients = {{.outcome = verdict::incomplete, .story = "it blocks outside the seam"}};
-    result.file = target.plugin ? target.plugin->header : "";
+        result.clients = {{.outcome = verdict::incomplete, .story = "it blocks in something that is not modelled"}};
+    result.file = target.plugin ? target.plugin->source.path : "";
     return result;
 }
 

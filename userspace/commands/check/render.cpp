@@ -16,10 +16,15 @@ const char *name_of(verdict outcome)
     return names[static_cast<unsigned>(outcome)];
 }
 
-// What "ok" leaves out, beyond the clients: a sentence each.
-std::vector<std::string> checker_bounds()
+bool has_linux(const std::vector<check_result> &results)
 {
-    return {
+    return std::ranges::any_of(results, &check_result::is_linux);
+}
+
+// What "ok" leaves out, beyond the clients: a sentence each.
+std::vector<std::string> checker_bounds(const std::vector<check_result> &results)
+{
+    std::vector<std::string> bounds{
         fmt::format("A thread has at most one spurious failure or wake-up, and {} time-outs. Among "
                     "over {} threads none wakes spuriously.",
                     model::most_time_outs, model::most_threads_woken_spuriously),
@@ -32,6 +37,17 @@ std::vector<std::string> checker_bounds()
         "In a client of over 3 threads or 4 actions, threads that differ only in their addresses "
         "act alike, and a compare-exchange that is retried acts as its first try would.",
     };
+    if (has_linux(results))
+        bounds.insert(
+            bounds.end(),
+            {"A marked read is ordered before each later marked write, as if by a dependency, so "
+             "there is no load buffering.",
+             "A pointer from a marked read orders each later access to the object that it points "
+             "into. An index orders nothing, but for a CPU's number that an update found.",
+             "Races on ordinary accesses are judged by vector clocks, which only approximate the "
+             "model's rules for them.",
+             "Random executions are sequentially consistent."});
+    return bounds;
 }
 
 std::string indented(const table &rows)
@@ -147,8 +163,8 @@ std::string random_as_text(const sampled &random)
     if (found.executions == 0 && found.outcome == verdict::ok)
         return "";
     return fmt::format("  At random, which proves less: no fault in {} executions, of up to {} "
-                       "threads and {} actions{}{}.\n",
-                       found.executions, random.most_threads, random.most_actions,
+                       "threads{}{}{}.\n",
+                       found.executions, random.most_threads, random.most_actions > random.most_threads ? fmt::format(" and {} actions", random.most_actions) : "",
                        found.story.empty() ? "" : "; then ", found.story);
 }
 
@@ -159,6 +175,8 @@ std::string gaps_as_text(const check_result &result)
         text += fmt::format("  unreached: {} at {}\n", each.name, place(each.file, each.line));
     for (const source_item &each : result.uncalled)
         text += fmt::format("  uncalled: {}() at {}\n", each.name, place(each.file, each.line));
+    for (const std::string &each : result.assumptions)
+        text += fmt::format("  {}\n", each);
     return text;
 }
 
@@ -255,7 +273,8 @@ json check_json(const check_result &result)
                {"random", random_json(result.random)},
                {"unreached", array_of(result.unreached, item_json)},
                {"uncalled", array_of(result.uncalled, item_json)},
-               {"fully_covered", result.outcome() == verdict::ok && !result.has_gaps()},
+               {"assumptions", result.assumptions},
+{"fully_covered", result.outcome() == verdict::ok && !result.has_gaps()},
                {"weakenings", array_of(result.weakenings, weakening_json)}};
     entry.update(failure_json(result.decisive()));
     return entry;
@@ -263,11 +282,11 @@ json check_json(const check_result &result)
 
 } // namespace
 
-std::string bounds_as_text()
+std::string bounds_as_text(const std::vector<check_result> &results)
 {
-    return fmt::format("\"ok\" covers every RC11 execution of the clients shown, within these "
+    return fmt::format("\"ok\" covers every {} execution of the clients shown, within these "
                        "bounds:\n  {}\n",
-                       fmt::join(checker_bounds(), "\n  "));
+                       has_linux(results) ? "LKMM" : "RC11", fmt::join(checker_bounds(results), "\n  "));
 }
 
 std::string as_text(const check_result &result)
@@ -286,7 +305,7 @@ std::string as_text(const check_result &result)
 std::string as_json(const environment &machine, const std::vector<check_result> &results)
 {
     return envelope("check", machine, array_of(results, check_json),
-                    {{"memory_model", "RC11"}, {"bounds", checker_bounds()}});
+                    {{"memory_model", has_linux(results) ? "LKMM" : "RC11"}, {"bounds", checker_bounds(results)}});
 }
 
 } // namespace locklab

@@ -7,7 +7,6 @@
 #include "cli/output.hpp"
 #include "commands/torture/render.hpp"
 #include "platforms/native/runner.hpp"
-#include "plugins/compiler.hpp"
 #include "process/hotplug.hpp"
 #include "results/figures.hpp"
 #include "text/words.hpp"
@@ -68,9 +67,10 @@ torture_plan chosen_plan(const arguments &given, std::vector<user_lock> &plugins
                                     : std::random_device()(),
         .length = parse_duration(given["--duration"], 1ms, 24h * 365),
         .watchdog = parse_duration(given["--watchdog"], 1ms, duration(LOCKLAB_MAX_WATCHDOG_NS))};
+    require_a_source(given);
     plan.subjects = chosen_subjects(given, platform, plugins);
     for (const user_lock &lock : plugins)
-        plan.headers[lock.subject.name] = lock.header;
+        plan.headers[lock.subject.name] = shell_word(lock.source.path) + source_flags(given);
     plan.can_perturb =
         !plan.in_kernel || (device().version().features & LOCKLAB_FEATURE_PERTURB) != 0;
     plan.has_uring = plan.in_kernel && uring_works();
@@ -85,9 +85,9 @@ std::string command_for(const torture_plan &plan, const arguments &given)
     for (const std::string &each : given.operands)
         operands += shell_word(each) + " ";
     return fmt::format(
-        "locklab torture {}--on {} --cpus {} --duration {} --watchdog {} --seed {}{}", operands,
+        "locklab torture {}--on {} --cpus {} --duration {} --watchdog {} --seed {}{}{}", operands,
         given["--on"].text, format_cpus(plan.cpus), format_duration(plan.length),
-        format_duration(plan.watchdog), plan.seed, plan.removable.empty() ? "" : " --hotplug");
+        format_duration(plan.watchdog), plan.seed, plan.removable.empty() ? "" : " --hotplug", source_flags(given));
 }
 
 exit_code torture(const arguments &typed)
@@ -117,8 +117,7 @@ command torture_command()
             .operand = "SUBJECT",
             .operand_help = "Only these, or the locks in these headers [all that are not broken, "
                             "and the request queue]",
-            .options =
-                {
+            .options = with_source_options({
                     {"--duration", "TIME", "For how long", "1min"},
                     {"--seed", "N", "Decides every round [a random one]"},
                     {"--hotplug", "", "Also take CPUs offline, and bring them back"},
@@ -126,7 +125,7 @@ command torture_command()
                      "A wait this long with no progress is a violation [8s; natively 2s]"},
                     {"--on", "PLATFORM", "kernel or native [kernel; native for a header]"},
                     cpus_option(),
-                },
+                }),
             .prints = output_forms::table_json_csv,
             .examples = "  locklab torture --duration 20min --hotplug\n"
                         "  locklab torture my_lock.hpp --duration 10s\n"

@@ -121,7 +121,7 @@ std::string torture_round::command(const torture_plan &plan) const
     return fmt::format(
         "locklab bench {} {} --cpus {} --threads {} --duration {} --hold {} --think {} "
         "--watchdog {}{}{}{}{}",
-        shell_word(header != plan.headers.end() ? header->second : point.subject),
+        header != plan.headers.end() ? header->second : shell_word(point.subject),
         plan.in_kernel ? "--via " + via : "--on native", format_cpus(plan.cpus), point.threads,
         format_duration(length), format_duration(point.hold), format_duration(point.think),
         format_duration(plan.watchdog), handlers[irq >> LOCKLAB_SOFTIRQ],

@@ -11,7 +11,7 @@ namespace locklab {
 
 struct torture_plan {
     catalog subjects;
-    std::map<std::string, std::string> headers; // of the subjects that are users' locks
+    std::map<std::string, std::string> headers; // the words that name each user's lock
     cpu_list cpus;
     cpu_list removable; // empty without hotplug
     bool in_kernel = true;

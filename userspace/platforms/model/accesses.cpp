@@ -34,27 +34,43 @@ void access_plainly(execution &run, step &&done)
     notice_stack(run, done.target, /*atomic=*/false);
     require_alive(run, done);
     run.log(done);
+    if (run.kernel != nullptr && run.exploring() && done.what == verb::read)
+        run.kernel->follow_pointer(run.self(), done.target);
 }
 
 void before_marked_access(execution &run)
 {
+    finish_volatile(run);
     run.self().frame = __builtin_dwarf_cfa();
     if (run.stage() == phase::sampling)
         run.random->before_step(run.self());
     run.offer_interrupt();
 }
 
+// A loop that waits on an ordinary variable would never let its rival run, and so show the race.
+// After so many reads and nothing else, each is followed by a load, which makes it a wait.
+void notice_quiet_read(thread &self)
+{
+    constexpr u32 patience = 1U << 12;
+    if (++self.quiet_reads <= patience)
+        return;
+    perform({verb::load, {self.wake_ups + 1, sizeof(u64), form::hidden}, relaxed});
+    self.quiet_reads = patience;
+}
+
 } // namespace
 
 void notice_stack(execution &run, cell target, bool atomic)
 {
-    if (run.subject.known.shares_stacks)
+    const thread *owner = owner_of_stack(run, target.address);
+    if (owner == nullptr || (!atomic && owner == &run.self()))
         return;
-    if (const thread *owner = owner_of_stack(run, target.address);
-        owner != nullptr && (atomic || owner != &run.self())) {
-        run.subject.known.shares_stacks = true;
+    bool is_news = !exchange(run.subject.known.shares_stacks, true);
+    if (shadow::word &in = run.words.word_at(target.address);
+        owner != &run.self() && !exchange(in.is_shared, true))
+        is_news = is_news || in.had_own_volatile;
+    if (is_news)
         run.start_again();
-    }
 }
 
 void require_alive(execution &run, step &done)
@@ -70,9 +86,10 @@ void require_alive(execution &run, step &done)
                          run.self().id + 1, owner->id + 1));
 }
 
-void write_directly(execution &run, cell target, u64 value)
+void write_directly(cell target, u64 value)
 {
-    will_write(run, target);
+    if (execution::is_running())
+        will_write(execution::current(), target);
     std::memcpy(const_cast<void *>(target.address), &value, target.size);
 }
 
@@ -92,7 +109,7 @@ void write_plain(cell target, u64 value, call_site site)
     before_marked_access(run);
     access_plainly(run, {.what = verb::write, .target = target, .site = site, .written = value});
     run.self().own_changes += peek(target) != value ? 1 : 0;
-    write_directly(run, target, value);
+    write_directly(target, value);
 }
 
 void construct(cell atomic, u64 value, call_site site)
@@ -100,6 +117,7 @@ void construct(cell atomic, u64 value, call_site site)
     if (!execution::is_running())
         return; // a static constructor
     execution &run = execution::current();
+    finish_volatile(run);
     if (run.ignores(atomic.address))
         return;
     access_plainly(run,
@@ -110,29 +128,74 @@ void construct(cell atomic, u64 value, call_site site)
 
 void change_hands(verb reclaim_or_reuse, cell block, call_site site)
 {
+    finish_volatile(execution::current());
     access_plainly(execution::current(), {.what = reclaim_or_reuse, .target = block, .site = site});
 }
 
-void touch(verb read_or_write, cell bytes, const void *code)
+void touch(verb read_or_write, cell bytes)
 {
     if (!execution::is_running())
         return;
     execution &run = execution::current();
     thread &self = run.self();
+    finish_volatile(run);
     const bool on_stack = self.body.owns(bytes.address);
     if ((on_stack && !run.subject.known.shares_stacks) || run.ignores(bytes.address) ||
         bytes.size == 0)
         return;
 
-    access_plainly(run, {.what = read_or_write, .target = bytes, .code = code});
+    if (read_or_write == verb::read && run.stage() != phase::set_up)
+        notice_quiet_read(self);
+    if (run.is_watched())
+        access_plainly(run, {.what = read_or_write, .target = bytes, .site = run.here()});
     if (read_or_write == verb::write) {
         self.own_changes += on_stack ? 0 : 1;
+        self.quiet_reads = 0;
         will_write(run, bytes);
     } else if (run.exploring()) {
         for (u32 done = 0; done < bytes.size; done += word_size)
             self.learn(peek({static_cast<const char *>(bytes.address) + done,
                              min(bytes.size - done, u32{word_size})}));
     }
+}
+
+// One of its own stack, such as a delay loop's count, is ordinary until another thread uses it.
+void touch_volatile(verb read_or_write, cell bytes)
+{
+    if (!execution::is_running())
+        return;
+    execution &run = execution::current();
+    thread &self = run.self();
+    finish_volatile(run);
+    shadow::word &in = run.words.word_at(bytes.address);
+    const bool is_private = self.body.owns(bytes.address) && !in.is_shared;
+    in.had_own_volatile = in.had_own_volatile || is_private;
+    if (is_private || offset_in_word(bytes.address) + bytes.size > word_size) {
+        touch(read_or_write, bytes);
+        return;
+    }
+
+    bytes.shape = form::unknown;
+    const bool writes = read_or_write == verb::write;
+    const u64 found = writes ? 0 : perform({verb::load, bytes, relaxed}).found;
+    self.unfinished = {bytes, peek(bytes), run.here(), writes};
+    if (writes)
+        run.subject.reached.note({verb::store, bytes}, self.body, __builtin_frame_address(0),
+                                 self.body.path_to(__builtin_frame_address(0)));
+    else if (found != self.unfinished.before)
+        run.words.write(in, bytes, found);
+    else
+        self.unfinished = {};
+}
+
+void finish_volatile_now(execution &run)
+{
+    const volatile_access last = exchange(run.self().unfinished, volatile_access{});
+    const u64 value = peek(last.target);
+    std::memcpy(const_cast<void *>(last.target.address), &last.before, last.target.size);
+    if (last.writes)
+        perform({.what = verb::store, .target = last.target, .order = relaxed, .site = last.site,
+                 .operand = value, .is_late = true});
 }
 
 void *allocate(usize bytes)

@@ -14,7 +14,18 @@ void notice_stack(execution &run, cell target, bool atomic);
 void require_alive(execution &run, step &done);
 
 // Outside a graph or a random execution.
-void write_directly(execution &run, cell target, u64 value);
+void write_directly(cell target, u64 value);
+
+// A volatile access is a relaxed atomic one. The compiler tells of it first and then makes it
+// itself, so it is over only when the thread next comes to the checker, and calls the second.
+void touch_volatile(verb read_or_write, cell bytes);
+void finish_volatile_now(execution &run);
+
+inline void finish_volatile(execution &run)
+{
+    if (run.self().unfinished.target.size != 0) [[unlikely]]
+        finish_volatile_now(run);
+}
 
 // Whether the operation writes, having found what `done` says. If so, sets what.
 inline bool decide(const operation &op, step &done)

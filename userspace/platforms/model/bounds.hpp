@@ -25,5 +25,6 @@ inline constexpr u32 most_idle_steps = 1U << 24;
 
 // Beyond this, a check is incomplete.
 inline constexpr u32 most_events_of_a_thread = 2000;
+inline constexpr u32 most_kernel_events = 1024; // in all, under --linux
 
 } // namespace locklab::model

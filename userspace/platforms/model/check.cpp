@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "platforms/model/explorer.hpp"
+#include "platforms/model/program.hpp"
 #include "platforms/model/sampling.hpp"
 
 namespace locklab {
@@ -34,16 +35,19 @@ bool is_within(const script &small, const script &large)
 
 // A subject could tell its threads apart by their addresses, which no reduction would notice. So
 // the small clients are explored in full.
-exploring_style style_for(const script &client, u32 real_tries)
+exploring_style style_for(const script &client)
 {
-    return {real_tries, client.threads.size() > 3 || client.length() > 4};
+    return {.reduces = client.threads.size() > 3 || client.length() > 4};
 }
 
 class checker {
 public:
-    checker(const client_family &family, const check_plan &plan, const std::function<void()> &alive)
-        : plan_(plan), alive_(alive), subject_{family, reached_}
+    checker(const checkable &subject, const check_plan &plan, const std::function<void()> &alive)
+        : plan_(plan), alive_(alive), subject_{*subject.clients, reached_, subject.loaded}
     {
+        const client_family &family = subject_.family;
+        if (family.is_program)
+            return;
         for (const std::string &text : plan.clients)
             scripts_.push_back(parse_script(text, family));
         if (scripts_.empty())
@@ -55,8 +59,13 @@ public:
     {
         subject_.editor = editor;
         check_result result;
-        explore_each(result);
-        if (result.clients.back().leaves_room() && subject_.family.longest_mix != 0)
+        spare_ = for_budget(spare_work);
+        if (subject_.family.is_program)
+            result.clients = {explore_program()};
+        else
+            explore_each(result);
+        if (result.clients.back().leaves_room() &&
+            (subject_.family.is_program || subject_.family.longest_mix != 0))
             result.random = sample(subject_, random_plan(), until_deadline());
         return result;
     }
@@ -79,7 +88,7 @@ public:
         }
     }
 
-    std::vector<operation> operations() const { return reached_.operations(); }
+    const reach &reached() const { return reached_; }
 
 private:
     u64 for_budget(u64 per_minute) const
@@ -99,10 +108,10 @@ private:
     }
 
     // No one client may take more than a part of the spare work.
-    explored explore_on_spare(const script &client, effort limits, u32 real_tries, u64 part)
+    explored explore_on_spare(const script &client, effort limits, exploring_style style, u64 part)
     {
         limits.quota = min(spare_, for_budget(spare_work) / part);
-        const explored done = explore(subject_, client, limits, style_for(client, real_tries));
+        const explored done = explore(subject_, client, limits, style);
         spare_ -=
             done.result.shortfall == shortfall::quota ? limits.quota : min(spare_, done.total.work);
         return done;
@@ -110,26 +119,46 @@ private:
 
     // A loop that counts its tries has been let succeed at the first alone. In a client that is
     // cheap enough, it may now do so at the second.
-    void retry(const script &client, const effort &limits, explored &first)
+    void retry(const script &client, const effort &limits, exploring_style style, explored &first)
     {
-        constexpr u64 part = 16;
+        const u64 part = subject_.family.is_program ? 2 : 16;
+        style.real_tries = 2;
         constexpr u64 least_growth = 4;
         if (first.result.outcome != verdict::ok || first.total.loops_run_ahead == 0 ||
             least_growth * first.total.work > for_budget(spare_work) / part)
             return;
-        const exploration second = explore_on_spare(client, limits, 2, part).result;
+        const exploration second = explore_on_spare(client, limits, style, part).result;
         if (second.outcome == verdict::ok)
             first.result.retried = second.executions;
         else if (second.shortfall == shortfall::none)
             first.result = second;
     }
 
+    // In full if it is small. A loop that was cut short each time is no wait, but just long.
+    exploration explore_program()
+    {
+        const script whole = program_script();
+        const effort limits = until_deadline();
+        exploring_style style;
+        explored done;
+        for (;;) {
+            done = style.reduces ? explore(subject_, whole, limits, style)
+                                 : explore_on_spare(whole, limits, style, 4);
+            if (done.result.shortfall == shortfall::quota)
+                style.reduces = true;
+            else if (done.result.executions != 0 || done.result.cut_short == 0 ||
+                     done.result.outcome == verdict::violation || !exchange(style.cuts_loops, false))
+                break;
+        }
+        retry(whole, limits, style, done);
+        return done.result;
+    }
+
     void explore_each(check_result &result)
     {
         const effort limits = until_deadline();
-        spare_ = for_budget(spare_work);
         std::vector<script> too_large;
-        for (const script &next : std::exchange(scripts_, {})) {
+        for (const script &next : scripts_) {
             const bool hopeless =
                 next.extra && (spare_ == 0 || std::ranges::any_of(too_large, [&](const script &it) {
                                    return is_within(it, next);
@@ -140,9 +169,9 @@ private:
                            .story = "there was no time for it",
                            .shortfall = shortfall::not_begun}};
             if (!hopeless)
-                done = next.extra ? explore_on_spare(next, limits, 1, 2)
-                                  : explore(subject_, next, limits, style_for(next, 1));
-            retry(next, limits, done);
+                done = next.extra ? explore_on_spare(next, limits, style_for(next), 2)
+                                  : explore(subject_, next, limits, style_for(next));
+            retry(next, limits, style_for(next), done);
 
             const shortfall why = done.result.shortfall;
             if (next.extra && why != shortfall::none) {
@@ -150,10 +179,12 @@ private:
                 too_large.push_back(next);
                 continue;
             }
-            scripts_.push_back(next);
             if (result.clients.emplace_back(done.result).outcome != verdict::ok)
-                break;
+                return;
         }
+        std::erase_if(scripts_, [&](const script &it) {
+            return std::ranges::count(result.skipped, it.text, &exploration::client) != 0;
+        });
     }
 
     // It does nothing that the clients were not to do.
@@ -193,14 +224,22 @@ checked_here check_here(const checkable &subject, const check_plan &plan,
                         const std::function<void()> &alive)
 {
     const auto began = steady::now();
-    checker it(*subject.clients, plan, alive);
+    checker it(subject, plan, alive);
     checked_here done{it.pass(nullptr)};
     check_result &result = done.result;
     result.subject = subject.name;
 
-    const std::vector<operation> operations = it.operations();
-    for (const operation &each : operations)
-        done.reached.push_back(each.code);
+    result.is_linux = subject.loaded.is_linux;
+
+    // Only a user's source needs its lines looked up.
+    std::vector<operation> operations;
+    for (const reach::reached &each : it.reached().all()) {
+        operation &op = operations.emplace_back(each.done);
+        if (op.site.line == 0 && plan.weaken)
+            op.site = site_of(each.calls);
+        if (subject.loaded.anywhere != nullptr)
+            std::ranges::move(lines_of(each.calls), std::back_inserter(done.reached));
+    }
     if (plan.weaken && result.decisive().outcome == verdict::ok) {
         for (const order_site &each : orders_in(operations))
             it.weaken(each, result.weakenings);

@@ -9,6 +9,7 @@
 
 #include "platforms/model/model.hpp"
 #include "platforms/model/result.hpp"
+#include "process/debug_info.hpp"
 
 namespace locklab {
 
@@ -23,7 +24,7 @@ struct check_plan {
 
 struct checked_here {
     check_result result;
-    std::vector<const void *> reached; // the code of each atomic operation that ran
+    std::vector<source_line> reached; // by an atomic operation that ran, or by a call that led to one
 };
 
 // In this process, which the subject may corrupt. `alive` is called now and then.

@@ -1,13 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-only
 //
 // A thread's CPU: its interrupt flag, its number and its clock.
-#include "platforms/model/execution.hpp"
+#include "platforms/model/accesses.hpp"
 
 namespace locklab::model {
 
 irq_saved irq_save()
 {
     execution &run = execution::current();
+    finish_volatile(run);
     run.self().frame = __builtin_dwarf_cfa();
     run.offer_interrupt();
     return {exchange(run.self().irq, masked), run.self().nesting};

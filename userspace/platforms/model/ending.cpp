@@ -6,10 +6,10 @@
 #include <climits>
 #include <csignal>
 #include <cstring>
+#include <set>
 
 #include "platforms/model/execution.hpp"
 #include "platforms/model/sampler.hpp"
-#include "process/debug_info.hpp"
 
 namespace locklab::model {
 namespace {
@@ -24,7 +24,7 @@ void execution::conclude()
 {
     if (any(status::excused) || any(status::outdated) || any(status::requesting))
         return;
-    if (all(status::finished)) {
+    if (has_ended()) {
         past_.save(*this, threads[0], after_every_event);
         audit();
     } else if (!some_thread_goes_on() && !failure_) {
@@ -44,7 +44,7 @@ bool execution::some_thread_goes_on()
     std::array<thread_state, most_threads> before;
     for (thread &each : threads) {
         before[each.id] = each;
-        if (each.state != status::finished) {
+        if (each.state != status::finished && each.state != status::gated) {
             past_.save(*this, each, after_every_event);
             each.state = status::ready;
         }
@@ -65,6 +65,8 @@ bool execution::some_thread_goes_on()
                 (noisy || (!surprised && each.effects == was.effects)))
                 continue;
 
+            if (failure_ && failure_->why == failure::cause::fault)
+                failure_->story += ", some steps after those shown";
             if (!failure_ && !noisy && !surprised && was.state == status::tired) {
                 subject.known.loops[was.ahead.path].patience = 2 * (was.ahead.limit + taken);
                 failure_ = {failure::cause::lesson};
@@ -75,22 +77,34 @@ bool execution::some_thread_goes_on()
     return false;
 }
 
+// A thread that waits to join another is not to blame, unless they all do.
 void execution::blame_hang()
 {
-    bool all_asleep = true;
+    constexpr const char *fates[] = {"waits for ever", "never gets the lock", "is never woken",
+                                     "loops for ever"};
+    constexpr const char *kinds[] = {"stuck", "deadlock", "lost_wakeup", "endless_loop"};
+    std::set<waiting_for> causes;
     std::string story;
     for (thread &each : threads) {
-        if (each.state == status::finished)
+        if (each.is_over())
             continue;
         running_ = &each;
-        note(each.asleep ? "sleeps for ever" : "waits for ever", 0, each.waits_at);
-        all_asleep = all_asleep && each.asleep;
+        const bool joins = each.state == status::gated;
+        const char *fate = joins ? "never gets to join" : fates[static_cast<u8>(each.blocked)];
+        note(each.blocked == waiting_for::wake_up ? "sleeps for ever" : fate, 0, each.waits_at);
+        if (joins)
+            continue;
+        causes.insert(each.blocked);
         story += fmt::format("{}{}thread {} {}", story.empty() ? "" : ", and ",
                              each.where == context::task ? "" : "the handler that interrupted ",
-                             each.id + 1, each.asleep ? "is never woken" : "waits for ever");
+                             each.id + 1, fate);
     }
     running_ = nullptr;
-    failure_ = {failure::cause::fault, all_asleep ? "lost_wakeup" : "stuck", story};
+    const waiting_for worst = causes.empty()                       ? waiting_for::lock
+                              : causes.contains(waiting_for::nothing) ? waiting_for::nothing
+                                                                   : *causes.begin();
+    failure_ = {failure::cause::fault, kinds[static_cast<u8>(worst)],
+                story.empty() ? "threads wait to join each other" : story};
 }
 
 void execution::end_with(failure found)
@@ -100,11 +114,11 @@ void execution::end_with(failure found)
         self().body.suspend();
 }
 
-void execution::fail(const char *kind, std::string story)
+void execution::fail(const char *kind, std::string story, call_site site)
 {
     if (!is_watched())
         end_with({failure::cause::fault, kind, std::move(story)});
-    step last{.note = "goes wrong here"};
+    step last{.site = site, .note = "goes wrong here"};
     log(last);
     end_with({failure::cause::fault, kind, std::move(story), {last.number}});
 }
@@ -112,6 +126,13 @@ void execution::fail(const char *kind, std::string story)
 void execution::give_up(std::string story)
 {
     end_with({failure::cause::limit, "", std::move(story)});
+}
+
+void execution::meet_limit(std::string story)
+{
+    if (phase_ == phase::sampling || phase_ == phase::going_on)
+        stop(status::excused);
+    end_with({failure::cause::size, "", std::move(story)});
 }
 
 void execution::start_again()
@@ -138,8 +159,10 @@ void execution::blame_conflict(u32 earlier, const step &later)
                both + " use the same data, and no release and acquire order them",
                {earlier, later.number}};
     if (first.what == verb::reclaim || later.what == verb::reclaim) {
-        it.kind = "use_after_reclamation";
-        it.story = "a node is used, and nothing orders that before its reclamation";
+        const bool pooled = world.owns(later.target.address) || world.owns(first.target.address);
+        it.kind = pooled ? "use_after_reclamation" : "use_after_free";
+        it.story = pooled ? "a node is used, and nothing orders that before its reclamation"
+                          : "a block of the heap is used, and nothing orders that before it is freed";
     } else if (named != nullptr && named->exclusive && may_overlap) {
         it.kind = "two_holders";
         it.story = both + " hold the lock at once";
@@ -158,9 +181,12 @@ void execution::blame_signal(int number)
     const std::string who = phase_ == phase::set_up  ? "the set-up"
                             : phase_ == phase::audit ? "the final audit"
                                                      : fmt::format("thread {}", self().id + 1);
-    failure_ = {failure::cause::fault, loops ? "endless_loop" : "crash",
+    // A program may well compute for that long.
+    failure_ = {loops && subject.family.is_program ? failure::cause::limit : failure::cause::fault,
+                loops && subject.family.is_program ? "" : loops ? "endless_loop" : "crash",
                 loops ? who + " loops for over a second, and uses no atomic"
                       : fmt::format("{} crashes with SIG{}", who, sigabbrev_np(number))};
+    self().unfinished = {};
     note(loops ? "never gets further" : "crashes");
     running_ = nullptr;
 }
@@ -170,12 +196,15 @@ void fail(const char *kind, const char *story)
     execution::current().fail(kind, story);
 }
 
-void unmodelled(const char *instruction, const void *code)
+void unmodelled(const char *what)
 {
-    const source_line place = line_of_call(code);
-    execution::current().give_up(fmt::format(
-        "{}:{} has `{}`, and of assembly only a pause and a compiler barrier are modelled",
-        place.file, place.line, instruction));
+    if (!execution::is_running()) {
+        fmt::print(stderr, "{} is not modelled\n", what);
+        std::abort();
+    }
+    execution &run = execution::current();
+    const call_site site = resolved(run.here());
+    run.give_up(fmt::format("{}:{}: {} is not modelled", site.file, site.line, what));
 }
 
 } // namespace locklab::model

@@ -5,6 +5,7 @@
 
 #include <fmt/core.h>
 
+#include "platforms/model/accesses.hpp"
 #include "platforms/model/sampler.hpp"
 #include "platforms/model/waiting.hpp"
 
@@ -26,8 +27,12 @@ execution::execution(subject_under_check &subject, const script &plan)
       storage_(threads.data())
 {
     u8 id = 0;
-    for (thread &each : threads)
+    for (thread &each : threads) {
         each.id = id++;
+        each.blocks.place_at(world.heap_of(each.id));
+    }
+    if (subject.loaded.is_linux)
+        kernel = std::make_unique<kernel_order>(*this);
     current_ = this;
 }
 
@@ -77,6 +82,7 @@ void execution::act(u32 contender, const script::actions &actions)
             me.awaits_interrupt = me.id == 0 && !plan.handler.empty();
         }
         client_->act(contender, action);
+        finish_volatile(*this);
         if (exploring()) {
             end_run_ahead(*this);
             write_deferred();
@@ -93,21 +99,36 @@ void execution::set_up()
     endless_loops.clear();
     slept_on_.clear();
     first_own = {};
+    const loaded_code &code = subject.loaded;
+    storage_block_ = zeroed<char>(world, most_threads * storage_stride());
+    if (storage_block_ == nullptr) {
+        failure_ = {failure::cause::limit, "", "its thread-local variables are too large"};
+        return;
+    }
+    for (u32 id = 0; id < most_threads; ++id)
+        std::copy_n(static_cast<const char *>(code.storage.address), code.storage.size, storage_of(id));
     sleepers_ = {zeroed<u64>(world, most_words_slept_on), most_words_slept_on};
     for (thread &each : threads) {
         static_cast<thread_state &>(each) = {};
         each.nesting = zeroed<irq_nesting>(world);
-        each.wake_ups = zeroed<u64>(world);
+        each.wake_ups = zeroed<u64>(world, 2);
+        each.error = zeroed<int>(world);
+        each.storage = {storage_of(each.id), code.storage_size};
     }
 
     run_alone(phase::set_up, [](void *it) {
         execution &run = *static_cast<execution *>(it);
         const auto count = static_cast<u32>(run.threads.size());
+        for (void (*const initialize)() : run.subject.loaded.initializers)
+            initialize();
+        finish_volatile(run);
+        run.changes_before_client = run.changes.mark();
         run.client_ = run.subject.family.make(count, count + (run.plan.handler.empty() ? 0 : 1));
         if (run.client_ == nullptr)
             run.end_with({failure::cause::refusal, "",
                           fmt::format("its prepare() is false for {} thread{}", count,
                                       count == 1 ? "" : "s")});
+        finish_volatile(run);
         run.act(0, run.plan.first);
     });
     after_set_up_ = timeline::now(*this);
@@ -143,9 +164,9 @@ void execution::audit()
     run_alone(phase::audit, [](void *it) { static_cast<execution *>(it)->client_->audit(); });
 }
 
-bool execution::all(status wanted) const
+bool execution::has_ended() const
 {
-    return std::ranges::all_of(threads, [&](const thread &each) { return each.state == wanted; });
+    return *has_exited || std::ranges::all_of(threads, &thread::is_over);
 }
 
 bool execution::any(status wanted) const
@@ -159,6 +180,7 @@ bool execution::choose()
         return !self().steady && random->takes_chance();
     if (!exploring())
         return false;
+    finish_volatile(*this);
     write_deferred();
     request toss;
     return take_part(toss).value != 0;
@@ -184,7 +206,8 @@ void execution::offer_interrupt()
 {
     thread &me = self();
     const thread_state beneath = me;
-    me.awaits_interrupt = me.asleep = false;
+    me.awaits_interrupt = false;
+    me.blocked = waiting_for::value;
     me.irq = masked;
     me.where = context::hardirq;
     me.waits = 0;
@@ -197,7 +220,7 @@ void execution::offer_interrupt()
     me.irq = unmasked;
     me.where = beneath.where;
     me.frame = beneath.frame;
-    me.asleep = beneath.asleep;
+    me.blocked = beneath.blocked;
     me.waits = beneath.waits;
     me.waits_at = beneath.waits_at;
     me.effects = beneath.effects;
@@ -213,8 +236,10 @@ void execution::log(step &done, shadow::word *in)
     if (!done.is_atomic())
         done.position = me.position + (me.deferred.read != no_event ? 1 : 0);
 
-    const shadow::finding found = in != nullptr             ? words.access(*in, done, me.seen)
-                                  : done.what != verb::note ? words.access(done, me.seen)
+    const kernel_order::known *more =
+        kernel != nullptr && exploring() ? kernel->before(me, done) : nullptr;
+    const shadow::finding found = in != nullptr ? words.access(*in, done, {me.seen, more})
+                                  : done.what != verb::note ? words.access(done, {me.seen, more})
                                                             : shadow::finding{.news = true};
 
     // A loop must not fill the log.
@@ -232,8 +257,15 @@ void execution::note(const char *text, u64 number, call_site site, cell about)
 {
     if (!is_watched())
         return;
+    finish_volatile(*this);
     step said{.target = about, .site = site, .found = number, .note = text};
     log(said);
+}
+
+[[gnu::noinline]] call_site execution::here()
+{
+    const void *frame = __builtin_frame_address(0);
+    return site_above(self().body, frame, self().body.path_to(frame));
 }
 
 cell execution::sleepers_of(const void *word)

@@ -2,8 +2,8 @@
 //
 // Runs a client's threads: as a graph says and the explorer decides, or as a sampler does.
 //
-// A thread's code calls model.hpp, whose functions are in operations.cpp, accesses.cpp, cpu.cpp,
-// waiting.cpp and history.cpp. They reach the execution through execution::current().
+// A thread's code calls model.hpp, the compiler's hooks and the models of library.hpp. They reach
+// the execution through execution::current().
 #pragma once
 
 #include <atomic>
@@ -11,6 +11,7 @@
 
 #include "platforms/model/confirming.hpp"
 #include "platforms/model/facts.hpp"
+#include "platforms/model/kernel_order.hpp"
 #include "platforms/model/linearizability.hpp"
 #include "platforms/model/memory.hpp"
 #include "platforms/model/orders.hpp"
@@ -45,7 +46,8 @@ struct recorded_call : call {
 struct failure {
     enum class cause : u8 {
         fault,   // of the subject
-        limit,   // of the checker
+        limit,   // of what the checker can model
+        size,    // of what it can explore
         refusal, // the subject cannot be set up for this client
         lesson,  // see facts.hpp
     };
@@ -63,12 +65,16 @@ struct exploring_style {
     // Whether executions that are alike count as one. See symmetry.hpp and confirming.hpp. Also,
     // an update that changes nothing and releases nothing is a load, so that several commute.
     bool reduces = false;
+
+    // Whether a loop that keeps making the same change is taken for a wait, and cut short.
+    bool cuts_loops = true;
 };
 
 // What the executions of one subject have in common.
 struct subject_under_check {
     const client_family &family;
     reach &reached;
+    loaded_code loaded;
     facts known;
     const order_editor *editor = nullptr;
 };
@@ -97,7 +103,7 @@ public:
     bool is_dead_end(const thread &stopped) const;
     void conclude();
 
-    bool all(status wanted) const;
+    bool has_ended() const;
     bool any(status wanted) const;
     const std::optional<failure> &failed() const { return failure_; }
     const std::atomic<unsigned long> &heartbeat() const { return beats_; }
@@ -121,12 +127,19 @@ public:
     void stop(status why);
     void log(step &done, shadow::word *in = nullptr);
     void note(const char *text, u64 number = 0, call_site site = {}, cell about = {});
-    [[noreturn]] void fail(const char *kind, std::string story);
+    void open(undoable<gate> &own);
+    void await(const undoable<gate> &other);
+    call_site here();
+    [[noreturn]] void fail(const char *kind, std::string story, call_site site = {});
     [[noreturn]] void give_up(std::string story);
+    [[noreturn]] void meet_limit(std::string story); // which only drops a random execution
     [[noreturn]] void start_again(); // having added to the subject's facts
 
     // A word beside each that is slept on, for its sleepers.
     cell sleepers_of(const void *word);
+
+    // Its thread-local variables, which even a CPU with no thread has.
+    char *storage_of(u32 cpu) const { return storage_block_ + cpu * storage_stride(); }
 
     const graph &events() const { return *graph_; }
 
@@ -140,6 +153,9 @@ public:
     memory world;
     journal changes;
     shadow words{changes};
+    undoable<bool> has_exited;
+    std::unique_ptr<kernel_order> kernel; // under the Linux kernel's memory model
+    usize changes_before_client = 0;
     cell ignored;
     cell first_own; // see symmetry.hpp
     std::vector<step> steps;
@@ -156,6 +172,7 @@ private:
     void run_thread(thread &self);
     void act(u32 contender, const script::actions &actions);
     void interrupt();
+    usize storage_stride() const { return (subject.loaded.storage_size + 127) / 128 * usize{128}; }
     bool is_consumed(u32 thread, u32 count) const { return threads[thread].position >= count; }
     bool some_thread_goes_on();
     [[noreturn]] void end_with(failure found);
@@ -164,6 +181,7 @@ private:
     static inline execution *current_ = nullptr;
 
     std::unique_ptr<thread[]> storage_;
+    char *storage_block_ = nullptr;
     client *client_ = nullptr;
     timeline::mark after_set_up_;
     span<u64> sleepers_;

@@ -6,6 +6,7 @@
 #include <deque>
 
 #include "platforms/model/findings.hpp"
+#include "platforms/model/lkmm.hpp"
 #include "platforms/model/sc_order.hpp"
 #include "platforms/model/symmetry.hpp"
 
@@ -70,6 +71,10 @@ private:
     // That takes time for each seq_cst event, and each other.
     bool is_consistent(const graph &events)
     {
+        if (run_.kernel != nullptr) {
+            own_.work += static_cast<u64>(events.size() * events.size()) / 64;
+            return lkmm_allows(events);
+        }
         const auto ordered = std::ranges::count(events.events(), seq_cst, &event::order);
         own_.work += static_cast<u64>(ordered * events.size()) / 32;
         return !has_sc_cycle(events);
@@ -85,7 +90,7 @@ private:
         while (!run_.failed()) {
             thread *asking = run_.next_to_ask();
             if (asking == nullptr) {
-                own_.executions += run_.all(status::finished) ? 1 : 0;
+                own_.executions += run_.has_ended() && !run_.any(status::excused) && !run_.any(status::outdated) ? 1 : 0;
                 own_.cut_short += run_.any(status::cut_short) ? 1 : 0;
                 run_.conclude();
                 return;
@@ -182,7 +187,7 @@ public:
         run_safely(run_, [&] {
             done.result.symmetric = begin(run_);
             explorer &first = explorer_.emplace(run_, done.total);
-            for (tasks_.resize(1); !run_.failed() && !tasks_.empty() &&
+            for (tasks_.emplace_back(run_.kernel != nullptr); !run_.failed() && !tasks_.empty() &&
                                    tasks_.size() < enough_tasks && how == ending::done;) {
                 if (!limits.keep_going())
                     how = ending::stopped;
@@ -248,6 +253,8 @@ explored explore(subject_under_check &subject, const script &plan, const effort 
         }
 
         exploration &result = done.result;
+        if (subject.family.is_program)
+            result.threads = static_cast<unsigned>(subject.known.children.size()) + 1;
         tell_ending(run, how, result);
         const bool on_the_way = result.outcome == verdict::violation && run.stage() != phase::audit;
         result.executions = done.total.executions + (on_the_way ? 1 : 0);
@@ -256,6 +263,7 @@ explored explore(subject_under_check &subject, const script &plan, const effort 
         result.cut_short = done.total.cut_short;
         if (result.outcome == verdict::ok && result.executions == 0) {
             result.outcome = verdict::incomplete;
+            result.shortfall = shortfall::size;
             result.story = "no execution stayed within the bounds";
         }
         return done;

@@ -7,6 +7,7 @@
 #pragma once
 
 #include <unordered_map>
+#include <vector>
 
 #include "locklab/types.hpp"
 
@@ -22,6 +23,10 @@ struct facts {
     bool masks_itself = false;  // lock() has returned with interrupts masked by its own doing
     bool shares_stacks = false; // a stack has an atomic, or something that another thread uses
     bool asks_for_cpu = false;  // so threads can tell themselves apart
+
+    // A program's threads after the first, each as its parent's Nth.
+    using child = std::pair<u8, u8>;
+    std::vector<child> children;
 
     std::unordered_map<u64, loop_facts> loops; // by the call stack of an operation in it
 

@@ -28,6 +28,7 @@ fiber::~fiber()
 void fiber::start(void (*body)(void *), void *argument)
 {
     body_ = body;
+    innermost_ = nullptr;
     argument_ = argument;
     context_ = contexts::make_fcontext(top(), stack_.size, [](contexts::transfer_t from) {
         fiber &self = *static_cast<fiber *>(from.data);
@@ -46,11 +47,13 @@ void fiber::resume()
 
 void fiber::suspend()
 {
+    innermost_ = __builtin_frame_address(0);
     caller_ = contexts::jump_fcontext(caller_, nullptr).fctx;
 }
 
-void fiber::restore(std::span<const char> earlier)
+void fiber::restore(std::span<const char> earlier, const void *its_frame)
 {
+    innermost_ = its_frame;
     context_ = std::memcpy(top() - earlier.size(), earlier.data(), earlier.size());
 }
 

@@ -29,22 +29,32 @@ public:
 
     // While it is suspended.
     std::span<const char> state() const { return {static_cast<const char *>(context_), top()}; }
-    void restore(std::span<const char> earlier);
+    const void *innermost_frame() const { return innermost_; }
+    void restore(std::span<const char> earlier, const void *its_frame);
 
     // Of the variables of the body, and of what it called, down to the frame given. It is a sum
     // over words, so a word's change moves it by the same amount whatever the frame.
     u64 digest_above(const void *frame) const;
 
-    // A digest of the return addresses above a frame.
+    // Calls use(a frame, where its function returns to), from that frame outwards.
+    template <class Use>
+    void for_each_frame(const void *frame, Use use) const
+    {
+        for (const auto *at = static_cast<const frame_record *>(frame); at != nullptr; at = at->caller) {
+            use(at, at->returns_to);
+            if (at->caller <= at || at->caller >= outermost_)
+                return;
+        }
+    }
+
+    // A digest of those return addresses.
     u64 path_to(const void *frame) const
     {
         u64 path = 0;
-        for (const auto *at = static_cast<const frame_record *>(frame);;) {
-            path = (path ^ reinterpret_cast<usize>(at->returns_to)) * 0x9e3779b97f4a7c15;
-            if (at->caller <= at || at->caller >= outermost_)
-                return path;
-            at = at->caller;
-        }
+        for_each_frame(frame, [&](const void * /*frame*/, const void *returns_to) {
+            path = (path ^ reinterpret_cast<usize>(returns_to)) * 0x9e3779b97f4a7c15;
+        });
+        return path;
     }
 
 private:
@@ -60,6 +70,7 @@ private:
     void *context_ = nullptr; // its own, which is also its stack pointer
     void *caller_ = nullptr;
     const frame_record *outermost_ = nullptr;
+    const void *innermost_ = nullptr;
     void (*body_)(void *) = nullptr;
     void *argument_ = nullptr;
 };

@@ -40,6 +40,8 @@ inline void tell_ending(const execution &run, shared_out::ending how, exploratio
         result.story = found->story;
         if (found->why == failure::cause::refusal)
             result.shortfall = shortfall::refused;
+        if (found->why == failure::cause::size)
+            result.shortfall = shortfall::size;
         if (found->why == failure::cause::fault) {
             result.outcome = verdict::violation;
             result.trace = trace_of(run, found->steps);

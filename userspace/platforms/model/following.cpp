@@ -11,7 +11,7 @@ namespace {
 
 constexpr const char *not_deterministic =
     "the subject did something else when it was given the same values again; "
-    "does it use a random number, a real clock or the heap?";
+    "does it use a random number or a real clock?";
 
 bool same_request(const event &a, const event &b)
 {
@@ -41,7 +41,7 @@ void execution::follow(const graph &events, event_id unchanged)
     while (!pending_.empty() && !failure_) {
         const auto next = std::ranges::find_if(pending_, can_be_next);
         thread &its = threads[events[*next].thread];
-        if (its.state == status::requesting)
+        if (its.state == status::requesting || its.can_pass())
             answer(its, *next);
         else
             failure_ = {failure::cause::limit, "", not_deterministic};
@@ -54,7 +54,7 @@ thread *execution::next_to_ask()
 {
     thread *first = nullptr;
     for (thread &each : threads) {
-        if (each.state != status::requesting)
+        if (each.state != status::requesting && !each.can_pass())
             continue;
         if (each.asks->wanted.exclusive)
             return &each;
@@ -73,6 +73,10 @@ const event &execution::located(thread &asking, graph &events)
     if (asked.is_pivot && asking.leader != thread::nobody) {
         next.gate_thread = asking.leader;
         next.gate_count = threads[asking.leader].pivot;
+    }
+    if (asking.awaited != nullptr) {
+        next.gate_thread = (*asking.awaited)->thread;
+        next.gate_count = static_cast<u16>((*asking.awaited)->count);
     }
     if (next.accesses() && !next.exclusive) {
         const atomic_unit *unit = words.unit_at(*asked.word, asked.whole);
@@ -98,7 +102,7 @@ void execution::answer(thread &asking, event_id id)
 // hang: the graph in which it reads a newer value is explored too.
 bool execution::is_dead_end(const thread &stopped) const
 {
-    if (stopped.state == status::requesting || stopped.state == status::finished ||
+    if (stopped.state == status::requesting || stopped.state == status::gated || stopped.state == status::finished ||
         stopped.events.empty())
         return false;
     const event_id last =
@@ -110,20 +114,24 @@ const event &execution::take_part(request &next)
 {
     thread &me = self();
     if (me.position == most_events_of_a_thread)
-        give_up(fmt::format("thread {} took more than {} atomic steps", me.id + 1,
-                            most_events_of_a_thread));
+        meet_limit(fmt::format("thread {} took more than {} atomic steps", me.id + 1,
+                               most_events_of_a_thread));
     next.wanted.thread = me.id;
     me.asks = &next;
-    stop(status::requesting);
+    stop(me.awaited != nullptr ? status::gated : status::requesting);
 
     const event_id id = me.events.back();
     const event &it = events()[id];
     if (!same_request(it, next.wanted))
         give_up(not_deterministic);
+    if (kernel != nullptr && static_cast<u32>(id) + most_threads >= most_kernel_events)
+        meet_limit(fmt::format("it took more than {} atomic steps", most_kernel_events - most_threads));
     ++me.position;
     me.pivot = next.is_pivot ? static_cast<u16>(me.position) : me.pivot;
     me.learn(it.value);
     me.seen = lengthened(it.seen);
+    if (kernel != nullptr)
+        kernel->after(me, it);
     if (!it.accesses())
         return it;
 

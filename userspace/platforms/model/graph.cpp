@@ -53,6 +53,8 @@ void graph::start_views(event &next) const
     while ((*this)[gate].index >= next.gate_count)
         gate = (*this)[gate].before;
     next.causes.join((*this)[gate].causes);
+    if (next.as == barrier::gate)
+        next.seen.join((*this)[gate].seen);
 }
 
 // Coherence: nothing may go behind a write that it knows of, or knows to have been read.
@@ -132,16 +134,10 @@ void graph::read_from(event &read, event_id source) const
 // At a mixed location each bit has a release sequence of its own.
 view graph::acquired_by(const event &read) const
 {
+    if (!read.mixed)
+        return (*this)[read.source].released;
     view acquired;
-    u64 wanted = read.blind ? 0 : read.bits;
-    for (event_id id = read.source; id != no_event && wanted != 0;) {
-        const event &write = (*this)[id];
-        if ((write.bits & wanted) != 0) {
-            acquired.join(write.released);
-            wanted = write.blind ? wanted & ~write.bits : wanted | write.bits;
-        }
-        id = write.mixed && write.exclusive ? (*this)[write.before].source : no_event;
-    }
+    for_each_source(read, [&](event_id id) { acquired.join((*this)[id].released); });
     return acquired;
 }
 
@@ -152,7 +148,7 @@ view graph::released_by(const event &write) const
     const event *head = &write;
     const auto starts_sequence = [&] {
         const bool here = head->what == kind::write && head->location == write.location &&
-                          (head->bits & write.bits) != 0;
+                          (head->bits & write.bits) != 0 && (!is_linux_ || head == &write);
         return (here || head->what == kind::fence) && releases(head->order);
     };
     while (head != nullptr && !starts_sequence())
@@ -251,7 +247,7 @@ void graph::revisitable(const event &write, std::vector<event_id> &into) const
 graph graph::restricted(event_id last, const view &kept) const
 {
     const auto stays = [&](event_id id) { return id <= last || (*this)[id].in(kept); };
-    graph rest;
+    graph rest(is_linux_);
     rest.events_.reserve(events_.capacity());
     rest.last_at_.assign(last_at_.size(), no_event);
 

@@ -14,6 +14,7 @@
 
 #include <vector>
 
+#include "platforms/model/model.hpp"
 #include "platforms/model/view.hpp"
 
 namespace locklab::model {
@@ -44,8 +45,10 @@ struct event {
     bool compares = false;
     bool blind = false; // either half of a store to a part of its location
     bool mixed = false; // its location has accesses of different sizes
+    barrier as = barrier::none;
+    u16 depends_on = 0; // the events of its thread up to the read that gave its address, if any
     u8 gate_thread = 0; // it must follow that thread's first `gate_count` events,
-    u16 gate_count = 0; // though they need not happen before it: see symmetry.hpp
+    u16 gate_count = 0; // which happen before it only if it is a gate
     memory_order order = relaxed;
     memory_order otherwise = relaxed; // of a read that does not find `expected`
 
@@ -73,6 +76,11 @@ struct event {
         return what == kind::read && (value & bits) != expected ? otherwise : order;
     }
 
+    bool begins_update() const
+    {
+        return updates && !blind && what == kind::read && (!compares || (value & bits) == expected);
+    }
+
     // The request for the write that makes this read a read-modify-write.
     event second_half(u64 written, memory_order its_order) const
     {
@@ -80,6 +88,8 @@ struct event {
                 .exclusive = true,
                 .blind = blind,
                 .mixed = mixed,
+ .as = as,
+ .depends_on = depends_on,
                 .order = its_order,
                 .otherwise = its_order,
                 .bits = bits,
@@ -92,7 +102,8 @@ class graph {
 public:
     static constexpr u16 new_location = 0xffff;
 
-    graph() { last_of_.fill(no_event); }
+    // In the Linux kernel's model a thread's later store does not continue its release sequence.
+    explicit graph(bool is_linux = false) : is_linux_(is_linux) { last_of_.fill(no_event); }
 
     event_id size() const { return static_cast<event_id>(events_.size()); }
     const event &operator[](event_id id) const { return events_[static_cast<usize>(id)]; }
@@ -108,6 +119,21 @@ public:
     bool supersedes(const event &write, event_id other) const
     {
         return other == no_event || write.rank > (*this)[other].rank;
+    }
+
+    // Calls use(id) for each write whose release sequence a read reads from, its source first.
+    template <class Use>
+    void for_each_source(const event &read, Use use) const
+    {
+        u64 wanted = read.blind ? 0 : read.bits;
+        for (event_id id = read.source; id != no_event && wanted != 0;) {
+            const event &write = (*this)[id];
+            if ((write.bits & wanted) != 0) {
+                use(id);
+                wanted = write.blind ? wanted & ~write.bits : wanted | write.bits;
+            }
+            id = write.exclusive ? (*this)[write.before].source : no_event;
+        }
     }
 
     // Makes a thread's request the event that would follow that thread's last.
@@ -143,6 +169,7 @@ private:
     bool was_added_maximally(event_id id, const view &kept) const;
     graph restricted(event_id last, const view &kept) const;
 
+    bool is_linux_;
     std::vector<event> events_;
     std::vector<event_id> last_at_; // by location
     std::array<event_id, most_threads> last_of_{};

@@ -6,16 +6,19 @@
 #include <algorithm>
 #include <new>
 
+#include "platforms/model/bounds.hpp"
+
 namespace locklab::model {
 namespace {
 
 constexpr usize capacity = usize{64} << 20;
+constexpr usize with_heaps = capacity + usize{most_threads} * memory::heap_size;
 
 } // namespace
 
 memory::memory()
     : base_(static_cast<char *>(
-          mmap(nullptr, capacity, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0)))
+          mmap(nullptr, with_heaps, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0)))
 {
     if (base_ == MAP_FAILED)
         throw std::bad_alloc();
@@ -23,7 +26,7 @@ memory::memory()
 
 memory::~memory()
 {
-    munmap(base_, capacity);
+    munmap(base_, with_heaps);
 }
 
 void *memory::allocate(usize bytes)
@@ -33,6 +36,11 @@ void *memory::allocate(usize bytes)
         return nullptr;
     const usize rounded = (bytes + alignment - 1) / alignment * alignment;
     return std::memset(base_ + exchange(used_, used_ + rounded), 0, rounded);
+}
+
+cell memory::heap_of(u32 thread) const
+{
+    return {base_ + capacity + usize{thread} * heap_size, heap_size};
 }
 
 void memory::clear()

@@ -59,12 +59,16 @@ public:
         bool exclusive;
     };
 
+    static constexpr u32 heap_size = 8U << 20;
+
     memory();
     ~memory();
 
     // Zeroed, and aligned to two cache lines; null if there is no more.
     void *allocate(usize bytes);
     bool owns(const void *address) const { return contains({base_, u32(used_)}, address); }
+
+    cell heap_of(u32 thread) const;
 
     usize used() const { return used_; }
     void shrink_to(usize used) { used_ = used; }

@@ -6,6 +6,8 @@
 
 #include "locklab/types.hpp"
 
+struct locklab_c_lock;
+
 namespace locklab::model {
 
 enum class verb : u8 {
@@ -33,10 +35,26 @@ enum class verb : u8 {
 enum class form : u8 {
     number, // or a pointer
     signed_number,
+    unknown, // either of those
     tagged, // a pointer, with a count above it
     tag,    // the same word, read for its count alone
     opaque, // bytes that the compiler's instrumentation saw
     hidden, // the checker's own
+};
+
+// What the Linux kernel's memory model knows of an operation, beyond an order: see lkmm.hpp.
+enum class barrier : u8 {
+    none,
+    wmb,
+    rmb,
+    before_atomic,
+    after_atomic,
+    after_spinlock,
+    after_unlock_lock,
+    no_return, // an update such as atomic_inc()
+    lock,
+    unlock,
+    gate, // a thread's start or end, as it or its parent sees it
 };
 
 inline constexpr u32 tag_shift = 48;
@@ -51,7 +69,7 @@ struct operation {
     verb what;
     cell target;
     memory_order order;
-    call_site site;
+    call_site site = {}; // if it has none, its call stack tells
     u64 operand = 0;
 
     // Of a compare-exchange.
@@ -61,10 +79,11 @@ struct operation {
     bool is_weak = false;
     bool is_spurious = false; // the checker has chosen that it fails
 
+    barrier as = barrier::none;
+    bool is_late = false; // its thread has gone on from where it was written
+
     // Replaces what `what` does to the value.
     u64 (*change)(u64 old, u64 operand) = nullptr;
-
-    const void *code = nullptr; // where the seam's function returns to
 };
 
 struct outcome {
@@ -78,13 +97,13 @@ u64 read_plain(cell target, call_site site);
 void write_plain(cell target, u64 value, call_site site);
 void construct(cell atomic, u64 value, call_site site);
 void change_hands(verb reclaim_or_reuse, cell block, call_site site);
-void touch(verb read_or_write, cell bytes, const void *code);
+void touch(verb read_or_write, cell bytes);
 void *allocate(usize bytes);
 
 // Waiting.
 void wait(bool (*ready)(void *), void *condition, call_site site);
-void sleep(cell word, u64 value, nanoseconds deadline, call_site site, const void *code);
-void wake(cell word, bool all, call_site site, const void *code);
+bool sleep(cell word, u64 value, nanoseconds deadline, call_site site); // false if it differs
+u32 wake(cell word, u32 most, call_site site);                          // returns how many woke
 nanoseconds now();
 
 // A random execution may hold a thread up here for long: it is in a critical section.
@@ -121,8 +140,8 @@ void ignore(cell block);
 // Ends the exploration with a violation.
 [[noreturn]] void fail(const char *kind, const char *story);
 
-// Ends it with no verdict: the model cannot see into the instruction at `code`.
-[[noreturn]] void unmodelled(const char *instruction, const void *code);
+// Ends it with no verdict: the caller has come to something that the model cannot see into.
+[[noreturn]] void unmodelled(const char *what);
 
 // The calls on a container or a set, of which there must be a linearization.
 enum class call_kind : u8 { put, take, insert, remove, contains };
@@ -150,13 +169,28 @@ struct client_family {
     u32 least_threads;               // that it is checked with, whatever was asked for
     bool for_handlers;
     u32 longest_mix; // the most actions that a random execution may have, of any kinds
+    bool is_program; // see program.hpp
     client *(*make)(u32 threads, u32 contenders);
 };
+
+// What a user's library has, that the model must know of.
+struct loaded_code {
+    span<void (*const)()> initializers; // of its static variables, which have not been run
+    int (*main)(int, char **, char **) = nullptr;
+    cell storage;         // what each thread's own variables start as
+    u32 storage_size = 0; // with those that start as zero
+    const void *anywhere = nullptr; // in the library
+    bool is_linux = false;
+};
+
+// See plugins/c_locks.hpp.
+client_family clients_of(const locklab_c_lock &lock);
 
 // An entry of the catalog.
 struct checkable {
     const char *name = nullptr;
     const client_family *clients = nullptr; // none for a peer
+    loaded_code loaded;
 };
 
 // It has no name past the end.

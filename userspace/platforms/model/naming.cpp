@@ -3,31 +3,99 @@
 
 #include <fmt/core.h>
 
-namespace locklab::model {
+#include "process/variables.hpp"
 
-source_line source_of(const step &done)
+namespace locklab::model {
+namespace {
+
+usize distance(const void *from, const void *to)
 {
-    return done.code != nullptr ? line_of_call(done.code)
-                                : source_line{done.site.file, done.site.line};
+    return reinterpret_cast<usize>(to) - reinterpret_cast<usize>(from);
 }
 
-std::string namer::of_address(const void *address)
+std::string with_offset(const std::string &name, usize offset)
 {
-    const auto number = reinterpret_cast<usize>(address);
-    usize offset = number % cache_line;
-    std::string name;
-    if (const memory::named_block *named = run_.world.name_of(address)) {
-        offset = number - reinterpret_cast<usize>(named->block.address);
-        name = named->label.name;
-        name += named->label.index != 0 ? std::to_string(named->label.index) : "";
-    } else {
-        const auto known = std::ranges::find(lettered_, number - offset);
-        const auto index = static_cast<usize>(known - lettered_.begin());
-        if (known == lettered_.end())
-            lettered_.push_back(number - offset);
-        name.assign(index / 26 + 1, static_cast<char>('A' + index % 26));
-    }
     return offset != 0 ? fmt::format("{}+{}", name, offset) : name;
+}
+
+template <class T>
+usize place_among(std::vector<T> &known, T wanted)
+{
+    const auto index = static_cast<usize>(std::ranges::find(known, wanted) - known.begin());
+    if (index == known.size())
+        known.push_back(wanted);
+    return index;
+}
+
+cell block_around(const execution &run, const void *address)
+{
+    for (const thread &each : run.threads) {
+        if (const u32 number = each.blocks.owns(address) ? each.blocks.number_of(address) : 0)
+            return each.blocks[number].extent;
+    }
+    return {};
+}
+
+} // namespace
+
+cell object_around(const execution &run, u64 pointer)
+{
+    constexpr u32 reach = cache_line;
+    const auto *address = reinterpret_cast<const char *>(pointer);
+    if (const cell block = block_around(run, address); block.size != 0)
+        return block;
+    for (const thread &each : run.threads) {
+        if (contains(each.storage, address))
+            return each.storage;
+        if (each.body.owns(address))
+            return {address - reach / 2, reach};
+    }
+    if (const memory::named_block *named = run.world.name_of(address))
+        return named->block;
+    if (run.world.owns(address))
+        return {address - reach / 2, reach};
+    const std::span<const char> variable = static_object_around(run.subject.loaded.anywhere, address);
+    return {variable.data(), static_cast<u32>(variable.size())};
+}
+
+// Of a user's source, as its DWARF has it.
+std::string namer::of_variable(const void *address, u32 size)
+{
+    const void *library = run_.subject.loaded.anywhere;
+    for (const thread &each : run_.threads) {
+        if (contains(each.storage, address)) {
+            const std::string name = thread_variable_at(library, distance(each.storage.address, address), size);
+            return name.empty() ? "" : fmt::format("{} of thread {}", name, each.id + 1);
+        }
+        if (!each.body.owns(address) || each.state == status::finished)
+            continue;
+        std::string name;
+        const void *inner = nullptr;
+        each.body.for_each_frame(each.body.innermost_frame(), [&](const void *frame, const void *returns_to) {
+            if (name.empty() && inner != nullptr)
+                name = local_variable_at(inner, frame, address, size);
+            inner = returns_to;
+        });
+        return name;
+    }
+    return static_variable_at(library, address, size);
+}
+
+std::string namer::of_address(const void *address, u32 size)
+{
+    if (const cell block = block_around(run_, address); block.size != 0)
+        return with_offset(fmt::format("heap{}", place_among(blocks_, block.address) + 1),
+                           distance(block.address, address));
+    if (std::string name = of_variable(address, size); !name.empty())
+        return name;
+    if (const memory::named_block *named = run_.world.name_of(address)) {
+        const lock_label label = named->label;
+        return with_offset(label.name + (label.index != 0 ? std::to_string(label.index) : ""),
+                           distance(named->block.address, address));
+    }
+    const usize offset = reinterpret_cast<usize>(address) % cache_line;
+    const usize index = place_among(lettered_, reinterpret_cast<usize>(address) - offset);
+    return with_offset(std::string(index / 26 + 1, static_cast<char>('A' + index % 26)), offset);
 }
 
 // Linux maps a program, its heap and its libraries into the top third of 47 or 48 bits.
@@ -44,8 +112,11 @@ std::string namer::of_value(cell holder, u64 value)
         return fmt::format("{}#{}", of_value({}, pointer), value >> tag_shift);
     }
     if (is_address(value))
-        return '&' + of_address(reinterpret_cast<const void *>(value));
-    if (holder.shape != form::signed_number)
+        return '&' + of_address(reinterpret_cast<const void *>(value), 0);
+    // A small negative number is likelier than so large a one.
+    const bool looks_negative = holder.shape == form::unknown && holder.size >= sizeof(u32) &&
+ (value + 4096) << (64 - 8 * holder.size) >> (64 - 8 * holder.size) < 4096;
+    if (holder.shape != form::signed_number && !looks_negative)
         return std::to_string(value);
     const u32 spare = 64 - 8 * holder.size;
     return std::to_string(static_cast<s64>(value << spare) >> spare);

@@ -1,29 +1,32 @@
 // SPDX-License-Identifier: GPL-2.0-only
 //
-// Words for addresses, of data and of code. No number in a trace depends on where
-// anything was loaded, so it is the same each time.
+// Words for addresses. No number in a trace depends on where anything was loaded, so it is the
+// same each time.
 #pragma once
 
 #include "platforms/model/execution.hpp"
-#include "process/debug_info.hpp"
 
 namespace locklab::model {
 
-source_line source_of(const step &done);
+// The block of the heap or the static variable that a value points into. Elsewhere it is a guess,
+// and for what is no pointer it is empty.
+cell object_around(const execution &run, u64 pointer);
 
 class namer {
 public:
     explicit namer(const execution &run) : run_(run) {}
 
-    // "lock+8". A cache line that has no name gets a letter.
-    std::string of_address(const void *address);
+    // "queue.head", or else "lock+8". A cache line that has no name gets a letter.
+    std::string of_address(const void *address, u32 size);
     std::string of_value(cell holder, u64 value);
 
 private:
+    std::string of_variable(const void *address, u32 size);
     bool is_address(u64 value) const;
 
     const execution &run_;
     std::vector<usize> lettered_;
+    std::vector<const void *> blocks_; // of the heap
 };
 
 } // namespace locklab::model

@@ -54,6 +54,8 @@ void through_graph(execution &run, const operation &op, shadow::word &in, step &
                   .updates = op.what != verb::load && !op.is_spurious,
                   .compares = op.what == verb::compare_exchange,
                   .mixed = in.joined != 0,
+ .as = op.as,
+ .depends_on = run.kernel != nullptr ? run.kernel->source_of(self, op.target) : u16{0},
                   .order = op.order,
                   .otherwise = op.what == verb::compare_exchange ? op.failure : op.order,
                   .bits = bits_in_word(op.target),
@@ -86,7 +88,7 @@ void through_graph(execution &run, const operation &op, shadow::word &in, step &
     if (!decide(op, done))
         return;
     if (!is_store && done.written == done.found) {
-        if (!run.style.reduces || releases(op.order) || self.has_release_fence)
+        if (!run.style.reduces || run.kernel != nullptr || releases(op.order) || self.has_release_fence)
             self.deferred = {read_id, op.order, next.unit};
         return;
     }
@@ -113,10 +115,11 @@ step watched(execution &run, const operation &asked)
         op.order = op.failure;
 
     step done{.what = op.what, .target = op.target, .site = op.site, .order = op.order};
+    done.as = op.as;
     done.position = self.position;
     if (op.what == verb::fence) {
         if (run.exploring()) {
-            request next{{.what = event::kind::fence, .order = op.order, .otherwise = op.order}};
+            request next{{.what = event::kind::fence, .as = op.as, .order = op.order, .otherwise = op.order}};
             run.take_part(next);
             done.read = self.events.back();
             self.has_release_fence = self.has_release_fence || releases(op.order);
@@ -139,11 +142,11 @@ step watched(execution &run, const operation &asked)
     return done;
 }
 
-step directly(execution &run, const operation &op)
+step directly(const operation &op)
 {
     step done{.what = op.what, .found = peek(op.target)};
     if (decide(op, done))
-        write_directly(run, op.target, done.written);
+        write_directly(op.target, done.written);
     return done;
 }
 
@@ -165,31 +168,37 @@ step weakly(execution &run, operation op)
 
 } // namespace
 
-outcome perform(const operation &atomic)
+outcome perform(const operation &asked)
 {
-    execution &run = execution::current();
-    if (run.ignores(atomic.target.address)) {
-        const step done = directly(run, atomic);
+    if (!execution::is_running() || execution::current().ignores(asked.target.address)) {
+        const step done = directly(asked);
         return {done.found, done.failed};
     }
 
+    execution &run = execution::current();
     thread &self = run.self();
+    finish_volatile(run);
+    self.quiet_reads = 0;
     self.frame = __builtin_dwarf_cfa();
     ++self.operations;
     const u64 path = self.body.path_to(__builtin_frame_address(0));
-    const u64 identity = repetition::identity_of(atomic, path);
+    const u64 identity = repetition::identity_of(asked, path);
     if (run.exploring()) {
-        if (const repetition::entry *same = run_ahead(run, atomic, identity, path))
-            return {same->found, same->found != atomic.expected};
+        if (const repetition::entry *same = run_ahead(run, asked, identity, path))
+            return {same->found, same->found != asked.expected};
     }
     if (!run.is_watched())
         idle_step(run);
 
     confirming_loops *loops = run.exploring() ? run.confirming.get() : nullptr;
-    if (loops != nullptr && loops->skips(self, atomic, path, identity))
+    if (loops != nullptr && loops->skips(self, asked, path, identity))
         run.stop(status::outdated);
-    run.subject.reached.note(atomic);
-    const step done = !run.is_watched() ? directly(run, atomic)
+    if (!asked.is_late)
+        run.subject.reached.note(asked, self.body, __builtin_frame_address(0), path);
+    operation atomic = asked;
+    if (atomic.site.line == 0)
+        atomic.site = site_above(self.body, __builtin_frame_address(0), path);
+    const step done = !run.is_watched() ? directly(atomic)
                       : atomic.is_weak  ? weakly(run, atomic)
                                         : watched(run, atomic);
     if (!done.failed || done.found != atomic.expected)

@@ -6,13 +6,15 @@
 #include <string_view>
 #include <tuple>
 
+#include "platforms/model/call_stack.hpp"
+
 namespace locklab::model {
 namespace {
 
 // The rest have orders that the checker chose.
 bool is_spelled_out(const operation &op)
 {
-    return op.target.shape != form::hidden && op.target.shape != form::tag;
+    return op.target.shape != form::hidden && op.target.shape != form::tag && op.site.line != 0;
 }
 
 } // namespace
@@ -83,8 +85,9 @@ void order_editor::edit(operation &next) const
 {
     if (!is_spelled_out(next))
         return;
-    next.order = edited({next.site, next.what, next.order, false});
-    next.failure = next.failure_is_given ? edited({next.site, next.what, next.failure, true})
+    const call_site site = resolved(next.site);
+    next.order = edited({site, next.what, next.order, false});
+    next.failure = next.failure_is_given ? edited({site, next.what, next.failure, true})
                                          : without_release(next.order);
 }
 

@@ -5,6 +5,7 @@
 
 #include <vector>
 
+#include "platforms/model/call_stack.hpp"
 #include "platforms/model/model.hpp"
 #include "platforms/model/shared_table.hpp"
 
@@ -12,30 +13,33 @@ namespace locklab::model {
 
 class reach {
 public:
-    void note(const operation &done)
+    struct reached {
+        operation done;
+        call_stack calls;
+    };
+
+    // As it was asked for, with its own site if it has one.
+    void note(const operation &done, const fiber &running, const void *frame, u64 path)
     {
-        const u64 place = done.code != nullptr ? reinterpret_cast<usize>(done.code)
-                                               : reinterpret_cast<usize>(done.site.file);
         const u64 how = u64{done.site.line} << 16 | u64(done.order) << 12 | u64(done.failure) << 8 |
                         u64(done.what) << 4 | u64(done.target.shape);
-        const u64 digest = (place * 0x9e3779b97f4a7c15 + how) * 0xbf58476d1ce4e5b9;
-        if (const auto found = first_.at(digest); found.is_new)
-            *found.value = done;
+        if (const auto found = first_.at((path + how) * 0xbf58476d1ce4e5b9); found.is_new)
+            *found.value = {done, stack_above(running, frame)};
     }
 
-    // One of each that differs in its place or its orders. Not while a worker runs.
-    std::vector<operation> operations() const
+    // One of each that differs in its callers or its orders. Not while a worker runs.
+    std::vector<reached> all() const
     {
-        std::vector<operation> all;
-        first_.for_each([&](const operation &it) {
-            if (it.site.file != nullptr) // its worker may have been killed before it said
-                all.push_back(it);
+        std::vector<reached> found;
+        first_.for_each([&](const reached &it) {
+            if (it.calls[0] != nullptr) // its worker may have been killed before it said
+                found.push_back(it);
         });
-        return all;
+        return found;
     }
 
 private:
-    shared_table<operation, 1U << 12> first_;
+    shared_table<reached, 1U << 14> first_;
 };
 
 } // namespace locklab::model

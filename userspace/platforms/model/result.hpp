@@ -14,7 +14,7 @@ namespace locklab {
 enum class verdict : std::uint8_t { ok, violation, incomplete };
 
 // Why an exploration is incomplete, if it is not for something that the subject did.
-enum class shortfall : std::uint8_t { none, budget, quota, refused, not_begun };
+enum class shortfall : std::uint8_t { none, budget, quota, size, refused, not_begun };
 
 // Text that does not apply is empty.
 struct trace_line {
@@ -30,11 +30,12 @@ struct trace_line {
     std::optional<unsigned> reads_from; // a line's number, from 1; 0 is the initial value
     bool stale = false;                 // an earlier line has overwritten that
     bool at_fault = false;
+    unsigned size = 0; // of the access, in bytes
 
     auto fields()
     {
         return std::tie(thread, in_handler, file, line, operation, order, location, found, written,
-                        reads_from, stale, at_fault);
+                        reads_from, stale, at_fault, size);
     }
 };
 
@@ -56,7 +57,7 @@ struct exploration {
     // Whether it is worth looking further.
     bool leaves_room() const
     {
-        return outcome == verdict::ok || shortfall == locklab::shortfall::budget;
+        return outcome == verdict::ok || shortfall == locklab::shortfall::budget || shortfall == locklab::shortfall::size;
     }
 
     auto fields()
@@ -108,12 +109,14 @@ struct check_result {
     sampled random;
     std::vector<source_item> unreached;
     std::vector<source_item> uncalled;
+    std::vector<std::string> assumptions; // that its source calls for
+    bool is_linux = false;
     std::vector<weakening> weakenings;
     std::uint64_t duration_ns = 0;
 
     auto fields()
     {
-        return std::tie(subject, file, clients, skipped, random, unreached, uncalled, weakenings,
+        return std::tie(subject, file, clients, skipped, random, unreached, uncalled, assumptions, is_linux, weakenings,
                         duration_ns);
     }
 

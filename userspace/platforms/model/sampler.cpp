@@ -46,17 +46,23 @@ bool sampler::take_turn()
 {
     thread *next = next_to_run();
     if (next == nullptr || now_ - last_progress_ > most_idle_steps) {
-        if (run_.all(status::finished))
+        if (run_.has_ended())
             run_.audit();
         else
             run_.blame_hang();
         return false;
     }
 
-    const u32 actions = next->actions;
+    // A program is one long action, so any change to memory counts as getting on.
+    const auto progress = [&] {
+        return next->actions + (run_.subject.family.is_program ? next->effects : 0);
+    };
+    const u32 before = progress();
     next->state = status::ready;
     run_.resume(*next);
-    if (next->actions == actions)
+    if (next->state == status::excused)
+        return false;
+    if (progress() == before)
         return !run_.failed();
     last_progress_ = now_;
     return !run_.failed() && now_ < how_.most_steps;

@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 
 #include "platforms/model/findings.hpp"
+#include "platforms/model/program.hpp"
 #include "platforms/model/sampler.hpp"
 
 namespace locklab::model {
@@ -87,9 +88,9 @@ script script_for(u64 seed, u32 threads, const sampling_plan &plan, const client
     return made;
 }
 
-schedule schedule_for(u64 seed, u32 round)
+schedule schedule_for(u64 seed, u32 round, bool is_program)
 {
-    constexpr u32 most_steps = 8'000'000;
+    const u32 most_steps = is_program ? 400'000 : 8'000'000;
     random_source dice;
     dice.seed(mix(seed) + round);
     const auto among = [&](std::initializer_list<u32> odds) {
@@ -100,12 +101,12 @@ schedule schedule_for(u64 seed, u32 round)
     const bool only_one = size.steps == 1;
     return {.seed = mix(mix(seed) + round),
             .switch_odds = only_one ? 4 : among({1, 2, 4, 16}),
-            .stall_odds = patient ? 0 : among({0, 16, 128}),
+            .stall_odds = patient && !is_program ? 0 : among({0, 16, 128}),
             .dwell_odds = patient || only_one ? 1 : among({0, 1, 2, 8}),
             .shortest_stall = size.shortest_stall,
             .longest_stall = size.longest_stall,
             .stale_odds = among({0, 0, 8, 2}),
-            .most_steps = patient ? size.longest_stall : most_steps};
+            .most_steps = patient && !is_program ? size.longest_stall : most_steps};
 }
 
 // The executions of one seed. What it learns of the subject it keeps to itself, so that it does
@@ -124,7 +125,8 @@ public:
              --threads) {
             sampler_.reset();
             run_.reset();
-            script_ = script_for(seed_, threads, plan_, subject_.family);
+            script_ = subject_.family.is_program ? program_script()
+                                                 : script_for(seed_, threads, plan_, subject_.family);
             run_.emplace(subject_, script_);
             do {
                 own = before;
@@ -141,7 +143,7 @@ public:
         using purpose = recent_steps::purpose;
         into.seed = seed_;
         into.found.client = script_.text;
-        into.found.threads = static_cast<unsigned>(script_.threads.size());
+        into.found.threads = thread_count();
         if (has_failed_by(*run_, failure::cause::fault) && run_->stage() != phase::set_up) {
             run_again(recent_steps(purpose::choosing));
             const std::vector<u32> blamed = run_->failed().value_or(failure{}).steps;
@@ -152,6 +154,12 @@ public:
     }
 
 private:
+    u32 thread_count() const
+    {
+        return static_cast<u32>(subject_.family.is_program ? subject_.known.children.size() + 1
+                                                           : script_.threads.size());
+    }
+
     void run_rounds(tally &own, const std::function<bool()> &go_on)
     {
         // Setting the threads going costs about as much as so many steps.
@@ -159,7 +167,7 @@ private:
         run_->set_up();
         round_ = 0;
         for (u64 spent = 0; !run_->failed() && spent < shape_of(seed_).steps; ++round_) {
-            if (!sampler_.emplace(*run_, schedule_for(seed_, round_)).run(go_on))
+            if (!sampler_.emplace(*run_, schedule_for(seed_, round_, subject_.family.is_program)).run(go_on))
                 return;
             u64 actions = 0;
             for (const thread &each : run_->threads)
@@ -167,7 +175,7 @@ private:
             own.add({.executions = 1,
                      .work = sampler_->steps(),
                      .most_actions = actions,
-                     .most_threads = script_.threads.size()});
+                     .most_threads = thread_count()});
             spent += sampler_->steps() + steps_to_start;
             if (run_->failed())
                 return;
@@ -178,7 +186,7 @@ private:
     {
         run_safely(*run_, [&] {
             run_->set_up();
-            sampler_.emplace(*run_, schedule_for(seed_, round_), picker).run([] { return true; });
+            sampler_.emplace(*run_, schedule_for(seed_, round_, subject_.family.is_program), picker).run([] { return true; });
         });
     }
 

@@ -20,6 +20,11 @@ u8 kind_of(const step &it)
                                       : ordinary | writing;
 }
 
+const long_view &of_kind(const precedence::by_kind &all, u8 kind)
+{
+    return (kind & writing) != 0 ? all.writes : kind == ordinary ? all.reads : all.atomic_reads;
+}
+
 u8 mask_of(usize offset, usize count)
 {
     return static_cast<u8>(((1U << count) - 1) << offset);
@@ -126,7 +131,7 @@ void shadow::write(word &in, cell target, u64 value)
 }
 
 // An access that is ordered after a thread's last of some kind is after all of that kind.
-void shadow::note(word &in, u8 bytes, const step &next, const long_view &seen, finding &found)
+void shadow::note(word &in, u8 bytes, const step &next, precedence before, finding &found)
 {
     const u8 kind = kind_of(next);
     const bool freed = (*in.freed & bytes) != 0;
@@ -139,7 +144,8 @@ void shadow::note(word &in, u8 bytes, const step &next, const long_view &seen, f
             continue;
         const u32 position = old->last->count - 1;
         const bool ordered =
-            old->thread == next.thread || seen.has(old->thread, position) ||
+            old->thread == next.thread || before.seen.has(old->thread, position) ||
+ (before.more != nullptr && of_kind(*before.more, old->kind).has(old->thread, position)) ||
             (old->kind == writing && has_observed(in, next.thread, old->thread, position));
         const bool gone = freed && (old->kind & reclaiming) != 0 && next.what != verb::reuse;
         if ((!ordered || gone) && (found.earlier == nothing || old->last->step > found.earlier))
@@ -158,19 +164,19 @@ void shadow::note(word &in, u8 bytes, const step &next, const long_view &seen, f
     }
 }
 
-shadow::finding shadow::access(const step &next, const long_view &seen)
+shadow::finding shadow::access(const step &next, precedence before)
 {
     finding found;
     for_each_word(next.target, [&](const char *first, u8 bytes) {
-        note(word_at(first), bytes, next, seen, found);
+        note(word_at(first), bytes, next, before, found);
     });
     return found;
 }
 
-shadow::finding shadow::access(word &in, const step &next, const long_view &seen)
+shadow::finding shadow::access(word &in, const step &next, precedence before)
 {
     finding found;
-    note(in, mask_of(offset_in_word(next.target.address), next.target.size), next, seen, found);
+    note(in, mask_of(offset_in_word(next.target.address), next.target.size), next, before, found);
     return found;
 }
 

@@ -59,6 +59,26 @@ struct atomic_unit {
     atomic_unit *next = nullptr;            // in the same word
 };
 
+// What is ordered before an access.
+struct precedence {
+    // Under the Linux kernel's memory model, some accesses of a stretch may be and others not.
+    struct by_kind {
+        long_view writes;
+        long_view reads;
+        long_view atomic_reads;
+
+        void join(const by_kind &other)
+        {
+            writes.join(other.writes);
+            reads.join(other.reads);
+            atomic_reads.join(other.atomic_reads);
+        }
+    };
+
+    const long_view &seen;
+    const by_kind *more = nullptr;
+};
+
 class shadow : non_copyable {
     struct record;
 
@@ -70,6 +90,8 @@ public:
         record *records = nullptr;
         atomic_unit *units = nullptr;
         u8 joined = 0;      // bit N: bytes N and N + 1 are known to belong to one unit
+        bool is_shared = false;           // it is on a stack, and another thread has used it
+        bool had_own_volatile = false;    // its own thread's volatile access was taken as ordinary
         undoable<u8> freed; // a mask of bytes
         journal::epoch kept_in = 0;
 
@@ -103,8 +125,8 @@ public:
     void will_write(cell target);
     void write(word &in, cell target, u64 value);
 
-    finding access(const step &next, const long_view &seen);
-    finding access(word &in, const step &next, const long_view &seen);
+    finding access(const step &next, precedence before);
+    finding access(word &in, const step &next, precedence before);
 
 private:
     // A thread's last access of one kind to some bytes of a word.
@@ -127,7 +149,7 @@ private:
     }
     word &add_word(usize number);
     void place(word &known);
-    void note(word &in, u8 bytes, const step &next, const long_view &seen, finding &found);
+    void note(word &in, u8 bytes, const step &next, precedence before, finding &found);
 
     journal &log_;
     std::vector<word *> table_;

@@ -18,7 +18,7 @@ struct step {
     u64 found = 0;
     u64 written = 0;
     bool failed = false;        // a compare-exchange
-    const void *code = nullptr; // of an opaque access, in place of the site
+    barrier as = barrier::none;
     const char *note = "";      // "{}" stands for `found`
 
     // In a graph.

@@ -7,7 +7,7 @@
 
 #include "harness/random.hpp"
 #include "platforms/model/fiber.hpp"
-#include "platforms/model/memory.hpp"
+#include "platforms/model/heap.hpp"
 #include "platforms/model/repetition.hpp"
 #include "platforms/model/shadow.hpp"
 
@@ -16,12 +16,37 @@ namespace locklab::model {
 enum class status : u8 {
     ready,      // outside a graph: it has only let others run
     requesting, // it has an event for the graph
+    gated,      // the same, once a thread has been started or has ended
     waiting,    // its spin_until() has failed, and another try would find the same
     tired,      // it has repeated itself for as long as it is followed
     cut_short,  // it has tried too often, changing memory each time
     outdated,   // it would retry a compare-exchange: see confirming.hpp
     excused,    // it has assumed something that is not so in this execution
     finished,
+};
+
+enum class waiting_for : u8 { value, lock, wake_up, nothing };
+
+// One thread opens it, and others go on from there.
+struct gate {
+    u8 thread = 0;
+    u32 count = 0; // that thread's events so far; 0 while it is closed
+    long_view seen;
+    nanoseconds clock;
+};
+
+struct exit_handler {
+    void (*function)(void *);
+    void *argument;
+    const exit_handler *earlier;
+};
+
+// A volatile access, which the compiler makes itself once it has told us: see accesses.cpp.
+struct volatile_access {
+    cell target;
+    u64 before = 0; // what memory had
+    call_site site;
+    bool writes = false;
 };
 
 // What irq_save() gives back.
@@ -50,6 +75,9 @@ struct thread_state {
     status state = status::ready;
     request *asks = nullptr; // on its stack
     deferred_write deferred;
+    volatile_access unfinished;
+    const undoable<gate> *awaited = nullptr;
+    const exit_handler *at_exit = nullptr;
     u32 position = 0; // its events so far
     u16 pivot = 0;    // how many of them end with its pivot
     long_view seen;
@@ -60,7 +88,8 @@ struct thread_state {
     bool awaits_interrupt = false;
     bool had_spurious_event = false;
     bool has_release_fence = false;
-    bool asleep = false;
+    waiting_for blocked = waiting_for::value;
+    u8 children = 0;
     bool steady = false; // in a random execution: it is not preempted, and reads the latest
     u32 time_outs = 0;
     nanoseconds clock = microseconds(1);
@@ -77,6 +106,7 @@ struct thread_state {
     u32 surprises = 0;   // it found an atomic changed, or failed spuriously
     u32 novelties = 0;   // it did an operation that was no repetition
     u32 sleeps = 0;
+    u32 quiet_reads = 0; // ordinary ones, since it did anything else
     u64 drift = 0; // what others have added to the digest of its stack
 
     u32 waits = 0; // spin_until() may nest
@@ -112,10 +142,27 @@ struct thread : thread_state {
     std::vector<event_id> events;
     repetition repeats;
 
+    // As a process has them.
+    struct start {
+        void *(*body)(void *) = nullptr;
+        void *argument = nullptr;
+        void *result = nullptr;
+    };
+    undoable<start> life;
+    undoable<gate> birth;
+    undoable<gate> death;
+    heap blocks;
+    cell storage;
+    int *error = nullptr;
+
+    bool is_unborn() const { return awaited == &birth; }
+    bool is_over() const { return state == status::finished || is_unborn(); }
+    bool can_pass() const { return state == status::gated && (*awaited)->count != 0; }
+
     // Outside a graph.
     bool can_run() const
     {
-        return state == status::ready ||
+        return state == status::ready || can_pass() ||
                (state == status::waiting && repeats.has_news_since(try_began));
     }
 };

@@ -29,6 +29,7 @@ void timeline::save(execution &run, const thread &next, event_id id)
     it.state = next;
     it.repeats.assign(next.repeats.entries().begin(), next.repeats.entries().end());
     it.stack.assign(next.body.state().data(), next.body.state().data() + next.body.state().size());
+    it.frame = next.body.innermost_frame();
     ++count_;
 }
 
@@ -49,7 +50,7 @@ void timeline::rewind(execution &run, event_id first)
         thread &moved = run.threads[it.thread];
         static_cast<thread_state &>(moved) = it.state;
         moved.repeats.restore(it.repeats);
-        moved.body.restore(it.stack);
+        moved.body.restore(it.stack, it.frame);
         moved.events.resize(moved.position);
     }
 }

@@ -40,6 +40,7 @@ private:
         thread_state state;
         std::vector<repetition::entry> repeats;
         std::vector<char> stack;
+        const void *frame;
     };
 
     std::vector<checkpoint> checkpoints_; // those past the count keep their buffers

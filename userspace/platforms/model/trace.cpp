@@ -134,21 +134,32 @@ void mark_stale_loads(const graph &events, const step_list &arranged, std::vecto
     }
 }
 
+const char *operation_in(const step &it, const execution &run)
+{
+    constexpr const char *barriers[] = {"smp_wmb", "smp_rmb", "smp_mb__before_atomic", "smp_mb__after_atomic",
+                                        "smp_mb__after_spinlock", "smp_mb__after_unlock_lock"};
+    if (it.what == verb::fence && it.as != barrier::none)
+        return barriers[static_cast<u8>(it.as) - 1];
+    if (it.what == verb::fence && it.order == seq_cst && run.kernel != nullptr)
+        return "smp_mb";
+    return it.what == verb::reclaim && !run.world.owns(it.target.address) ? "free" : name_of(it.what);
+}
+
 class narrator {
 public:
-    explicit narrator(const execution &run) : names_(run) {}
+    explicit narrator(const execution &run) : run_(run), names_(run) {}
 
     trace_line tell(const step &it)
     {
-        const source_line place = source_of(it);
+        const call_site place = resolved(it.site);
         trace_line line{it.thread + 1U, it.where != context::task, place.file, place.line};
         line.operation =
-            it.what == verb::note ? fmt::format(fmt::runtime(it.note), it.found) : name_of(it.what);
+            it.what == verb::note ? fmt::format(fmt::runtime(it.note), it.found) : operation_in(it, run_);
         if (it.target.address != nullptr)
-            line.location = names_.of_address(it.target.address);
-        if (it.is_atomic())
+            line.location = names_.of_address(it.target.address, line.size = it.target.size);
+        if (it.is_atomic() && (it.what != verb::fence || it.as == barrier::none))
             line.order = name_of(it.order);
-        if (it.target.shape != form::opaque)
+        if (it.target.shape != form::opaque && it.what != verb::note)
             add_values(it, line);
         told_.push_back(&it);
         return line;
@@ -180,6 +191,7 @@ private:
             line.written = names_.of_value(it.target, it.written);
     }
 
+    const execution &run_;
     namer names_;
     step_list told_;
 };

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "platforms/model/waiting.hpp"
 
+#include "platforms/model/accesses.hpp"
 #include "platforms/model/sampler.hpp"
 
 namespace locklab::model {
@@ -48,7 +49,7 @@ void go_further(execution &run, u64 path, call_site site)
     if (run.endless_loops.size() == most_remembered)
         run.endless_loops.clear();
     run.endless_loops.insert(self.ahead.history);
-    self.waits_at = self.waits != 0 ? self.waits_at : site;
+    self.waits_at = self.waits != 0 ? self.waits_at : site.line != 0 ? site : run.here();
     run.stop(status::tired);
 }
 
@@ -166,7 +167,7 @@ void count_operation(execution &run, const operation &op, u64 identity, const st
     if (done.stores() && (op.what == verb::store || done.written != done.found)) {
         ++self.effects;
         self.surprises += done.loads() && self.repeats.has_changed(op.target, done.found) ? 1 : 0;
-        if (self.repeats.record_effect(identity) > most_equal_effects && run.exploring()) {
+        if (self.repeats.record_effect(identity) > most_equal_effects && run.exploring() && run.style.cuts_loops) {
             self.waits_at = self.waits != 0 ? self.waits_at : op.site;
             run.stop(status::cut_short);
         }
@@ -198,6 +199,7 @@ void idle_step(execution &run)
     execution &run = execution::current();
     thread &self = run.self();
     const void *frame = __builtin_dwarf_cfa();
+    finish_volatile(run);
     ++self.waits;
     for (tries count{self.body.path_to(__builtin_frame_address(0))};;) {
         self.waits_at = site;
@@ -210,6 +212,7 @@ void idle_step(execution &run)
         const footprint before(self, variables);
         if (ready(condition))
             break;
+        finish_volatile(run);
         self.frame = frame;
         self.waits_at = site;
         if (run.exploring())

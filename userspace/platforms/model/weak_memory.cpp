@@ -40,8 +40,11 @@ u32 weak_memory::age_to_read(const thread &self, const operation &op, store_hist
     return compares && part_of(stores.at_age(age).value, shift, op.target) == op.expected ? 0 : age;
 }
 
-void weak_memory::perform(execution &run, const operation &op, shadow::word &in, step &done)
+void weak_memory::perform(execution &run, const operation &asked, shadow::word &in, step &done)
 {
+    operation op = asked;
+    if (run.kernel != nullptr)
+        op.order = op.failure = seq_cst;
     thread &self = run.self();
     const cell whole = in.whole_of(op.target);
     const u32 shift = 8 * (offset_in_word(op.target.address) - offset_in_word(whole.address));
@@ -56,10 +59,10 @@ void weak_memory::perform(execution &run, const operation &op, shadow::word &in,
     if (done.loads()) {
         done.source = old.step;
         done.stale = age != 0;
-        done.order = done.failed ? op.failure : op.order;
+        done.order = done.failed ? asked.failure : asked.order;
         if (u32 &since = old.known_since.counts[self.id]; since == 0)
             since = now;
-        (acquires(done.order) ? self.seen : acquirable_[self.id]).join(old.released);
+        (acquires(done.failed ? op.failure : op.order) ? self.seen : acquirable_[self.id]).join(old.released);
         if (age == 0)
             unit.now.change(run.changes).observe(self.id);
     }

@@ -4,6 +4,7 @@
 //
 // It errs on the side of order, so that what it finds RC11 allows: a seq_cst load reads the
 // latest store, and a seq_cst fence synchronises with every such fence or store before it.
+// Under the Linux kernel's model every access is seq_cst, so only the schedule is random.
 #pragma once
 
 #include "platforms/model/thread.hpp"

@@ -4,8 +4,14 @@
 #pragma once
 
 #include "device/runner.hpp"
+#include "harness/subject.hpp"
+
+struct locklab_c_lock;
 
 namespace locklab {
+
+// See plugins/c_locks.hpp.
+subject subject_of(const locklab_c_lock &lock);
 
 // Has every subject, also those that run only in the kernel.
 catalog built_in_catalog();

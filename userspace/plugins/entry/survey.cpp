@@ -7,24 +7,25 @@ using namespace locklab;
 
 // It names a lock, and leads to all that its clients may call.
 template <usize Index, class Lock>
-subject_factory locklab_surveyed()
+subject_factory locklab_surveyed(Lock * /*lock*/, node_of<Lock> * /*node*/)
 {
     return factory_for<exclusion_workload<Lock>>;
 }
 
+// Only their addresses matter.
 template <int Slots>
-constexpr void survey(short_list<subject_factory (*)()> &markers)
+void survey(const void **markers)
 {
     if constexpr (Slots != 0) {
         survey<Slots - 1>(markers);
         if constexpr (filled<plugin_slot<Slots - 1>>)
-            markers.add(locklab_surveyed<plugged_locks<Slots - 1>({}).items().size,
-                                         typename plugin_slot<Slots - 1>::plugged>);
+            markers[Slots] = reinterpret_cast<const void *>(
+                &locklab_surveyed<plugged_locks<Slots - 1>({}).items().size,
+                                  typename plugin_slot<Slots - 1>::plugged>);
     }
 }
 
-[[gnu::used]] const auto locklab_markers = [] {
-    short_list<subject_factory (*)()> markers;
+void survey_all(const void **markers)
+{
     survey<__COUNTER__>(markers);
-    return markers;
-}();
+}

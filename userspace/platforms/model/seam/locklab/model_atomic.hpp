@@ -5,8 +5,7 @@
 
 #include "platforms/model/model.hpp"
 
-// An operation is a call of its own, so that its return address says which of the source's it is.
-// What the seam does on the way is no access of the subject's.
+// What the seam does on the way to an operation is no access of the subject's.
 #define LOCKLAB_OPERATION [[gnu::noinline, gnu::no_sanitize_thread]]
 #define LOCKLAB_UNSEEN [[gnu::always_inline, gnu::no_sanitize_thread]] inline
 
@@ -117,17 +116,15 @@ private:
                                             .target = cell_of<T>(this),
                                             .order = order,
                                             .site = site,
-                                            .operand = operand,
-                                            .code = __builtin_return_address(0)})
+                                            .operand = operand})
                                 .found);
     }
 
     LOCKLAB_UNSEEN bool compare(bool weak, T &expected, T desired, memory_order order,
                                 const memory_order *failure, call_site site)
     {
-        const void *code = __builtin_return_address(0);
         const model::cell own{&expected, sizeof(T[1]), model::form::opaque};
-        model::touch(verb::read, own, code);
+        model::touch(verb::read, own);
         const model::outcome done =
             model::perform({.what = verb::compare_exchange,
                             .target = cell_of<T>(this),
@@ -137,10 +134,9 @@ private:
                             .expected = bits_of(expected),
                             .failure = failure != nullptr ? *failure : without_release(order),
                             .failure_is_given = failure != nullptr,
-                            .is_weak = weak,
-                            .code = code});
+                            .is_weak = weak});
         if (done.found != bits_of(expected)) {
-            model::touch(verb::write, own, code);
+            model::touch(verb::write, own);
             expected = from_bits<T>(done.found);
         }
         return !done.failed;
@@ -157,7 +153,6 @@ public:
     LOCKLAB_OPERATION tagged<T> load(memory_order order, call_site site = call_site::here()) const
     {
         model::operation half{model::verb::load, as(model::form::tag), acquire, site};
-        half.code = __builtin_return_address(0);
         const u64 first = model::perform(half).found;
         half.target = as(model::form::tagged);
         half.order = order;
@@ -173,8 +168,7 @@ public:
                                                     .site = site,
                                                     .operand = packed(desired),
                                                     .expected = packed(expected),
-                                                    .failure = without_release(order),
-                                                    .code = __builtin_return_address(0)});
+                                                    .failure = without_release(order)});
         expected = unpacked(done.found);
         return !done.failed;
     }
@@ -217,8 +211,7 @@ LOCKLAB_OPERATION inline void fence(memory_order order, call_site site = call_si
 {
     model::perform({.what = model::verb::fence,
                     .order = order,
-                    .site = site,
-                    .code = __builtin_return_address(0)});
+                    .site = site});
 }
 
 } // namespace locklab::inline LOCKLAB_PLATFORM

@@ -38,18 +38,18 @@ template <class Ready>
                                                         nanoseconds deadline = never,
                                                         call_site site = call_site::here())
 {
-    model::sleep(cell_of<u32>(&word), value, deadline, site, __builtin_return_address(0));
+    model::sleep(cell_of<u32>(&word), value, deadline, site);
     return true;
 }
 
 LOCKLAB_OPERATION inline void wake_one(const atomic<u32> &word, call_site site = call_site::here())
 {
-    model::wake(cell_of<u32>(&word), false, site, __builtin_return_address(0));
+    model::wake(cell_of<u32>(&word), 1, site);
 }
 
 LOCKLAB_OPERATION inline void wake_all(const atomic<u32> &word, call_site site = call_site::here())
 {
-    model::wake(cell_of<u32>(&word), true, site, __builtin_return_address(0));
+    model::wake(cell_of<u32>(&word), ~0U, site);
 }
 
 // A store-conditional fails if the word was written, and may fail for no reason.
@@ -65,8 +65,7 @@ LOCKLAB_OPERATION inline bool link_and_store(atomic<u32> &word, u32 expected, u3
                             .operand = desired,
                             .expected = expected,
                             .failure = acquire,
-                            .is_weak = true,
-                            .code = __builtin_return_address(0)})
+                            .is_weak = true})
                 .failed;
 }
 

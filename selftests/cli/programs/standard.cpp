@@ -1,0 +1,157 @@
+// SPDX-License-Identifier: GPL-2.0-only
+//
+// Small programs on the C++ library, chosen and marked as in pthreads.c.
+#include <atomic>
+#include <cassert>
+#include <chrono>
+#include <condition_variable>
+#include <iostream>
+#include <memory>
+#include <mutex>
+#include <thread>
+#include <vector>
+
+#ifdef BUG
+constexpr bool bug = true;
+#else
+constexpr bool bug = false;
+#endif
+
+using std::memory_order_acquire;
+using std::memory_order_relaxed;
+using std::memory_order_release;
+
+/* assertion */
+void store_buffering()
+{
+    constexpr auto order = bug ? memory_order_relaxed : std::memory_order_seq_cst;
+    std::atomic<int> left{0};
+    std::atomic<int> right{0};
+    int saw_left = 0;
+    std::thread other([&] {
+        right.store(1, order);
+        saw_left = left.load(order);
+    });
+    left.store(1, order);
+    const int saw_right = right.load(order);
+    other.join();
+    std::cout << "saw " << saw_left << ' ' << saw_right << std::endl;
+    assert(saw_left + saw_right != 0); /* store_buffering */
+}
+
+/* lost_wakeup */
+void wait_and_notify()
+{
+    std::atomic<int> flag{0};
+    std::thread other([&] {
+        if (bug)
+            flag.notify_one();
+        flag = 1;
+        if (!bug)
+            flag.notify_one();
+    });
+    flag.wait(0); /* wait_and_notify */
+    other.join();
+}
+
+/* data_race */
+void through_a_reference()
+{
+    static int flag;
+    static std::vector<int> data(3);
+    std::thread other([] {
+        data[2] = 1; /* through_a_reference */
+        std::atomic_ref(flag).store(1, bug ? memory_order_relaxed : memory_order_release);
+    });
+    while (std::atomic_ref(flag).load(memory_order_acquire) == 0)
+        std::this_thread::yield();
+    assert(data[2] == 1);
+    other.join();
+}
+
+/* lost_wakeup: the flag is set outside the mutex */
+void condition()
+{
+    std::mutex mutex;
+    std::condition_variable changed;
+    std::atomic<bool> ready{false};
+    std::thread other([&] {
+        if (std::unique_lock<std::mutex> held(mutex, std::defer_lock); bug || (held.lock(), true))
+            ready = true;
+        changed.notify_one();
+    });
+    {
+        std::unique_lock<std::mutex> held(mutex);
+        changed.wait(held, [&] { return ready.load(); }); /* condition */
+    }
+    other.join();
+}
+
+/* assertion: a wait may time out */
+void timed()
+{
+    std::mutex mutex;
+    std::condition_variable changed;
+    bool ready = false;
+    const std::jthread other([&] {
+        const std::lock_guard<std::mutex> held(mutex);
+        ready = true;
+        changed.notify_all();
+    });
+    std::unique_lock<std::mutex> held(mutex);
+    const bool in_time = changed.wait_for(held, std::chrono::seconds(1), [&] { return ready; });
+    assert(in_time || !bug); /* timed */
+}
+
+/* use_after_free */
+void shared_owner()
+{
+    auto owner = std::make_shared<int>(1);
+    std::thread other([copy = bug ? nullptr : owner, raw = owner.get()] {
+        *raw = 2; /* shared_owner */
+    });
+    if (bug)
+        owner = nullptr;
+    other.join();
+}
+
+/* data_race */
+void once()
+{
+    static std::once_flag flag;
+    static int made;
+    const auto work = [] {
+        static const auto lazy = std::make_unique<int>(3);
+        thread_local std::vector<int> own(1);
+        if (bug)
+            made += *lazy; /* once */
+        else
+            std::call_once(flag, [] { made += *lazy + own[0]; });
+    };
+    std::thread other([&] { std::thread(work).join(); });
+    work();
+    other.join();
+    assert(made == 3);
+}
+
+/* use_after_return */
+void detached()
+{
+    static std::atomic<bool> done;
+    [&]() __attribute__((noinline)) {
+        std::atomic<int> local[64];
+        std::thread([&] {
+            local[0] = 1; /* detached */
+            done = true;
+        }).detach();
+        while (!bug && !done) {
+        }
+    }();
+    while (!done) {
+    }
+}
+
+int main()
+{
+    CASE();
+}

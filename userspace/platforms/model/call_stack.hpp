@@ -1,0 +1,31 @@
+// SPDX-License-Identifier: GPL-2.0-only
+//
+// Where a step was written, for code that does not say: it is found from the return addresses.
+//
+// Reading DWARF is slow, and few steps are ever shown. So such a step's call_site only stands for
+// its call stack, until resolved() is asked.
+#pragma once
+
+#include <array>
+
+#include "platforms/model/fiber.hpp"
+#include "process/debug_info.hpp"
+
+namespace locklab::model {
+
+// The innermost first, and then nulls.
+using call_stack = std::array<const void *, 16>;
+
+call_stack stack_above(const fiber &running, const void *frame);
+
+// The lines that led there, from the innermost outwards. Those of the checker are left out, and
+// those of the standard library unless there is nothing else.
+std::vector<source_line> lines_of(const call_stack &calls);
+
+// For the function whose frame that is, reached by that path.
+call_site site_above(const fiber &running, const void *frame, u64 path);
+call_site site_of(const call_stack &calls);
+
+call_site resolved(call_site site);
+
+} // namespace locklab::model

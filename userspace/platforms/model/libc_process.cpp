@@ -1,0 +1,110 @@
+// SPDX-License-Identifier: GPL-2.0-only
+//
+// The rest of a process: assertions, output, time and random numbers.
+#include <fmt/core.h>
+
+#include "platforms/model/library.hpp"
+
+namespace locklab::model {
+
+LOCKLAB_MODEL(void, __assert_fail, const char *expression, const char *file, unsigned line)
+{
+    execution::current().fail(
+        "assertion", fmt::format("{}:{}: `{}` is false", file, line, expression), {file, line});
+}
+
+LOCKLAB_MODEL(void, abort, void)
+{
+    execution &run = execution::current();
+    const call_site site = resolved(run.here());
+    run.fail("assertion", fmt::format("{}:{}: it aborts", site.file, site.line), site);
+}
+
+LOCKLAB_MODEL_AS(_ZSt9terminatev, abort);
+LOCKLAB_MODEL_AS(_ZSt21__glibcxx_assert_failPKciS0_S0_, abort);
+
+// What has no effect on any thread. Every schedule is explored, so a yield has none either.
+LOCKLAB_MODEL(int, sched_yield, void)
+{
+    return 0;
+}
+
+LOCKLAB_MODEL_AS(thrd_yield, sched_yield);
+LOCKLAB_MODEL_AS(pthread_yield, sched_yield);
+LOCKLAB_MODEL_AS(pthread_detach, sched_yield);
+LOCKLAB_MODEL_AS(pthread_attr_init, sched_yield);
+LOCKLAB_MODEL_AS(pthread_attr_destroy, sched_yield);
+LOCKLAB_MODEL_AS(pthread_attr_setdetachstate, sched_yield);
+LOCKLAB_MODEL_AS(pthread_attr_setstacksize, sched_yield);
+LOCKLAB_MODEL_AS(pthread_setaffinity_np, sched_yield);
+LOCKLAB_MODEL_AS(pthread_setname_np, sched_yield);
+LOCKLAB_MODEL_AS(pthread_mutexattr_destroy, sched_yield);
+LOCKLAB_MODEL_AS(pthread_cond_init, sched_yield);
+LOCKLAB_MODEL_AS(pthread_barrier_destroy, sched_yield);
+LOCKLAB_MODEL_AS(_ZNSt18condition_variableC1Ev, sched_yield);
+LOCKLAB_MODEL_AS(_ZNSt6thread6_StateD2Ev, sched_yield);
+LOCKLAB_MODEL_AS(__cxa_atexit, sched_yield);
+LOCKLAB_MODEL_AS(srand, sched_yield);
+
+// Output goes nowhere.
+LOCKLAB_MODEL_AS(printf, sched_yield);
+LOCKLAB_MODEL_AS(fprintf, sched_yield);
+LOCKLAB_MODEL_AS(vprintf, sched_yield);
+LOCKLAB_MODEL_AS(vfprintf, sched_yield);
+LOCKLAB_MODEL_AS(puts, sched_yield);
+LOCKLAB_MODEL_AS(fputs, sched_yield);
+LOCKLAB_MODEL_AS(fputc, sched_yield);
+LOCKLAB_MODEL_AS(putchar, sched_yield);
+LOCKLAB_MODEL_AS(fflush, sched_yield);
+LOCKLAB_MODEL_AS(perror, sched_yield);
+LOCKLAB_MODEL_AS(_ZNSt8ios_base4InitC1Ev, sched_yield);
+
+// Each function of std::ostream: see plugins/imports.cpp.
+LOCKLAB_MODEL(void *, ostream, void *stream)
+{
+    return stream;
+}
+
+LOCKLAB_MODEL(int, clock_gettime, clockid_t /*clock*/, timespec *time)
+{
+    constexpr u64 second = 1'000'000'000;
+    const u64 count = now().count;
+    set(time, {static_cast<time_t>(count / second), static_cast<long>(count % second)});
+    return 0;
+}
+
+// std::chrono::steady_clock::now(), and system_clock's.
+LOCKLAB_MODEL(u64, _ZNSt6chrono3_V212steady_clock3nowEv, void)
+{
+    return now().count;
+}
+
+LOCKLAB_MODEL_AS(_ZNSt6chrono3_V212system_clock3nowEv, _ZNSt6chrono3_V212steady_clock3nowEv);
+
+// A sleep moves the thread's own clock, and orders nothing.
+LOCKLAB_MODEL(int, usleep, unsigned count)
+{
+    thread &self = execution::current().self();
+    self.clock = self.clock + microseconds(count);
+    return 0;
+}
+
+LOCKLAB_MODEL(int, sleep, unsigned seconds)
+{
+    return locklab_model_usleep(1'000'000 * min(seconds, 1000U));
+}
+
+LOCKLAB_MODEL(int, nanosleep, const timespec *length)
+{
+    return locklab_model_usleep(static_cast<unsigned>(min<u64>(time_of(length).count / 1000 + 1, ~0U)));
+}
+
+LOCKLAB_MODEL(int, rand, void)
+{
+    thread &self = execution::current().self();
+    return static_cast<int>(mix(u64{self.id} << 32 | ++self.own_changes) >> 33);
+}
+
+LOCKLAB_MODEL_AS(random, rand);
+
+} // namespace locklab::model

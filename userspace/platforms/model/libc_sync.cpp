@@ -1,0 +1,374 @@
+// SPDX-License-Identifier: GPL-2.0-only
+//
+// Mutexes, condition variables, semaphores and their kin, each in the memory of its own type.
+#include <fmt/core.h>
+#include <linux/futex.h>
+#include <pthread.h>
+#include <semaphore.h>
+#include <sys/syscall.h>
+
+#include <cerrno>
+
+#include "platforms/model/futex.hpp"
+#include "platforms/model/library.hpp"
+
+namespace locklab::model {
+namespace {
+
+// A reader-writer lock's word counts its readers.
+constexpr u64 writer = 1U << 30;
+
+u64 own_number()
+{
+    return execution::current().self().id + 1U;
+}
+
+u64 load(cell word, memory_order order = relaxed)
+{
+    return perform({verb::load, word, order}).found;
+}
+
+bool replace(cell word, u64 expected, u64 desired, barrier as = barrier::none)
+{
+    return !perform({.what = verb::compare_exchange,
+                     .target = word,
+                     .order = acquire,
+                     .operand = desired,
+                     .expected = expected,
+                     .as = as})
+                .failed;
+}
+
+template <class T>
+int clear(T *object)
+{
+    touch(verb::write, {object, sizeof(T), form::opaque});
+    std::memset(object, 0, sizeof(T));
+    return 0;
+}
+
+// A call with a deadline either succeeds at once or times out, which covers every schedule.
+int or_time_out(bool succeeded, const timespec *deadline)
+{
+    thread &self = execution::current().self();
+    if (!succeeded && time_of(deadline) != never)
+        self.clock = max(self.clock, time_of(deadline));
+    return succeeded ? 0 : ETIMEDOUT;
+}
+
+// True if that was only one more level of a recursive mutex.
+bool is_taken_again(pthread_mutex_t *mutex)
+{
+    if (mutex->__data.__kind != PTHREAD_MUTEX_RECURSIVE || load(hidden_word(mutex)) != own_number())
+        return false;
+    set(&mutex->__data.__count, mutex->__data.__count + 1);
+    return true;
+}
+
+bool try_to_read(pthread_rwlock_t *lock)
+{
+    return update(hidden_word(lock), acquire,
+                  [](u64 old, u64) { return old == writer ? old : old + 1; }) != writer;
+}
+
+bool try_to_lower(sem_t *semaphore)
+{
+    return update(hidden_word(semaphore), acquire,
+                  [](u64 old, u64) { return old != 0 ? old - 1 : old; }) != 0;
+}
+
+// A word that goes from 0 through `begun` to `done`. True for the one thread that is to do the work.
+bool is_first(cell word, u64 begun, u64 done)
+{
+    bool first = false;
+    block_until(waiting_for::lock,
+                [&] { return (load(word, acquire) & done) != 0 || (first = replace(word, 0, begun)); });
+    return first;
+}
+
+} // namespace
+
+bool try_lock_word(cell word, barrier as)
+{
+    const bool taken = replace(word, 0, own_number(), as);
+    tell(taken ? "locks" : "fails to lock", word.address);
+    return taken;
+}
+
+void lock_word(cell word, barrier as)
+{
+    block_until(waiting_for::lock, [&] { return replace(word, 0, own_number(), as); });
+    tell("locks", word.address);
+}
+
+void unlock_word(cell word, barrier as)
+{
+    tell("unlocks", word.address);
+    const u64 holder = peek(word);
+    perform({.what = verb::store, .target = word, .order = release, .as = as});
+    if (holder != own_number() && execution::current().is_watched())
+        fail("release_by_non_holder", "a thread unlocks a lock that it does not hold");
+}
+
+LOCKLAB_MODEL(int, pthread_mutex_init, pthread_mutex_t *mutex, const pthread_mutexattr_t *attributes)
+{
+    clear(mutex);
+    return attributes != nullptr ? pthread_mutexattr_gettype(attributes, &mutex->__data.__kind) : 0;
+}
+
+LOCKLAB_MODEL(int, pthread_mutexattr_init, pthread_mutexattr_t *attributes)
+{
+    return clear(attributes);
+}
+
+LOCKLAB_MODEL(int, pthread_mutexattr_settype, pthread_mutexattr_t *attributes, int type)
+{
+    clear(attributes);
+    return pthread_mutexattr_settype(attributes, type);
+}
+
+LOCKLAB_MODEL(int, pthread_mutex_lock, pthread_mutex_t *mutex)
+{
+    if (!is_taken_again(mutex))
+        lock_word(hidden_word(mutex));
+    return 0;
+}
+
+LOCKLAB_MODEL(int, pthread_mutex_trylock, pthread_mutex_t *mutex)
+{
+    return is_taken_again(mutex) || try_lock_word(hidden_word(mutex)) ? 0 : EBUSY;
+}
+
+LOCKLAB_MODEL(int, pthread_mutex_timedlock, pthread_mutex_t *mutex, const timespec *deadline)
+{
+    return or_time_out(locklab_model_pthread_mutex_trylock(mutex) == 0, deadline);
+}
+
+LOCKLAB_MODEL(int, pthread_mutex_clocklock, pthread_mutex_t *mutex, clockid_t /*clock*/,
+              const timespec *deadline)
+{
+    return locklab_model_pthread_mutex_timedlock(mutex, deadline);
+}
+
+LOCKLAB_MODEL(int, pthread_mutex_unlock, pthread_mutex_t *mutex)
+{
+    if (mutex->__data.__count != 0 && peek(hidden_word(mutex)) == own_number())
+        set(&mutex->__data.__count, mutex->__data.__count - 1);
+    else
+        unlock_word(hidden_word(mutex));
+    return 0;
+}
+
+// It races with any use that is not over.
+LOCKLAB_MODEL(int, pthread_mutex_destroy, u32 *word)
+{
+    return clear(word);
+}
+
+LOCKLAB_MODEL_AS(pthread_spin_init, pthread_mutex_destroy);
+LOCKLAB_MODEL_AS(pthread_spin_destroy, pthread_mutex_destroy);
+LOCKLAB_MODEL_AS(pthread_rwlock_init, pthread_mutex_destroy);
+LOCKLAB_MODEL_AS(pthread_rwlock_destroy, pthread_mutex_destroy);
+LOCKLAB_MODEL_AS(sem_destroy, pthread_mutex_destroy);
+
+LOCKLAB_MODEL(int, pthread_spin_lock, pthread_spinlock_t *lock)
+{
+    lock_word(hidden_word(lock));
+    return 0;
+}
+
+LOCKLAB_MODEL(int, pthread_spin_trylock, pthread_spinlock_t *lock)
+{
+    return try_lock_word(hidden_word(lock)) ? 0 : EBUSY;
+}
+
+LOCKLAB_MODEL(int, pthread_spin_unlock, pthread_spinlock_t *lock)
+{
+    unlock_word(hidden_word(lock));
+    return 0;
+}
+
+LOCKLAB_MODEL(int, pthread_rwlock_rdlock, pthread_rwlock_t *lock)
+{
+    block_until(waiting_for::lock, [&] { return try_to_read(lock); });
+    tell("locks to read", lock);
+    return 0;
+}
+
+LOCKLAB_MODEL(int, pthread_rwlock_tryrdlock, pthread_rwlock_t *lock)
+{
+    return try_to_read(lock) ? 0 : EBUSY;
+}
+
+LOCKLAB_MODEL(int, pthread_rwlock_wrlock, pthread_rwlock_t *lock)
+{
+    block_until(waiting_for::lock, [&] { return replace(hidden_word(lock), 0, writer); });
+    tell("locks to write", lock);
+    return 0;
+}
+
+LOCKLAB_MODEL(int, pthread_rwlock_trywrlock, pthread_rwlock_t *lock)
+{
+    return replace(hidden_word(lock), 0, writer) ? 0 : EBUSY;
+}
+
+LOCKLAB_MODEL(int, pthread_rwlock_unlock, pthread_rwlock_t *lock)
+{
+    tell("unlocks", lock);
+    if (update(hidden_word(lock), release, [](u64 old, u64) { return old == writer ? 0 : old - 1; }) == 0)
+        fail("release_by_non_holder", "a thread unlocks a lock that nobody holds");
+    return 0;
+}
+
+LOCKLAB_MODEL(int, pthread_cond_timedwait, pthread_cond_t *condition, pthread_mutex_t *mutex,
+              const timespec *deadline)
+{
+    execution &run = execution::current();
+    const cell word = hidden_word(condition);
+    const call_site site = run.here();
+    const nanoseconds until = time_of(deadline);
+    const bool sleeps = !returns_early(run, word, until, site);
+    if (sleeps)
+        join_sleepers(run, word, site);
+    unlock_word(hidden_word(mutex));
+    if (sleeps)
+        stay_asleep(run, word, until, site);
+    lock_word(hidden_word(mutex));
+    return run.self().clock >= until ? ETIMEDOUT : 0;
+}
+
+LOCKLAB_MODEL(int, pthread_cond_clockwait, pthread_cond_t *condition, pthread_mutex_t *mutex,
+              clockid_t /*clock*/, const timespec *deadline)
+{
+    return locklab_model_pthread_cond_timedwait(condition, mutex, deadline);
+}
+
+LOCKLAB_MODEL(int, pthread_cond_wait, pthread_cond_t *condition, pthread_mutex_t *mutex)
+{
+    return locklab_model_pthread_cond_timedwait(condition, mutex, nullptr);
+}
+
+// The read shows a signal on a condition variable that is gone.
+LOCKLAB_MODEL(int, pthread_cond_signal, pthread_cond_t *condition)
+{
+    touch(verb::read, {condition, sizeof(u32), form::opaque});
+    wake(hidden_word(condition), 1, execution::current().here());
+    return 0;
+}
+
+LOCKLAB_MODEL(int, pthread_cond_broadcast, pthread_cond_t *condition)
+{
+    touch(verb::read, {condition, sizeof(u32), form::opaque});
+    wake(hidden_word(condition), most_threads, execution::current().here());
+    return 0;
+}
+
+// std::condition_variable::wait(unique_lock<mutex> &)
+LOCKLAB_MODEL(void, _ZNSt18condition_variable4waitERSt11unique_lockISt5mutexE,
+              pthread_cond_t *condition, pthread_mutex_t **held)
+{
+    locklab_model_pthread_cond_wait(condition, *held);
+}
+
+LOCKLAB_MODEL_AS(_ZNSt18condition_variable10notify_oneEv, pthread_cond_signal);
+LOCKLAB_MODEL_AS(_ZNSt18condition_variable10notify_allEv, pthread_cond_broadcast);
+LOCKLAB_MODEL_AS(_ZNSt18condition_variableD1Ev, pthread_mutex_destroy);
+LOCKLAB_MODEL_AS(pthread_cond_destroy, pthread_mutex_destroy);
+
+LOCKLAB_MODEL(int, sem_init, sem_t *semaphore, int /*shared*/, unsigned count)
+{
+    set(reinterpret_cast<u32 *>(semaphore), count);
+    return 0;
+}
+
+LOCKLAB_MODEL(int, sem_wait, sem_t *semaphore)
+{
+    block_until(waiting_for::lock, [&] { return try_to_lower(semaphore); });
+    tell("has waited for", semaphore);
+    return 0;
+}
+
+LOCKLAB_MODEL(int, sem_trywait, sem_t *semaphore)
+{
+    return try_to_lower(semaphore) ? 0 : fail_with(EAGAIN);
+}
+
+LOCKLAB_MODEL(int, sem_timedwait, sem_t *semaphore, const timespec *deadline)
+{
+    return or_time_out(try_to_lower(semaphore), deadline) == 0 ? 0 : fail_with(ETIMEDOUT);
+}
+
+LOCKLAB_MODEL(int, sem_post, sem_t *semaphore)
+{
+    tell("posts", semaphore);
+    perform({.what = verb::fetch_add, .target = hidden_word(semaphore), .order = release, .operand = 1});
+    return 0;
+}
+
+LOCKLAB_MODEL(int, sem_getvalue, sem_t *semaphore, int *count)
+{
+    set(count, static_cast<int>(load(hidden_word(semaphore))));
+    return 0;
+}
+
+// Its first word counts all arrivals, and its second has the number of a round.
+LOCKLAB_MODEL(int, pthread_barrier_init, u32 *words, const void * /*attributes*/, unsigned count)
+{
+    set(&words[0], 0U);
+    set(&words[1], count);
+    return 0;
+}
+
+LOCKLAB_MODEL(int, pthread_barrier_wait, u32 *words)
+{
+    const u64 count = words[1];
+    const u64 earlier =
+        perform({.what = verb::fetch_add, .target = hidden_word(words), .order = acq_rel, .operand = 1}).found;
+    const u64 all = (earlier / count + 1) * count;
+    if (earlier + 1 != all)
+        block_until(waiting_for::lock, [&] { return load(hidden_word(words), acquire) >= all; });
+    tell("passes", words);
+    return earlier + 1 == all ? PTHREAD_BARRIER_SERIAL_THREAD : 0;
+}
+
+LOCKLAB_MODEL(int, pthread_once, pthread_once_t *once, void (*work)())
+{
+    if (is_first(hidden_word(once), 1, 2)) {
+        work();
+        perform({.what = verb::store, .target = hidden_word(once), .order = release, .operand = 2});
+    }
+    return 0;
+}
+
+// Of a function's static variable. The compiler's own test reads the first byte.
+LOCKLAB_MODEL(int, __cxa_guard_acquire, void *guard)
+{
+    return is_first(hidden_word(guard), 0x100, 1) ? 1 : 0;
+}
+
+LOCKLAB_MODEL(void, __cxa_guard_release, void *guard)
+{
+    perform({.what = verb::store, .target = hidden_word(guard), .order = release, .operand = 1});
+}
+
+LOCKLAB_MODEL(long, syscall, long number, void *address, int command, u32 value, const timespec *time)
+{
+    execution &run = execution::current();
+    if (number == SYS_gettid)
+        return cpu_id() + 1;
+    const int plain = command & FUTEX_CMD_MASK;
+    const cell word{address, sizeof(u32), form::hidden};
+    if (number == SYS_futex && (plain == FUTEX_WAKE || plain == FUTEX_WAKE_BITSET))
+        return wake(word, min(max(value, 1U), most_threads), run.here());
+    if (number != SYS_futex || (plain != FUTEX_WAIT && plain != FUTEX_WAIT_BITSET))
+        unmodelled(number == SYS_futex ? "a futex command other than wait and wake"
+                                       : "a system call other than futex");
+
+    const nanoseconds limit = time_of(time);
+    const nanoseconds deadline = limit != never && plain == FUTEX_WAIT ? run.self().clock + limit : limit;
+    if (!sleep(word, value, deadline, run.here()))
+        return fail_with(EAGAIN);
+    return run.self().clock >= deadline ? fail_with(ETIMEDOUT) : 0;
+}
+
+} // namespace locklab::model

@@ -1,0 +1,1 @@
+../locklab/linux.h

@@ -1,0 +1,36 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* A module's lock, as a subject of the checker: what locklab.ko would define. */
+#ifndef LOCKLAB_LINUX_LOCK_H
+#define LOCKLAB_LINUX_LOCK_H
+
+#include_next <locklab_lock.h>
+#include <locklab/c_lock.h>
+
+int locklab_register_lock(const struct locklab_lock_ops *ops)
+{
+	const struct locklab_c_lock lock = {
+		.name = ops->name,
+		.lock_size = ops->lock_size,
+		.node_size = ops->node_size,
+		.needs_masking = !(ops->flags & LOCKLAB_LOCK_SLEEPS),
+		.init = ops->init,
+		.init_node = ops->init_node,
+		.lock = ops->lock,
+		.unlock = ops->unlock,
+	};
+
+	locklab_add_c_lock(&lock);
+	return 0;
+}
+
+void locklab_unregister_lock(const struct locklab_lock_ops *ops)
+{
+}
+
+/* The model has no watchdog: a wait that never ends is a violation. */
+bool locklab_keep_waiting(struct locklab_wait *wait)
+{
+	return true;
+}
+
+#endif

@@ -1,0 +1,116 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "plugins/loading.hpp"
+
+#include <dlfcn.h>
+#include <link.h>
+
+#include <deque>
+
+#include "platforms/model/program.hpp"
+#include "platforms/native/runner.hpp"
+#include "plugins/imports.hpp"
+#include "plugins/include/locklab/c_lock.h"
+
+namespace locklab {
+namespace {
+
+std::deque<locklab_c_lock> added_c_locks;
+
+void *open_library(const user_lock &lock)
+{
+    void *library = dlopen(lock.library.c_str(), RTLD_NOW);
+    if (library == nullptr) {
+        const std::string why = dlerror();
+        const std::size_t own_path = why.starts_with(lock.library.string()) ? lock.library.string().size() + 2 : 0;
+        throw input_error("{} cannot be loaded: {}", lock.source.path, why.substr(own_path));
+    }
+    return library;
+}
+
+template <class Entry>
+Entry entry_of(const user_lock &lock)
+{
+    return reinterpret_cast<Entry>(dlsym(open_library(lock), "locklab_plugin_entry"));
+}
+
+model::loaded_code code_of(const user_lock &lock)
+{
+    void *library = open_library(lock);
+    const auto *exports = static_cast<const library_exports *>(dlsym(library, "locklab_library"));
+    model::loaded_code code{
+        .initializers = {exports->first_initializer,
+                         static_cast<usize>(exports->end_of_initializers - exports->first_initializer)},
+        .main = exports->main,
+        .anywhere = exports,
+        .is_linux = lock.source.is_linux};
+
+    link_map *map = nullptr;
+    dlinfo(library, RTLD_DI_LINKMAP, &map);
+    const auto *file = reinterpret_cast<const ElfW(Ehdr) *>(map->l_addr);
+    const auto *segments = reinterpret_cast<const ElfW(Phdr) *>(map->l_addr + file->e_phoff);
+    for (const auto &each : std::span(segments, file->e_phnum)) {
+        if (each.p_type != PT_TLS)
+            continue;
+        code.storage = {reinterpret_cast<void *>(map->l_addr + each.p_vaddr), static_cast<u32>(each.p_filesz)};
+        code.storage_size = static_cast<u32>(min<u64>(each.p_memsz, 1U << 30));
+    }
+    return code;
+}
+
+// With no name past the end.
+model::checkable checkable_in(const user_lock &lock)
+{
+    static const std::string program_name = std::filesystem::path(lock.source.path).stem();
+    static model::client_family c_clients;
+    const model::loaded_code code = code_of(lock);
+    model::checkable found;
+    if (const auto entry = entry_of<bool (*)(usize, model::checkable *)>(lock))
+        entry(lock.index, &found);
+    else if (lock.index < added_c_locks.size())
+        found = {added_c_locks[lock.index].name, &(c_clients = model::clients_of(added_c_locks[lock.index]))};
+    else if (lock.index == 0 && code.main != nullptr)
+        found = {program_name.c_str(), &model::program_family};
+    found.loaded = code;
+    return found;
+}
+
+std::optional<subject> subject_in(const user_lock &lock)
+{
+    if (const auto entry = entry_of<const subject *(*)(usize)>(lock))
+        return entry(lock.index) != nullptr ? std::optional(*entry(lock.index)) : std::nullopt;
+    if (lock.index < added_c_locks.size())
+        return subject_of(added_c_locks[lock.index]);
+    return std::nullopt;
+}
+
+} // namespace
+
+extern "C" void locklab_add_c_lock(const locklab_c_lock *lock)
+{
+    added_c_locks.push_back(*lock);
+}
+
+std::vector<std::string> names_in_library(const user_lock &any)
+{
+    std::vector<std::string> names;
+    for (user_lock lock = any;; ++lock.index) {
+        const char *name = lock.subject.platforms == LOCKLAB_ON_MODEL
+                               ? checkable_in(lock).name
+                               : subject_in(lock).value_or(subject{.name = nullptr}).name;
+        if (name == nullptr)
+            return names;
+        names.emplace_back(name);
+    }
+}
+
+model::checkable load_for_model(const user_lock &lock)
+{
+    return checkable_in(lock);
+}
+
+subject load_for_native(const user_lock &lock)
+{
+    return subject_in(lock).value_or(subject{});
+}
+
+} // namespace locklab
