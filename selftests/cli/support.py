@@ -50,6 +50,10 @@ def results(done, status=0):
     return document(done, status)["results"]
 
 
+def check(*words, status=0):
+    return results(run(LOCKLAB, "check", *words, "--json"), status)
+
+
 def subjects():
     return results(locklab("list --json"))
 

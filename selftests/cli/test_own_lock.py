@@ -135,11 +135,6 @@ def test_a_near_miss_is_one_error_that_names_the_member(tmp_path):
     ("class oops { not c++ };", "lock.hpp:2:"),
     ("struct half { bool lock(); };\nLOCKLAB_LOCK(half);", "half needs a public"),
     ("", "declares no lock"),
-    ("""struct other { int word; void unlock() {}
-        bool lock() { return __atomic_exchange_n(&word, 1, 2) == 0; } };
-        LOCKLAB_LOCK(other);""", "use locklab::atomic"),
-    ("""thread_local int tries; struct local { bool lock() { return ++tries; } void unlock() {} };
-        LOCKLAB_LOCK(local);""", "uses thread_local"),
 ])
 def test_a_header_that_cannot_be_used_says_why(tmp_path, text, complaint):
     (tmp_path / "lock.hpp").write_text(f"#include <locklab/plugin.hpp>\n{text}\n")

@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from support import LOCKLAB, ROOT, results, run
+from support import LOCKLAB, ROOT, check, run
 
 LOCKS = ROOT / "selftests/cli/locks"
 CASES = LOCKS / "verdicts"
@@ -14,10 +14,6 @@ CASES = LOCKS / "verdicts"
 OTHER_LOCK = "using again = whole; LOCKLAB_LOCK(again);\n"
 
 pytestmark = pytest.mark.usefixtures("own_cache")
-
-
-def check(*words, status=0):
-    return results(run(LOCKLAB, "check", *words, "--json"), status)
 
 
 def marked(word):

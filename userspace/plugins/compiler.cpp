@@ -47,7 +47,7 @@ bool is_clang()
 
 // -fsanitize=thread makes the compiler tell of each access. Its library is not linked: see
 // platforms/model/hooks.cpp. A library that saw it defined would annotate itself.
-words flags_for(product wanted, const fs::path &plugins)
+words flags_for(product wanted, bool has_methods, const fs::path &plugins)
 {
     if (wanted == product::native)
         return {"-O2", "-pthread"};
@@ -58,8 +58,9 @@ words flags_for(product wanted, const fs::path &plugins)
                     : words{"--param=tsan-distinguish-volatile=1", "-Wno-tsan",
                             "--param=tsan-instrument-func-entry-exit=0"});
     if (wanted == product::survey)
-        return seen + words{"-O0", "-w", "-fkeep-inline-functions", "-ffunction-sections"};
-    return seen + words{"-O1", "-ftrivial-auto-var-init=pattern", "-fno-omit-frame-pointer",
+        return seen + words{"-O0", "-w", "-ffunction-sections"} + (has_methods ? words{"-fkeep-inline-functions"} : words{});
+    // A loop on an ordinary variable must keep reading it.
+    return seen + (is_clang() ? words{} : words{"-fno-tree-loop-im", "-fno-tree-ch"}) + words{"-O1", "-ftrivial-auto-var-init=pattern", "-fno-omit-frame-pointer",
                         "-fno-strict-aliasing"};
 }
 
@@ -110,7 +111,7 @@ words command_for(const user_source &source, product wanted)
 #endif
     if (source.is_linux)
         command = command + words{"-DLOCKLAB_LINUX", "-I", plugins / "linux", "-I", root / "module/include"};
-    return command + source.flags + flags_for(wanted, plugins) +
+    return command + source.flags + flags_for(wanted, source.shape == source_form::header || source.shape == source_form::as_class, plugins) +
            (source.shape == source_form::header ? words_for_header(source, wanted, root)
                                                 : words_for_other(source, plugins));
 }

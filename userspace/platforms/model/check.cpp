@@ -7,6 +7,7 @@
 #include "platforms/model/explorer.hpp"
 #include "platforms/model/program.hpp"
 #include "platforms/model/sampling.hpp"
+#include "text/error.hpp"
 
 namespace locklab {
 namespace {
@@ -46,6 +47,8 @@ public:
         : plan_(plan), alive_(alive), subject_{*subject.clients, reached_, subject.loaded}
     {
         const client_family &family = subject_.family;
+        if (family.is_program && (!plan.clients.empty() || plan.threads))
+            throw input_error("it has a main(), which is its only client and starts its threads");
         if (family.is_program)
             return;
         for (const std::string &text : plan.clients)

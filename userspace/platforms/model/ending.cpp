@@ -28,9 +28,10 @@ void execution::conclude()
         past_.save(*this, threads[0], after_every_event);
         audit();
     } else if (!some_thread_goes_on() && !failure_) {
+        const bool is_certain = std::ranges::none_of(threads, &thread::can_run);
         past_.rewind(*this, after_every_event);
         phase_ = phase::exploring;
-        blame_hang();
+        blame_hang(is_certain);
     }
 }
 
@@ -78,8 +79,9 @@ bool execution::some_thread_goes_on()
 }
 
 // A thread that waits to join another is not to blame, unless they all do.
-void execution::blame_hang()
+void execution::blame_hang(bool is_certain)
 {
+    const auto ending = static_cast<u32>(steps.size());
     constexpr const char *fates[] = {"waits for ever", "never gets the lock", "is never woken",
                                      "loops for ever"};
     constexpr const char *kinds[] = {"stuck", "deadlock", "lost_wakeup", "endless_loop"};
@@ -100,11 +102,13 @@ void execution::blame_hang()
                              each.id + 1, fate);
     }
     running_ = nullptr;
+    if (!is_certain)
+        story += fmt::format(", as far as the limit of {} further steps shows", most_idle_steps);
     const waiting_for worst = causes.empty()                       ? waiting_for::lock
                               : causes.contains(waiting_for::nothing) ? waiting_for::nothing
                                                                    : *causes.begin();
     failure_ = {failure::cause::fault, kinds[static_cast<u8>(worst)],
-                story.empty() ? "threads wait to join each other" : story};
+                story.empty() ? "threads wait to join each other" : story, {}, ending};
 }
 
 void execution::end_with(failure found)

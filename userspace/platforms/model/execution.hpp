@@ -56,6 +56,7 @@ struct failure {
     const char *kind = "";
     std::string story;
     std::vector<u32> steps; // to blame; none for the whole execution
+    u32 ending = no_step;   // the first of the notes on how each thread hangs
 };
 
 struct exploring_style {
@@ -92,7 +93,7 @@ public:
     void start_threads(phase stage);
     void resume(thread &next);
     void audit();
-    void blame_hang();
+    void blame_hang(bool is_certain);
     void blame_signal(int number);
 
     // For the explorer. The first `unchanged` events are as in the graph that was followed last.

@@ -44,7 +44,7 @@ inline void tell_ending(const execution &run, shared_out::ending how, exploratio
             result.shortfall = shortfall::size;
         if (found->why == failure::cause::fault) {
             result.outcome = verdict::violation;
-            result.trace = trace_of(run, found->steps);
+            result.trace = trace_of(run, *found);
         }
     }
 }

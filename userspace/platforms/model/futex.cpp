@@ -83,12 +83,15 @@ void stay_asleep(execution &run, cell word, nanoseconds deadline, call_site site
 
 // The kernel reads the word and queues under one lock. Here the second read comes after the
 // queueing, and so after every earlier wake; if it differs, the first could have said so.
+// That read follows a full barrier there, so it is at least seq_cst.
 bool sleep(cell word, u64 value, nanoseconds deadline, call_site site)
 {
     execution &run = execution::current();
     thread &self = run.self();
-    const auto differs = [&] { return perform({verb::load, word, relaxed, site}).found != value; };
-    if (differs() || (!run.exploring() && peek(word) != value))
+    const auto differs = [&](memory_order order) {
+        return perform({verb::load, word, order, site}).found != value;
+    };
+    if (differs(relaxed) || (!run.exploring() && peek(word) != value))
         return false;
     if (returns_early(run, word, deadline, site))
         return true;
@@ -96,7 +99,7 @@ bool sleep(cell word, u64 value, nanoseconds deadline, call_site site)
     self.steady = true;
     join_sleepers(run, word, site);
     word.shape = form::hidden;
-    if (differs())
+    if (differs(seq_cst))
         run.stop(status::excused);
     self.steady = false;
     stay_asleep(run, word, deadline, site);

@@ -155,6 +155,13 @@ LOCKLAB_MODEL(int, memcmp, const void *a, const void *b, usize count)
     return std::memcmp(a, b, count);
 }
 
+// std::_Hash_bytes()
+LOCKLAB_MODEL(usize, _ZSt11_Hash_bytesPKvmm, const char *bytes, usize count)
+{
+    reads(bytes, count);
+    return std::hash<std::string_view>()({bytes, count});
+}
+
 LOCKLAB_MODEL(usize, strlen, const char *text)
 {
     reads(text, std::strlen(text) + 1);

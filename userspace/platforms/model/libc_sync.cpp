@@ -366,6 +366,7 @@ LOCKLAB_MODEL(long, syscall, long number, void *address, int command, u32 value,
 
     const nanoseconds limit = time_of(time);
     const nanoseconds deadline = limit != never && plain == FUTEX_WAIT ? run.self().clock + limit : limit;
+    perform({.what = verb::fence, .target = {.shape = form::hidden}, .order = seq_cst});
     if (!sleep(word, value, deadline, run.here()))
         return fail_with(EAGAIN);
     return run.self().clock >= deadline ? fail_with(ETIMEDOUT) : 0;

@@ -49,7 +49,7 @@ bool sampler::take_turn()
         if (run_.has_ended())
             run_.audit();
         else
-            run_.blame_hang();
+            run_.blame_hang(next == nullptr);
         return false;
     }
 

@@ -176,8 +176,8 @@ private:
                      .work = sampler_->steps(),
                      .most_actions = actions,
                      .most_threads = thread_count()});
-            spent += sampler_->steps() + steps_to_start;
-            if (run_->failed())
+            spent += max(sampler_->steps(), sampler_->recent.count() / 4) + steps_to_start;
+            if (run_->failed() || run_->any(status::excused))
                 return;
         }
     }

@@ -32,16 +32,21 @@ std::vector<step> with_sources(const execution &run)
     return steps;
 }
 
-step_list causes_of(const execution &run, const std::vector<step> &steps,
+view causes_of(const execution &run, const step &it)
+{
+    const std::vector<event_id> &own = run.threads[it.thread].events;
+    const usize count = min<usize>(it.position + (it.is_atomic() ? 1 : 0), own.size());
+    return count != 0 ? run.events()[own[count - 1]].causes : view{};
+}
+
+step_list leading_to(const execution &run, const std::vector<step> &steps,
                     const std::vector<u32> &blamed)
 {
     view causes;
     std::array<usize, most_threads> up_to{};
     for (const u32 number : blamed) {
         const step &it = steps[number];
-        const std::vector<event_id> &own = run.threads[it.thread].events;
-        if (const usize count = min<usize>(it.position + (it.is_atomic() ? 1 : 0), own.size()))
-            causes.join(run.events()[own[count - 1]].causes);
+        causes.join(causes_of(run, it));
         up_to[it.thread] = std::max<usize>(up_to[it.thread], number + 1);
     }
 
@@ -76,17 +81,20 @@ step_list involved_in(const std::vector<step> &steps, const std::vector<u32> &bl
 
 class scheduler {
 public:
-    scheduler(const graph &events, step_list steps) : events_(events), left_(std::move(steps)) {}
+    // The steps from `ending` on come last.
+    scheduler(const execution &run, step_list steps, u32 ending)
+        : run_(run), events_(run.events()), left_(std::move(steps)), ending_(ending)
+    {}
 
     // The log's own order agrees with reads-from, so its first step can always be next.
-    step_list arrange(const step *finale)
+    step_list arrange()
     {
         step_list arranged;
         for (u8 thread = 0; !left_.empty();) {
             auto next = std::ranges::find(left_, thread, &step::thread);
-            for (u8 other = 0; !fits(next, finale) && other < most_threads; ++other)
+            for (u8 other = 0; !fits(next) && other < most_threads; ++other)
                 next = std::ranges::find(left_, other, &step::thread);
-            if (!fits(next, finale))
+            if (!fits(next))
                 next = left_.begin();
             thread = (*next)->thread;
             arranged.push_back(*next);
@@ -96,26 +104,29 @@ public:
     }
 
 private:
-    bool fits(step_list::const_iterator next, const step *finale) const
+    bool fits(step_list::const_iterator next) const
     {
-        return next != left_.end() && *next != finale &&
-               std::ranges::none_of(left_, [&](const step *other) {
-                   return other->thread != (*next)->thread && belongs_before(*other, **next);
-               });
+        if (next == left_.end() || (*next)->number >= ending_)
+            return false;
+        const view causes = causes_of(run_, **next);
+        return std::ranges::none_of(left_, [&](const step *other) {
+            return other->thread != (*next)->thread &&
+                   (causes.has(other->thread, other->position) || is_overwritten_by(*other, **next));
+        });
     }
 
-    bool belongs_before(const step &a, const step &b) const
+    bool is_overwritten_by(const step &a, const step &b) const
     {
-        if (b.read != no_event && a.write != no_event && events_[b.read].source == a.write)
-            return true;
         const event_id access = a.write != no_event ? a.write : a.read;
         return b.write != no_event && access != no_event && events_[access].accesses() &&
                events_[access].location == events_[b.write].location &&
                events_.rank_of(events_[access]) < events_[b.write].rank;
     }
 
+    const execution &run_;
     const graph &events_;
     step_list left_;
+    u32 ending_;
 };
 
 // Marks each load that comes after a newer store than the one it read.
@@ -200,6 +211,8 @@ private:
 bool is_internal(const step &it, const step_list &all)
 {
     const form shape = it.target.shape;
+    if (it.what == verb::reclaim)
+        return is_standard_source(resolved(it.site).file);
     if (shape != form::opaque)
         return it.what != verb::note && (shape == form::hidden || shape == form::tag);
     return it.what != verb::write || std::ranges::none_of(all, [&](const step *other) {
@@ -210,16 +223,16 @@ bool is_internal(const step &it, const step_list &all)
 
 } // namespace
 
-std::vector<trace_line> trace_of(const execution &run, const std::vector<u32> &blamed)
+std::vector<trace_line> trace_of(const execution &run, const failure &found)
 {
+    const std::vector<u32> &blamed = found.steps;
     if (run.steps.empty())
         return {};
     const bool has_graph = run.random == nullptr;
     std::vector<step> steps = has_graph ? with_sources(run) : run.steps;
-    step_list shown = has_graph ? causes_of(run, steps, blamed) : involved_in(steps, blamed);
+    step_list shown = has_graph ? leading_to(run, steps, blamed) : involved_in(steps, blamed);
     if (has_graph) {
-        shown = scheduler(run.events(), shown)
-                    .arrange(blamed.empty() ? nullptr : &steps[blamed.back()]);
+        shown = scheduler(run, shown, blamed.empty() ? found.ending : blamed.back()).arrange();
         mark_stale_loads(run.events(), shown, steps);
     }
 

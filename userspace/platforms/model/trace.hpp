@@ -8,8 +8,8 @@
 
 namespace locklab::model {
 
-// The steps that led to those in `blamed`, or all if that is empty. As far as the execution
+// The steps that led to those that are to blame, or all if none is. As far as the execution
 // allows, they are in an order in which each load sees the last store.
-std::vector<trace_line> trace_of(const execution &run, const std::vector<u32> &blamed);
+std::vector<trace_line> trace_of(const execution &run, const failure &found);
 
 } // namespace locklab::model

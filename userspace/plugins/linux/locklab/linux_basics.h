@@ -95,13 +95,20 @@ LOCKLAB_IN_CHECKER void locklab_model___assert_fail(const char *what, const char
 
 #define LOCKLAB_NEVER(condition, words) \
 	((condition) ? (locklab_model___assert_fail(words, __FILE__, __LINE__), 1) : 0)
-#define BUG() locklab_model___assert_fail("BUG() is never reached", __FILE__, __LINE__)
 #define BUG_ON(condition) ((void)LOCKLAB_NEVER(condition, "!(" #condition ")"))
 #define WARN_ON(condition) LOCKLAB_NEVER(condition, "!(" #condition ")")
 #define WARN_ON_ONCE(condition) LOCKLAB_NEVER(condition, "!(" #condition ")")
 #define WARN(condition, ...) WARN_ON(condition)
 #define WARN_ONCE(condition, ...) WARN_ON(condition)
 #define BUILD_BUG_ON(condition) BUG_ON(condition)
+
+/* No macro, since a test may well choose its faulty form with -DBUG. */
+#ifndef BUG
+static __always_inline void BUG(void)
+{
+	abort();
+}
+#endif
 
 #define printk(...) ((void)0)
 #define pr_info(...) ((void)0)
