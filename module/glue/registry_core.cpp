@@ -28,8 +28,9 @@ struct registered {
 
 int locklab_core_add_lock(const locklab_core_lock *lock)
 {
-    subject made = lock->sleeps ? lock_subject<foreign_lock<registered<true>>>(lock->name, lock->summary)
-                                : lock_subject<foreign_lock<registered<false>>>(lock->name, lock->summary);
+    subject made = lock->sleeps
+                       ? lock_subject<foreign_lock<registered<true>>>(lock->name, lock->summary)
+                       : lock_subject<foreign_lock<registered<false>>>(lock->name, lock->summary);
     made.platforms = kernel_only;
     made.implementation = lock;
     const addition result = add_subject(made);

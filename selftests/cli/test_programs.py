@@ -135,25 +135,25 @@ def test_torture_delays_a_class_at_its_own_atomics_and_says_how_to_repeat_it(tmp
 
 
 @pytest.mark.parametrize("case", ["boost_spsc_queue", "boost_stack", "boost_queue",
-                                  "std_semaphore"])
+                                  "std_semaphore", "std_barrier"])
 def test_a_librarys_primitive_hands_data_over(case):
     words = [PROGRAMS / "libraries.cpp", f"-DCASE={case}"]
     assert check(*words)[0]["verdict"] == "ok"
     assert check(*words, "-DBUG", status=1)[0]["kind"] == "data_race"
 
 
-@pytest.mark.parametrize("case", ["std_latch", "std_barrier"])
-def test_libstdcxx_may_miss_a_waiter_that_it_counts(case):
+def test_libstdcxxs_latch_may_miss_a_waiter():
     """GCC 12's stores with release, and then loads the count of waiters: RC11 lets that be stale."""
-    done = run(LOCKLAB, "check", PROGRAMS / "libraries.cpp", f"-DCASE={case}", "--json")
+    done = run(LOCKLAB, "check", PROGRAMS / "libraries.cpp", "-DCASE=std_latch", "--json")
     [result] = json.loads(done.stdout)["results"]
     stale = [step["order"] for step in result["trace"] if step.get("stale")]
     assert result["verdict"] == "ok" or (result["kind"] == "lost_wakeup" and "seq_cst" in stale)
 
 
-def test_concurrency_kit_is_right_only_when_it_is_configured_for_weak_memory():
+def test_concurrency_kit_on_builtins_needs_its_fences_for_weak_memory():
+    """Even then its exchange, which MCS uses, begins with an ordinary read."""
     words = [PROGRAMS / "ck_locks.c", "--threads", "2"]
-    assert [each["verdict"] for each in check(*words, "-DCK_MD_RMO")] == ["ok"] * 3
+    assert [each["kind"] for each in check(*words, "-DCK_MD_RMO", status=1)] == ["", "", "data_race"]
     assert [each["kind"] for each in check(*words, status=1)] == ["data_race"] * 3
 
 

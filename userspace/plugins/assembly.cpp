@@ -67,7 +67,8 @@ bool needs_trap(std::string_view line, bool is_users)
 
 std::string with_text(const std::string &text, const std::string &call)
 {
-    return fmt::format("{}{}.pushsection .rodata\n9090: .string \"{}\"\n.popsection\n", pass_text, call, text);
+    return fmt::format("{}{}.pushsection .rodata\n9090: .string \"{}\"\n.popsection\n", pass_text,
+                       call, text);
 }
 
 class trapper {

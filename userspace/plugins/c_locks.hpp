@@ -35,7 +35,7 @@ auto choose_c_lock(const locklab_c_lock &lock, Use use)
                    : use(type<foreign_lock<c_lock_traits<Masked, false>>>{});
     };
     return lock.needs_masking ? with_masking(constant<has_interrupts>{})
-                                   : with_masking(constant<false>{});
+                              : with_masking(constant<false>{});
 }
 
 } // namespace locklab::inline LOCKLAB_PLATFORM

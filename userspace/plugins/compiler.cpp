@@ -51,17 +51,19 @@ words flags_for(product wanted, bool has_methods, const fs::path &plugins)
 {
     if (wanted == product::native)
         return {"-O2", "-pthread"};
-    const words seen =
-        words{"-g", "-fsanitize=thread", "-U__SANITIZE_THREAD__", "-fno-builtin", "-U_FORTIFY_SOURCE",
-              "-fno-stack-protector", "-include", plugins / "entry/prelude.h"} +
-        (is_clang() ? words{"-mllvm", "-tsan-distinguish-volatile"}
-                    : words{"--param=tsan-distinguish-volatile=1", "-Wno-tsan",
-                            "--param=tsan-instrument-func-entry-exit=0"});
+    const words seen = words{"-g",           "-fsanitize=thread",        "-U__SANITIZE_THREAD__",
+                             "-fno-builtin", "-U_FORTIFY_SOURCE",        "-fno-stack-protector",
+                             "-include",     plugins / "entry/prelude.h"} +
+                       (is_clang() ? words{"-mllvm", "-tsan-distinguish-volatile"}
+                                   : words{"--param=tsan-distinguish-volatile=1", "-Wno-tsan",
+                                           "--param=tsan-instrument-func-entry-exit=0"});
     if (wanted == product::survey)
-        return seen + words{"-O0", "-w", "-ffunction-sections"} + (has_methods ? words{"-fkeep-inline-functions"} : words{});
+        return seen + words{"-O0", "-w", "-ffunction-sections"} +
+               (has_methods ? words{"-fkeep-inline-functions"} : words{});
     // A loop on an ordinary variable must keep reading it.
-    return seen + (is_clang() ? words{} : words{"-fno-tree-loop-im", "-fno-tree-ch"}) + words{"-O1", "-ftrivial-auto-var-init=pattern", "-fno-omit-frame-pointer",
-                        "-fno-strict-aliasing"};
+    return seen + (is_clang() ? words{} : words{"-fno-tree-loop-im", "-fno-tree-ch"}) +
+           words{"-O1", "-ftrivial-auto-var-init=pattern", "-fno-omit-frame-pointer",
+                 "-fno-strict-aliasing"};
 }
 
 // The harness is compiled behind it.
@@ -70,18 +72,28 @@ words words_for_header(const user_source &source, product wanted, const fs::path
     constexpr const char *entries[] = {"native.cpp", "model.cpp", "survey.cpp"};
     const char *platform = wanted == product::native ? "native" : "model";
     return (source.perturbed ? words{"-DLOCKLAB_PERTURBED"} : words{}) +
-           words{"-fno-exceptions", "-fno-rtti", "-Werror=return-type", "-I", root / "module/core",
-                 "-I", root / "userspace", "-I", root / "userspace/platforms" / platform / "seam",
-                 "-include", fs::absolute(source.path),
+           words{"-fno-exceptions",
+                 "-fno-rtti",
+                 "-Werror=return-type",
+                 "-I",
+                 root / "module/core",
+                 "-I",
+                 root / "userspace",
+                 "-I",
+                 root / "userspace/platforms" / platform / "seam",
+                 "-include",
+                 fs::absolute(source.path),
                  root / "userspace/plugins/entry" / entries[static_cast<unsigned>(wanted)]};
 }
 
 words words_for_other(const user_source &source, const fs::path &plugins)
 {
-    const words first = (source.perturbed ? words{"-include", plugins / "entry/perturbed.h"} : words{}) +
-                        words{"-I", plugins / "include"};
+    const words first =
+        (source.perturbed ? words{"-include", plugins / "entry/perturbed.h"} : words{}) +
+        words{"-I", plugins / "include"};
     if (source.shape == source_form::c)
-        return first + words{"-Werror=implicit-function-declaration", "-x", "c", fs::absolute(source.path)};
+        return first +
+               words{"-Werror=implicit-function-declaration", "-x", "c", fs::absolute(source.path)};
     if (source.shape == source_form::cxx)
         return first + words{"-x", "c++", fs::absolute(source.path)};
 
@@ -98,9 +110,9 @@ words command_for(const user_source &source, product wanted)
     const fs::path root = source_root();
     const fs::path plugins = root / "userspace/plugins";
     const std::string usual = source.shape == source_form::c ? "gnu17" : "gnu++20";
-    words command = compiler_command() +
-                    words{"-std=" + (source.standard.empty() ? usual : source.standard), "-fPIC",
-                          "-fvisibility=hidden", "-S"};
+    words command =
+        compiler_command() + words{"-std=" + (source.standard.empty() ? usual : source.standard),
+                                   "-fPIC", "-fvisibility=hidden", "-S"};
     if (!is_clang()) // puts a macro's errors and operations on the user's line
         command.emplace_back("-ftrack-macro-expansion=0");
 #ifdef __x86_64__
@@ -110,8 +122,12 @@ words command_for(const user_source &source, product wanted)
         command.emplace_back("-mtls-dialect=trad");
 #endif
     if (source.is_linux)
-        command = command + words{"-DLOCKLAB_LINUX", "-I", plugins / "linux", "-I", root / "module/include"};
-    return command + source.flags + flags_for(wanted, source.shape == source_form::header || source.shape == source_form::as_class, plugins) +
+        command = command +
+                  words{"-DLOCKLAB_LINUX", "-I", plugins / "linux", "-I", root / "module/include"};
+    return command + source.flags +
+           flags_for(wanted,
+                     source.shape == source_form::header || source.shape == source_form::as_class,
+                     plugins) +
            (source.shape == source_form::header ? words_for_header(source, wanted, root)
                                                 : words_for_other(source, plugins));
 }
@@ -127,11 +143,14 @@ std::string start_of(const std::string &diagnostics)
     for (std::string line; std::getline(text, line);)
         all.push_back(line.size() > widest ? line.substr(0, widest) + "..." : line);
 
-    const auto is_error = [](const std::string &it) { return it.find("error") != std::string::npos; };
+    const auto is_error = [](const std::string &it) {
+        return it.find("error") != std::string::npos;
+    };
     const auto first = static_cast<std::size_t>(std::ranges::find_if(all, is_error) - all.begin());
     std::vector<std::string> shown;
     for (std::size_t i = 0; i < all.size() && shown.size() < most_lines; ++i) {
-        const bool is_near = first == all.size() || (i + context / 2 >= first && i < first + context);
+        const bool is_near =
+            first == all.size() || (i + context / 2 >= first && i < first + context);
         if (all.size() <= most_lines || is_near || is_error(all[i]))
             shown.push_back(all[i]);
     }
@@ -148,8 +167,9 @@ void run_compiler(const words &command, const user_source &source)
                             source.path, done.output);
     if (done.succeeded)
         return;
-    const bool wants_linux = !source.is_linux && (done.output.find("error: linux/") != std::string::npos ||
-                                                  done.output.find("error: asm/") != std::string::npos);
+    const bool wants_linux =
+        !source.is_linux && (done.output.find("error: linux/") != std::string::npos ||
+                             done.output.find("error: asm/") != std::string::npos);
     throw input_error("{} does not compile:\n{}{}", source.path, start_of(done.output),
                       wants_linux ? "\n`locklab check --linux` has the kernel's headers." : "");
 }
@@ -185,8 +205,10 @@ fs::path compile(const user_source &source, product wanted)
     const words command = command_for(source, wanted);
     const auto build = [&](const fs::path &library, const fs::path &dependencies) {
         const fs::path assembly = fs::path(library).replace_extension("s");
-        run_compiler(command + words{"-MMD", "-MT", "lock", "-MF", dependencies, "-o", assembly}, source);
-        run_compiler(compiler_command() + words{"-shared", "-o", library} + prepare(assembly, source, wanted),
+        run_compiler(command + words{"-MMD", "-MT", "lock", "-MF", dependencies, "-o", assembly},
+                     source);
+        run_compiler(compiler_command() + words{"-shared", "-o", library} +
+                         prepare(assembly, source, wanted),
                      source);
     };
     return cached_library(fmt::format("{}\n{}", fmt::join(command, "\n"), locklab_build_id), build);

@@ -35,10 +35,30 @@ bool is_data(const std::string &name)
 
 bool stays(const std::string &name)
 {
-    constexpr std::string_view pure[] = {
-        "_GLOBAL_OFFSET_TABLE_", "__dso_handle", "abs", "labs", "llabs", "ffs", "ffsl", "sqrt", "pow",
-        "log", "log2", "exp", "fabs", "floor", "ceil", "round", "atoi", "atol", "strerror",
-        "__popcountdi2", "__udivti3", "__umodti3", "__divti3", "__modti3"};
+    constexpr std::string_view pure[] = {"_GLOBAL_OFFSET_TABLE_",
+                                         "__dso_handle",
+                                         "abs",
+                                         "labs",
+                                         "llabs",
+                                         "ffs",
+                                         "ffsl",
+                                         "sqrt",
+                                         "pow",
+                                         "log",
+                                         "log2",
+                                         "exp",
+                                         "fabs",
+                                         "floor",
+                                         "ceil",
+                                         "round",
+                                         "atoi",
+                                         "atol",
+                                         "strerror",
+                                         "__popcountdi2",
+                                         "__udivti3",
+                                         "__umodti3",
+                                         "__divti3",
+                                         "__modti3"};
     return std::ranges::count(pure, name) != 0 || is_data(name) ||
            (begins_with_one_of(name, {"locklab_", "_ZN7locklab", "_ZNK7locklab", "__tsan_"}) &&
             is_exported(name));
@@ -61,7 +81,8 @@ std::string words_for(const debug_info::symbol &function)
         return "throwing an exception";
     std::string name = function.name;
     std::erase_if(name, [](char it) { return it == '"' || it == '\\'; });
-    return fmt::format("the call of {}{}", name, name.ends_with(')') || name.ends_with(" const") ? "" : "()");
+    return fmt::format("the call of {}{}", name,
+                       name.ends_with(')') || name.ends_with(" const") ? "" : "()");
 }
 
 } // namespace

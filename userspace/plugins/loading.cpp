@@ -21,7 +21,8 @@ void *open_library(const user_lock &lock)
     void *library = dlopen(lock.library.c_str(), RTLD_NOW);
     if (library == nullptr) {
         const std::string why = dlerror();
-        const std::size_t own_path = why.starts_with(lock.library.string()) ? lock.library.string().size() + 2 : 0;
+        const std::size_t own_path =
+            why.starts_with(lock.library.string()) ? lock.library.string().size() + 2 : 0;
         throw input_error("{} cannot be loaded: {}", lock.source.path, why.substr(own_path));
     }
     return library;
@@ -37,12 +38,12 @@ model::loaded_code code_of(const user_lock &lock)
 {
     void *library = open_library(lock);
     const auto *exports = static_cast<const library_exports *>(dlsym(library, "locklab_library"));
-    model::loaded_code code{
-        .initializers = {exports->first_initializer,
-                         static_cast<usize>(exports->end_of_initializers - exports->first_initializer)},
-        .main = exports->main,
-        .anywhere = exports,
-        .is_linux = lock.source.is_linux};
+    model::loaded_code code{.initializers = {exports->first_initializer,
+                                             static_cast<usize>(exports->end_of_initializers -
+                                                                exports->first_initializer)},
+                            .main = exports->main,
+                            .anywhere = exports,
+                            .is_linux = lock.source.is_linux};
 
     link_map *map = nullptr;
     dlinfo(library, RTLD_DI_LINKMAP, &map);
@@ -51,7 +52,8 @@ model::loaded_code code_of(const user_lock &lock)
     for (const auto &each : std::span(segments, file->e_phnum)) {
         if (each.p_type != PT_TLS)
             continue;
-        code.storage = {reinterpret_cast<void *>(map->l_addr + each.p_vaddr), static_cast<u32>(each.p_filesz)};
+        code.storage = {reinterpret_cast<void *>(map->l_addr + each.p_vaddr),
+                        static_cast<u32>(each.p_filesz)};
         code.storage_size = static_cast<u32>(min<u64>(each.p_memsz, 1U << 30));
     }
     return code;
@@ -67,7 +69,8 @@ model::checkable checkable_in(const user_lock &lock)
     if (const auto entry = entry_of<bool (*)(usize, model::checkable *)>(lock))
         entry(lock.index, &found);
     else if (lock.index < added_c_locks.size())
-        found = {added_c_locks[lock.index].name, &(c_clients = model::clients_of(added_c_locks[lock.index]))};
+        found = {added_c_locks[lock.index].name,
+                 &(c_clients = model::clients_of(added_c_locks[lock.index]))};
     else if (lock.index == 0 && code.main != nullptr)
         found = {program_name.c_str(), &model::program_family};
     found.loaded = code;

@@ -10,16 +10,17 @@ namespace {
 bool is_public_in(dwarf::entry owner, dwarf::entry member)
 {
     const bool is_class = dwarf::tag_of(owner) == DW_TAG_class_type;
-    return dwarf::number_of(member, DW_AT_accessibility, is_class ? DW_ACCESS_private : DW_ACCESS_public) ==
-           DW_ACCESS_public;
+    return dwarf::number_of(member, DW_AT_accessibility,
+                            is_class ? DW_ACCESS_private : DW_ACCESS_public) == DW_ACCESS_public;
 }
 
 bool is_special(dwarf::entry owner, dwarf::entry function)
 {
     const auto bare = [](const std::string &name) { return name.substr(0, name.find('<')); };
     const std::string name = dwarf::name_of(function);
-    return name.starts_with('~') || bare(name) == bare(dwarf::name_of(owner)) || name == "operator=" ||
-           dwarf_hasattr(&function, DW_AT_artificial) != 0 || dwarf_hasattr(&function, DW_AT_deleted) != 0;
+    return name.starts_with('~') || bare(name) == bare(dwarf::name_of(owner)) ||
+           name == "operator=" || dwarf_hasattr(&function, DW_AT_artificial) != 0 ||
+           dwarf_hasattr(&function, DW_AT_deleted) != 0;
 }
 
 class method_finder {
@@ -43,8 +44,8 @@ public:
         for (dwarf::entry each : dwarf::children_of(owner)) {
             const std::string name = dwarf::name_of(each);
             const char *file = dwarf_decl_file(&each);
-            if (dwarf::tag_of(each) != DW_TAG_subprogram || file == nullptr || hidden.contains(name) ||
-                is_special(owner, each))
+            if (dwarf::tag_of(each) != DW_TAG_subprogram || file == nullptr ||
+                hidden.contains(name) || is_special(owner, each))
                 continue;
             hides.insert(name);
             found.push_back({name,
@@ -54,7 +55,8 @@ public:
                              bodies_[dwarf_dieoffset(&each)]});
         }
         for (const dwarf::entry &each : dwarf::children_of(owner)) {
-            if (const auto base = dwarf::type_of(each); base && dwarf::tag_of(each) == DW_TAG_inheritance)
+            if (const auto base = dwarf::type_of(each);
+                base && dwarf::tag_of(each) == DW_TAG_inheritance)
                 collect(*base, is_public && is_public_in(owner, each), hides);
         }
     }

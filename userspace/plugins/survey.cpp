@@ -69,7 +69,8 @@ public:
         const std::string numbered = fmt::format(" locklab_surveyed<{}ul,", lock.index);
         for (std::size_t i = 0; i < symbols_.size(); ++i) {
             const std::string &name = symbols_[i].name;
-            if (name.starts_with("locklab_surveyed_") || name.find(" locklab_surveyed<") != std::string::npos)
+            if (name.starts_with("locklab_surveyed_") ||
+                name.find(" locklab_surveyed<") != std::string::npos)
                 ++locks_;
             if (name.find(numbered) != std::string::npos || name == "locklab_surveyed_class" ||
                 name == "locklab_surveyed_" + lock.subject.name || (name == "main" && locks_ == 0))
@@ -77,7 +78,8 @@ public:
         }
         if (locks_ == 0 || marker_ == symbols_.size())
             return;
-        for (const dwarf::entry &scope : dwarf::scopes_at(info_.dwarf(), symbols_[marker_].address)) {
+        for (const dwarf::entry &scope :
+             dwarf::scopes_at(info_.dwarf(), symbols_[marker_].address)) {
             for (const dwarf::entry &each : dwarf::children_of(scope)) {
                 const auto pointer = dwarf::type_of(each);
                 if (const auto type = pointer ? dwarf::type_of(*pointer) : std::nullopt;
@@ -95,9 +97,11 @@ public:
             const std::string block = line.location.substr(0, plus);
             const bool is_node = block.starts_with("node") && whole_number(block.substr(4));
             if (types_.size() == 2 && (block == "lock" || is_node))
-                line.location = block + dwarf::part_of(types_[is_node ? 1 : 0],
-                                                       whole_number(line.location.substr(plus).erase(0, 1)).value_or(0),
-                                                       line.size);
+                line.location =
+                    block +
+                    dwarf::part_of(types_[is_node ? 1 : 0],
+                                   whole_number(line.location.substr(plus).erase(0, 1)).value_or(0),
+                                   line.size);
         }
     }
 
@@ -106,7 +110,8 @@ public:
         find_sites(reached);
         const symbol_set driven = closure_of(marker_);
         symbol_set relevant = driven;
-        for (const method &each : types_.empty() ? std::vector<method>() : methods_of(info_, types_[0])) {
+        for (const method &each :
+             types_.empty() ? std::vector<method>() : methods_of(info_, types_[0])) {
             const std::size_t body = symbol_at(symbols_, each.address);
             const symbol_set own = closure_of(body);
             relevant.insert(own.begin(), own.end());
@@ -127,7 +132,8 @@ public:
         const bool has_one = locks_ <= 1 && (marker_ == symbols_.size() ||
                                              symbols_[marker_].name != "locklab_surveyed_class");
         for (const site &each : sites_) {
-            if (!each.is_reached && (relevant.contains(each.function) || (has_one && each.place.file == file_)))
+            if (!each.is_reached &&
+                (relevant.contains(each.function) || (has_one && each.place.file == file_)))
                 result.unreached.push_back({each.place.file, each.place.line, each.name});
         }
     }
@@ -143,8 +149,8 @@ private:
     bool is_users(const std::string &file) const
     {
         static const std::string core = source_root() / "module/";
-        return file == file_ || (!file.empty() && !file.starts_with(core) && !is_checkers_source(file) &&
-                                 !is_standard_source(file));
+        return file == file_ || (!file.empty() && !file.starts_with(core) &&
+                                 !is_checkers_source(file) && !is_standard_source(file));
     }
 
     std::string operation_called(std::size_t function) const
@@ -153,7 +159,9 @@ private:
         if (!is_atomics_interface(name))
             return operation_of(name);
         const symbol_set all = closure_of(function);
-        const auto operates = [&](std::size_t it) { return !operation_of(symbols_[it].name).empty(); };
+        const auto operates = [&](std::size_t it) {
+            return !operation_of(symbols_[it].name).empty();
+        };
         return std::ranges::any_of(all, operates) ? last_word_of(name) : "";
     }
 
@@ -164,12 +172,14 @@ private:
             mentions_.emplace(each.from, each.to);
         for (const debug_info::reference &each : all) {
             std::string name = operation_called(each.to);
-            std::vector<source_line> lines = name.empty() ? std::vector<source_line>() : info_.lines_at(each.address);
+            std::vector<source_line> lines =
+                name.empty() ? std::vector<source_line>() : info_.lines_at(each.address);
             std::erase_if(lines, [](const source_line &it) {
                 return is_standard_source(it.file) || is_checkers_source(it.file);
             });
             if (!lines.empty() && is_users(lines[0].file))
-                sites_.push_back({each.from, lines[0], std::move(name), reached.contains(lines[0])});
+                sites_.push_back(
+                    {each.from, lines[0], std::move(name), reached.contains(lines[0])});
         }
 
         // The two builds may put an operation at different columns of its line.
@@ -178,8 +188,10 @@ private:
             known.insert(each.place);
         for (site &each : sites_) {
             for (auto it = reached.lower_bound({each.place.file, each.place.line});
-                 it != reached.end() && it->line == each.place.line && it->file == each.place.file; ++it)
-                each.is_reached = each.is_reached || (each.name == "volatile access" && !known.contains(*it));
+                 it != reached.end() && it->line == each.place.line && it->file == each.place.file;
+                 ++it)
+                each.is_reached =
+                    each.is_reached || (each.name == "volatile access" && !known.contains(*it));
         }
     }
 
@@ -215,13 +227,15 @@ void sort_and_merge(std::vector<source_item> &items)
 
 } // namespace
 
-void add_survey(check_result &result, const user_lock &lock, const std::vector<source_line> &reached)
+void add_survey(check_result &result, const user_lock &lock,
+                const std::vector<source_line> &reached)
 {
     std::optional<surveyed_source> source;
     try {
         source.emplace(lock);
     } catch (const error &) {
-        result.unreached = {{lock.source.path, 0, "any, since it does not compile with -O0 -fkeep-inline-functions"}};
+        result.unreached = {{lock.source.path, 0,
+                             "any, since it does not compile with -O0 -fkeep-inline-functions"}};
         return;
     }
 

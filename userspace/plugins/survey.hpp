@@ -15,6 +15,7 @@
 namespace locklab {
 
 // `reached` has the lines of the operations that ran.
-void add_survey(check_result &result, const user_lock &lock, const std::vector<source_line> &reached);
+void add_survey(check_result &result, const user_lock &lock,
+                const std::vector<source_line> &reached);
 
 } // namespace locklab

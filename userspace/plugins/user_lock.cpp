@@ -31,8 +31,9 @@ const char *advice_for(const user_source &source, std::uint32_t platform)
 {
     if (source.shape == user_source::form::header)
         return "name its class with --class, or end it with LOCKLAB_LOCK(its_class);";
-    return platform == LOCKLAB_ON_MODEL ? "give it a main(), a LOCKLAB_C_LOCK() or a --class"
-                                        : "give it a LOCKLAB_C_LOCK() or a --class; only check runs a main()";
+    return platform == LOCKLAB_ON_MODEL
+               ? "give it a main(), a LOCKLAB_C_LOCK() or a --class"
+               : "give it a LOCKLAB_C_LOCK() or a --class; only check runs a main()";
 }
 
 run_report failed_run(const cpu_list &cpus, const std::string &kind, const std::string &story)

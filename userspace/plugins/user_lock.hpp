@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 //
-// A lock from a user's source, or a whole program. Its code runs only in child processes, so that a crash or an
-// endless loop becomes a report.
+// A lock from a user's source, or a whole program. Its code runs only in child processes, so that a
+// crash or an endless loop becomes a report.
 #pragma once
 
 #include <filesystem>

@@ -69,8 +69,8 @@ std::vector<dwarf::entry> dwarf::scopes_at(Dwarf *file, Dwarf_Addr address)
     const auto [functions, is_new] = functions_of.try_emplace(file);
     for (const entry &unit : is_new ? units_of(file) : std::vector<entry>()) {
         walk(unit, [&, &found = functions->second](entry each) {
-            if (tag_of(each) == DW_TAG_subprogram &&
-                (dwarf_hasattr(&each, DW_AT_low_pc) != 0 || dwarf_hasattr(&each, DW_AT_ranges) != 0))
+            if (tag_of(each) == DW_TAG_subprogram && (dwarf_hasattr(&each, DW_AT_low_pc) != 0 ||
+                                                      dwarf_hasattr(&each, DW_AT_ranges) != 0))
                 found.push_back(each);
             return tag_of(each) != DW_TAG_inlined_subroutine;
         });
@@ -90,7 +90,8 @@ std::vector<source_line> debug_info::lines_at(std::uint64_t address) const
 {
     std::vector<source_line> lines;
     for (dwarf::entry unit : dwarf::units_of(dwarf_)) {
-        Dwarf_Line *row = dwarf_haspc(&unit, address) > 0 ? dwarf_getsrc_die(&unit, address) : nullptr;
+        Dwarf_Line *row =
+            dwarf_haspc(&unit, address) > 0 ? dwarf_getsrc_die(&unit, address) : nullptr;
         int line = 0;
         int column = 0;
         Dwarf_Files *files = nullptr;
@@ -98,10 +99,12 @@ std::vector<source_line> debug_info::lines_at(std::uint64_t address) const
             dwarf_getsrcfiles(&unit, &files, nullptr) != 0)
             continue;
         for (const dwarf::entry &scope : dwarf::scopes_at(dwarf_, address)) {
-            const char *file = dwarf_filesrc(files, dwarf::number_of(scope, DW_AT_call_file), nullptr, nullptr);
+            const char *file =
+                dwarf_filesrc(files, dwarf::number_of(scope, DW_AT_call_file), nullptr, nullptr);
             if (dwarf::tag_of(scope) == DW_TAG_inlined_subroutine && file != nullptr)
-                lines.push_back({file, static_cast<unsigned>(dwarf::number_of(scope, DW_AT_call_line)),
-                                 static_cast<unsigned>(dwarf::number_of(scope, DW_AT_call_column))});
+                lines.push_back(
+                    {file, static_cast<unsigned>(dwarf::number_of(scope, DW_AT_call_line)),
+                     static_cast<unsigned>(dwarf::number_of(scope, DW_AT_call_column))});
         }
         lines.push_back({dwarf_linesrc(row, nullptr, nullptr), static_cast<unsigned>(line),
                          static_cast<unsigned>(column)});
@@ -138,7 +141,8 @@ std::vector<source_line> lines_of_call(const void *code)
 bool is_standard_source(const std::string &file)
 {
     const auto has = [&](const char *part) { return file.find(part) != std::string::npos; };
-    return file.starts_with("/usr/") && (has("/c++/") || has("/gcc/") || has("/bits/") || has("/clang/"));
+    return file.starts_with("/usr/") &&
+           (has("/c++/") || has("/gcc/") || has("/bits/") || has("/clang/"));
 }
 
 bool is_checkers_source(const std::string &file)
@@ -155,10 +159,10 @@ std::vector<debug_info::symbol> debug_info::symbols() const
             GElf_Sym it{};
             gelf_getsym(data, i, &it);
             const char *name = elf_strptr(dwarf_getelf(dwarf_), table.sh_link, it.st_name);
-            if ((it.st_size != 0 && GELF_ST_TYPE(it.st_info) != STT_TLS) || it.st_shndx == SHN_UNDEF)
-                all.push_back(
-                    {demangled(name), name,
-                     it.st_shndx != SHN_UNDEF ? it.st_value : undefined, it.st_size});
+            if ((it.st_size != 0 && GELF_ST_TYPE(it.st_info) != STT_TLS) ||
+                it.st_shndx == SHN_UNDEF)
+                all.push_back({demangled(name), name,
+                               it.st_shndx != SHN_UNDEF ? it.st_value : undefined, it.st_size});
         }
     });
     std::ranges::stable_sort(all, {}, &symbol::address);

@@ -18,7 +18,8 @@ inline std::vector<entry> units_of(Dwarf *file)
 {
     std::vector<entry> all;
     entry unit;
-    for (Dwarf_CU *at = nullptr; dwarf_get_units(file, at, &at, nullptr, nullptr, &unit, nullptr) == 0;)
+    for (Dwarf_CU *at = nullptr;
+         dwarf_get_units(file, at, &at, nullptr, nullptr, &unit, nullptr) == 0;)
         all.push_back(unit);
     return all;
 }

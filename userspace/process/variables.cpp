@@ -51,8 +51,9 @@ std::string part_of(entry type, Dwarf_Word offset, Dwarf_Word size)
         const std::string name = name_of(member);
         const std::string rest = part_of(*its, offset - start, size);
         const bool is_internal = name.starts_with("_M_") || name.starts_with("__");
-        const std::string path = is_internal ? (name == "_M_elems" ? rest : "")
-                                 : name.empty() ? rest : "." + name + rest;
+        const std::string path = is_internal    ? (name == "_M_elems" ? rest : "")
+                                 : name.empty() ? rest
+                                                : "." + name + rest;
         // Of a union's members, the one that fits most closely.
         const Dwarf_Word slack = name.empty() && rest.empty() ? size_of(*its) + 1
                                  : rest.empty()               ? size_of(*its)
@@ -101,9 +102,10 @@ std::string lasting_variable_at(const debug_info &info, bool per_thread, Dwarf_W
             if (dwarf::tag_of(each) != DW_TAG_variable)
                 return name.empty();
             const std::vector<Dwarf_Op> where = location_of(each);
-            const bool fits = per_thread ? where.size() == 2 && (where[1].atom == DW_OP_form_tls_address ||
-                                                                 where[1].atom == DW_OP_GNU_push_tls_address)
-                                         : where.size() == 1 && where[0].atom == DW_OP_addr;
+            const bool fits =
+                per_thread ? where.size() == 2 && (where[1].atom == DW_OP_form_tls_address ||
+                                                   where[1].atom == DW_OP_GNU_push_tls_address)
+                           : where.size() == 1 && where[0].atom == DW_OP_addr;
             if (fits && name.empty())
                 name = name_within(each, place - where[0].number, size);
             return false;
@@ -130,14 +132,16 @@ std::string thread_variable_at(const void *library, std::size_t offset, std::siz
 
 // A local is placed from the frame's canonical address, which on x86-64 is just above its record.
 std::string local_variable_at([[maybe_unused]] const void *code, [[maybe_unused]] const void *frame,
-                              [[maybe_unused]] const void *address, [[maybe_unused]] std::size_t size)
+                              [[maybe_unused]] const void *address,
+                              [[maybe_unused]] std::size_t size)
 {
 #ifdef __x86_64__
     const loaded_file file = is_in_this_program(code) ? loaded_file{} : file_around(code);
     if (file.info == nullptr)
         return "";
     const Dwarf_Addr call = file.offset_of(code) - 1;
-    const auto from_record = reinterpret_cast<Dwarf_Word>(address) - reinterpret_cast<Dwarf_Word>(frame);
+    const auto from_record =
+        reinterpret_cast<Dwarf_Word>(address) - reinterpret_cast<Dwarf_Word>(frame);
     for (const entry &scope : dwarf::scopes_at(file.info->dwarf(), call)) {
         for (const entry &each : dwarf::children_of(scope)) {
             const std::vector<Dwarf_Op> where = location_of(each, call);

@@ -185,10 +185,10 @@ void *last_user(void *id)
 {
 	struct item *it = counted;
 
-	assert(it->value == 0); /* last_user */
+	assert(it->value == 0);
 	if (bug ? atomic_dec_return_relaxed(&it->users.refs) == 0 :
 		  refcount_dec_and_test(&it->users))
-		kfree(it);
+		kfree(it); /* last_user */
 	return NULL;
 }
 

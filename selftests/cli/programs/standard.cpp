@@ -138,7 +138,8 @@ void once()
 void detached()
 {
     static std::atomic<bool> done;
-    [&]() __attribute__((noinline)) {
+    [&]() __attribute__((noinline))
+    {
         std::atomic<int> local[64];
         std::thread([&] {
             local[0] = 1; /* detached */
@@ -146,7 +147,8 @@ void detached()
         }).detach();
         while (!bug && !done) {
         }
-    }();
+    }
+    ();
     while (!done) {
     }
 }

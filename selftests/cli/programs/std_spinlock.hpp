@@ -13,13 +13,20 @@ public:
     void lock()
     {
         while (busy_.exchange(true, std::memory_order_acquire))
-            while (busy_.load(std::memory_order_relaxed)) {}
+            while (busy_.load(std::memory_order_relaxed)) {
+            }
     }
     bool try_lock() { return !busy_.exchange(true, std::memory_order_acquire); }
 #ifdef BUG
-    void unlock() { busy_.store(false, std::memory_order_relaxed); }
+    void unlock()
+    {
+        busy_.store(false, std::memory_order_relaxed);
+    }
 #else
-    void unlock() { busy_.store(false, std::memory_order_release); }
+    void unlock()
+    {
+        busy_.store(false, std::memory_order_release);
+    }
 #endif
 
 private:

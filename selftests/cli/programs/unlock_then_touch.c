@@ -5,7 +5,9 @@
 #include <pthread.h>
 #include <stdlib.h>
 
-struct object { int held, waiters, users; };
+struct object {
+	int held, waiters, users;
+};
 
 static void *drop(void *argument)
 {

@@ -47,8 +47,8 @@ void offer_users_locks(sweep &lists, const arguments &given, std::vector<user_lo
         for (const user_lock &lock : plugins) {
             if (std::ranges::count(choice->choices, lock.subject.name) != 0 &&
                 std::ranges::count(swept->values, lock.subject.name) != 0)
-                throw input_error("{}: {} already has a lock called {}", lock.source.path, subject.name,
-                                  lock.subject.name);
+                throw input_error("{}: {} already has a lock called {}", lock.source.path,
+                                  subject.name, lock.subject.name);
             choice->choices.push_back(lock.subject.name);
         }
     }
@@ -148,21 +148,20 @@ command bench_command()
         .operand = "SUBJECT",
         .operand_help = "Subjects from `locklab list`; natively, also headers with your own locks",
         .options = with_source_options({
-                {"--on", "PLATFORM", "kernel or native", "kernel"},
-                {"--threads", "LIST",
-                 "Numbers of threads [one for each CPU; 4 or more for a buffer]"},
-                cpus_option(),
-                {"--duration", "TIME", "Length of each run", "200ms"},
-                {"--hold", "LIST", "Times inside the critical section", "0"},
-                {"--think", "LIST", "Times between a thread's operations", "0"},
-                repeat_option("3"),
-                {"--irq", "LIST", "Handlers that contend too: softirq, hardirq"},
-                {"--via", "WAY", "Who issues the operations: kthread, ioctl or uring [kthread]"},
-                {"--set", "NAME=LIST", "A subject's own parameter; see `locklab list SUBJECT`", "",
-                 true},
-                {"--watchdog", "TIME", "A wait this long with no progress is a violation", "2s"},
-                {"--perturb", "SEED", "Inject delays and fall quiet, as a round of torture does"},
-            }),
+            {"--on", "PLATFORM", "kernel or native", "kernel"},
+            {"--threads", "LIST", "Numbers of threads [one for each CPU; 4 or more for a buffer]"},
+            cpus_option(),
+            {"--duration", "TIME", "Length of each run", "200ms"},
+            {"--hold", "LIST", "Times inside the critical section", "0"},
+            {"--think", "LIST", "Times between a thread's operations", "0"},
+            repeat_option("3"),
+            {"--irq", "LIST", "Handlers that contend too: softirq, hardirq"},
+            {"--via", "WAY", "Who issues the operations: kthread, ioctl or uring [kthread]"},
+            {"--set", "NAME=LIST", "A subject's own parameter; see `locklab list SUBJECT`", "",
+             true},
+            {"--watchdog", "TIME", "A wait this long with no progress is a violation", "2s"},
+            {"--perturb", "SEED", "Inject delays and fall quiet, as a round of torture does"},
+        }),
         .prints = output_forms::table_json_csv,
         .examples = "  locklab bench ticket mcs linux_raw_spinlock --threads 1,2\n"
                     "  locklab bench adaptive --irq softirq,hardirq --hold 0,500ns\n"

@@ -105,13 +105,12 @@ exit_code check(const arguments &given)
 
 command check_command()
 {
-    return {
-        .name = "check",
-        .summary =
-            "Model-check subjects: every RC11 execution of small clients, and long random ones",
-        .operand = "SUBJECT",
-        .operand_help = "Subjects from `locklab list`, or your own locks and programs",
-        .options = with_source_options({
+    return {.name = "check",
+            .summary =
+                "Model-check subjects: every RC11 execution of small clients, and long random ones",
+            .operand = "SUBJECT",
+            .operand_help = "Subjects from `locklab list`, or your own locks and programs",
+            .options = with_source_options({
                 {"--threads", "N", "Up to so many, 1 to 8 [2, and more while a few seconds allow]"},
                 {"--strict", "", "Exit with 3 if anything was unreached, uncalled or cut short"},
                 {"--weaken", "", "Try a weaker order in place of each memory order"},
@@ -121,17 +120,17 @@ command check_command()
                 {"--seed", "N", "The first seed of the random executions", "0"},
                 {"--jobs", "N", "Processes to explore with [one for each CPU]"},
                 {"--all", "", "Every subject that is on the model platform"},
-                    {"--linux", "", "Supply the kernel's headers, and use its memory model"},
+                {"--linux", "", "Supply the kernel's headers, and use its memory model"},
             }),
-        .prints = output_forms::table_json,
-        .examples = "  locklab check mcs --threads 3\n"
-                    "  locklab check broken_peterson\n"
-                    "  locklab check my_lock.hpp --weaken\n"
+            .prints = output_forms::table_json,
+            .examples = "  locklab check mcs --threads 3\n"
+                        "  locklab check broken_peterson\n"
+                        "  locklab check my_lock.hpp --weaken\n"
                         "  locklab check my_mutex.hpp --class app::spinlock\n"
                         "  locklab check test.c -DTHREADS=3\n"
-                    "  locklab check stack_hazard --client 'first: put | take put | take'",
-        .run = check,
-        .saved = true};
+                        "  locklab check stack_hazard --client 'first: put | take put | take'",
+            .run = check,
+            .saved = true};
 }
 
 } // namespace locklab

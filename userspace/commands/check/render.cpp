@@ -164,7 +164,10 @@ std::string random_as_text(const sampled &random)
         return "";
     return fmt::format("  At random, which proves less: no fault in {} executions, of up to {} "
                        "threads{}{}{}.\n",
-                       found.executions, random.most_threads, random.most_actions > random.most_threads ? fmt::format(" and {} actions", random.most_actions) : "",
+                       found.executions, random.most_threads,
+                       random.most_actions > random.most_threads
+                           ? fmt::format(" and {} actions", random.most_actions)
+                           : "",
                        found.story.empty() ? "" : "; then ", found.story);
 }
 
@@ -274,7 +277,7 @@ json check_json(const check_result &result)
                {"unreached", array_of(result.unreached, item_json)},
                {"uncalled", array_of(result.uncalled, item_json)},
                {"assumptions", result.assumptions},
-{"fully_covered", result.outcome() == verdict::ok && !result.has_gaps()},
+               {"fully_covered", result.outcome() == verdict::ok && !result.has_gaps()},
                {"weakenings", array_of(result.weakenings, weakening_json)}};
     entry.update(failure_json(result.decisive()));
     return entry;
@@ -286,7 +289,8 @@ std::string bounds_as_text(const std::vector<check_result> &results)
 {
     return fmt::format("\"ok\" covers every {} execution of the clients shown, within these "
                        "bounds:\n  {}\n",
-                       has_linux(results) ? "LKMM" : "RC11", fmt::join(checker_bounds(results), "\n  "));
+                       has_linux(results) ? "LKMM" : "RC11",
+                       fmt::join(checker_bounds(results), "\n  "));
 }
 
 std::string as_text(const check_result &result)
@@ -305,7 +309,8 @@ std::string as_text(const check_result &result)
 std::string as_json(const environment &machine, const std::vector<check_result> &results)
 {
     return envelope("check", machine, array_of(results, check_json),
-                    {{"memory_model", has_linux(results) ? "LKMM" : "RC11"}, {"bounds", checker_bounds(results)}});
+                    {{"memory_model", has_linux(results) ? "LKMM" : "RC11"},
+                     {"bounds", checker_bounds(results)}});
 }
 
 } // namespace locklab

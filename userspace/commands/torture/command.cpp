@@ -87,7 +87,8 @@ std::string command_for(const torture_plan &plan, const arguments &given)
     return fmt::format(
         "locklab torture {}--on {} --cpus {} --duration {} --watchdog {} --seed {}{}{}", operands,
         given["--on"].text, format_cpus(plan.cpus), format_duration(plan.length),
-        format_duration(plan.watchdog), plan.seed, plan.removable.empty() ? "" : " --hotplug", source_flags(given));
+        format_duration(plan.watchdog), plan.seed, plan.removable.empty() ? "" : " --hotplug",
+        source_flags(given));
 }
 
 exit_code torture(const arguments &typed)
@@ -118,14 +119,14 @@ command torture_command()
             .operand_help = "Only these, or the locks in these headers [all that are not broken, "
                             "and the request queue]",
             .options = with_source_options({
-                    {"--duration", "TIME", "For how long", "1min"},
-                    {"--seed", "N", "Decides every round [a random one]"},
-                    {"--hotplug", "", "Also take CPUs offline, and bring them back"},
-                    {"--watchdog", "TIME",
-                     "A wait this long with no progress is a violation [8s; natively 2s]"},
-                    {"--on", "PLATFORM", "kernel or native [kernel; native for a header]"},
-                    cpus_option(),
-                }),
+                {"--duration", "TIME", "For how long", "1min"},
+                {"--seed", "N", "Decides every round [a random one]"},
+                {"--hotplug", "", "Also take CPUs offline, and bring them back"},
+                {"--watchdog", "TIME",
+                 "A wait this long with no progress is a violation [8s; natively 2s]"},
+                {"--on", "PLATFORM", "kernel or native [kernel; native for a header]"},
+                cpus_option(),
+            }),
             .prints = output_forms::table_json_csv,
             .examples = "  locklab torture --duration 20min --hotplug\n"
                         "  locklab torture my_lock.hpp --duration 10s\n"

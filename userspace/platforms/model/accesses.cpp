@@ -194,8 +194,12 @@ void finish_volatile_now(execution &run)
     const u64 value = peek(last.target);
     std::memcpy(const_cast<void *>(last.target.address), &last.before, last.target.size);
     if (last.writes)
-        perform({.what = verb::store, .target = last.target, .order = relaxed, .site = last.site,
-                 .operand = value, .is_late = true});
+        perform({.what = verb::store,
+                 .target = last.target,
+                 .order = relaxed,
+                 .site = last.site,
+                 .operand = value,
+                 .is_late = true});
 }
 
 void *allocate(usize bytes)

@@ -150,7 +150,8 @@ private:
             if (done.result.shortfall == shortfall::quota)
                 style.reduces = true;
             else if (done.result.executions != 0 || done.result.cut_short == 0 ||
-                     done.result.outcome == verdict::violation || !exchange(style.cuts_loops, false))
+                     done.result.outcome == verdict::violation ||
+                     !exchange(style.cuts_loops, false))
                 break;
         }
         retry(whole, limits, style, done);

@@ -24,7 +24,8 @@ struct check_plan {
 
 struct checked_here {
     check_result result;
-    std::vector<source_line> reached; // by an atomic operation that ran, or by a call that led to one
+    std::vector<source_line>
+        reached; // by an atomic operation that ran, or by a call that led to one
 };
 
 // In this process, which the subject may corrupt. `alive` is called now and then.

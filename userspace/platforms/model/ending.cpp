@@ -104,11 +104,14 @@ void execution::blame_hang(bool is_certain)
     running_ = nullptr;
     if (!is_certain)
         story += fmt::format(", as far as the limit of {} further steps shows", most_idle_steps);
-    const waiting_for worst = causes.empty()                       ? waiting_for::lock
+    const waiting_for worst = causes.empty()                          ? waiting_for::lock
                               : causes.contains(waiting_for::nothing) ? waiting_for::nothing
-                                                                   : *causes.begin();
-    failure_ = {failure::cause::fault, kinds[static_cast<u8>(worst)],
-                story.empty() ? "threads wait to join each other" : story, {}, ending};
+                                                                      : *causes.begin();
+    failure_ = {failure::cause::fault,
+                kinds[static_cast<u8>(worst)],
+                story.empty() ? "threads wait to join each other" : story,
+                {},
+                ending};
 }
 
 void execution::end_with(failure found)
@@ -165,8 +168,9 @@ void execution::blame_conflict(u32 earlier, const step &later)
     if (first.what == verb::reclaim || later.what == verb::reclaim) {
         const bool pooled = world.owns(later.target.address) || world.owns(first.target.address);
         it.kind = pooled ? "use_after_reclamation" : "use_after_free";
-        it.story = pooled ? "a node is used, and nothing orders that before its reclamation"
-                          : "a block of the heap is used, and nothing orders that before it is freed";
+        it.story = pooled
+                       ? "a node is used, and nothing orders that before its reclamation"
+                       : "a block of the heap is used, and nothing orders that before it is freed";
     } else if (named != nullptr && named->exclusive && may_overlap) {
         it.kind = "two_holders";
         it.story = both + " hold the lock at once";
@@ -187,7 +191,9 @@ void execution::blame_signal(int number)
                                                      : fmt::format("thread {}", self().id + 1);
     // A program may well compute for that long.
     failure_ = {loops && subject.family.is_program ? failure::cause::limit : failure::cause::fault,
-                loops && subject.family.is_program ? "" : loops ? "endless_loop" : "crash",
+                loops && subject.family.is_program ? ""
+                : loops                            ? "endless_loop"
+                                                   : "crash",
                 loops ? who + " loops for over a second, and uses no atomic"
                       : fmt::format("{} crashes with SIG{}", who, sigabbrev_np(number))};
     self().unfinished = {};

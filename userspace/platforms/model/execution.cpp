@@ -106,7 +106,8 @@ void execution::set_up()
         return;
     }
     for (u32 id = 0; id < most_threads; ++id)
-        std::copy_n(static_cast<const char *>(code.storage.address), code.storage.size, storage_of(id));
+        std::copy_n(static_cast<const char *>(code.storage.address), code.storage.size,
+                    storage_of(id));
     sleepers_ = {zeroed<u64>(world, most_words_slept_on), most_words_slept_on};
     for (thread &each : threads) {
         static_cast<thread_state &>(each) = {};

@@ -134,7 +134,7 @@ public:
     [[noreturn]] void fail(const char *kind, std::string story, call_site site = {});
     [[noreturn]] void give_up(std::string story);
     [[noreturn]] void meet_limit(std::string story); // which only drops a random execution
-    [[noreturn]] void start_again(); // having added to the subject's facts
+    [[noreturn]] void start_again();                 // having added to the subject's facts
 
     // A word beside each that is slept on, for its sleepers.
     cell sleepers_of(const void *word);

@@ -90,7 +90,10 @@ private:
         while (!run_.failed()) {
             thread *asking = run_.next_to_ask();
             if (asking == nullptr) {
-                own_.executions += run_.has_ended() && !run_.any(status::excused) && !run_.any(status::outdated) ? 1 : 0;
+                own_.executions +=
+                    run_.has_ended() && !run_.any(status::excused) && !run_.any(status::outdated)
+                        ? 1
+                        : 0;
                 own_.cut_short += run_.any(status::cut_short) ? 1 : 0;
                 run_.conclude();
                 return;
@@ -188,7 +191,8 @@ public:
             done.result.symmetric = begin(run_);
             explorer &first = explorer_.emplace(run_, done.total);
             for (tasks_.emplace_back(run_.kernel != nullptr); !run_.failed() && !tasks_.empty() &&
-                                   tasks_.size() < enough_tasks && how == ending::done;) {
+                                                              tasks_.size() < enough_tasks &&
+                                                              how == ending::done;) {
                 if (!limits.keep_going())
                     how = ending::stopped;
                 else if (done.total.work > limits.quota)

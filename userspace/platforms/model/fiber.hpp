@@ -40,7 +40,8 @@ public:
     template <class Use>
     void for_each_frame(const void *frame, Use use) const
     {
-        for (const auto *at = static_cast<const frame_record *>(frame); at != nullptr; at = at->caller) {
+        for (const auto *at = static_cast<const frame_record *>(frame); at != nullptr;
+             at = at->caller) {
             use(at, at->returns_to);
             if (at->caller <= at || at->caller >= outermost_)
                 return;

@@ -102,8 +102,8 @@ void execution::answer(thread &asking, event_id id)
 // hang: the graph in which it reads a newer value is explored too.
 bool execution::is_dead_end(const thread &stopped) const
 {
-    if (stopped.state == status::requesting || stopped.state == status::gated || stopped.state == status::finished ||
-        stopped.events.empty())
+    if (stopped.state == status::requesting || stopped.state == status::gated ||
+        stopped.state == status::finished || stopped.events.empty())
         return false;
     const event_id last =
         stopped.state == status::outdated ? stopped.confirming.load : stopped.events.back();
@@ -125,7 +125,8 @@ const event &execution::take_part(request &next)
     if (!same_request(it, next.wanted))
         give_up(not_deterministic);
     if (kernel != nullptr && static_cast<u32>(id) + most_threads >= most_kernel_events)
-        meet_limit(fmt::format("it took more than {} atomic steps", most_kernel_events - most_threads));
+        meet_limit(
+            fmt::format("it took more than {} atomic steps", most_kernel_events - most_threads));
     ++me.position;
     me.pivot = next.is_pivot ? static_cast<u16>(me.position) : me.pivot;
     me.learn(it.value);

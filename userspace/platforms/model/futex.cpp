@@ -121,7 +121,8 @@ u32 wake(cell word, u32 most, call_site site)
     u32 woken = 0;
     for (; queue != 0 && woken < most; queue >>= digit_bits, ++woken) {
         run.note("wakes thread {}", queue & digit_mask, site, word);
-        perform({verb::fetch_add, wake_ups_of(run.threads[(queue & digit_mask) - 1]), release, site, 1});
+        perform({verb::fetch_add, wake_ups_of(run.threads[(queue & digit_mask) - 1]), release, site,
+                 1});
     }
     return woken;
 }

@@ -22,7 +22,8 @@ cell atomic_at(const volatile T *address)
 }
 
 template <class T>
-T operate(verb what, const volatile T *address, T operand, int order, u64 (*change)(u64, u64) = nullptr)
+T operate(verb what, const volatile T *address, T operand, int order,
+          u64 (*change)(u64, u64) = nullptr)
 {
     return static_cast<T>(perform({.what = what,
                                    .target = atomic_at(address),
@@ -46,7 +47,8 @@ outcome compare(volatile T *address, T expected, T desired, int success, int fai
 }
 
 template <class T>
-int compare_and_tell(volatile T *address, T *expected, T desired, int success, int failure, bool weak)
+int compare_and_tell(volatile T *address, T *expected, T desired, int success, int failure,
+                     bool weak)
 {
     touch(verb::read, {expected, sizeof(T), form::opaque});
     const outcome done = compare(address, *expected, desired, success, failure, weak);
@@ -84,7 +86,8 @@ ACCESS(vptr_read, touch, read, sizeof(void *))
 ACCESS(vptr_update, touch, write, sizeof(void *), void * /*table*/)
 
 #define UPDATE(bits, name, ...)                                                                    \
-    extern "C" u##bits __tsan_atomic##bits##_##name(volatile u##bits *at, u##bits operand, int order) \
+    extern "C" u##bits __tsan_atomic##bits##_##name(volatile u##bits *at, u##bits operand,         \
+                                                    int order)                                     \
     {                                                                                              \
         return operate(__VA_ARGS__);                                                               \
     }
@@ -115,7 +118,8 @@ ACCESS(vptr_update, touch, write, sizeof(void *), void * /*table*/)
     extern "C" u##bits __tsan_atomic##bits##_compare_exchange_val(                                 \
         volatile u##bits *at, u##bits expected, u##bits desired, int success, int failure)         \
     {                                                                                              \
-        return static_cast<u##bits>(compare(at, expected, desired, success, failure, false).found); \
+        return static_cast<u##bits>(                                                               \
+            compare(at, expected, desired, success, failure, false).found);                        \
     }
 
 ATOMICS_OF_SIZE(8)

@@ -73,7 +73,8 @@ extern "C" const void *locklab_linux_per_cpu(const void *address, int cpu, bool 
         unmodelled("a per-CPU variable that DEFINE_PER_CPU() did not make");
     if (cpu >= static_cast<int>(most_threads))
         run.fail("crash", "it asks for a variable of a CPU that there is not", run.here());
-    const auto offset = static_cast<const char *>(address) - static_cast<const char *>(holder->storage.address);
+    const auto offset =
+        static_cast<const char *>(address) - static_cast<const char *>(holder->storage.address);
     if (cpu < 0)
         return static_cast<const char *>(run.self().storage.address) + offset;
 

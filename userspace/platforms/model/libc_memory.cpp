@@ -39,7 +39,8 @@ void *scribbled_on(void *block, usize bytes)
 void *zeroed_block(usize bytes, usize alignment)
 {
     if (!execution::is_running())
-        return std::memset(std::aligned_alloc(alignment, (bytes / alignment + 1) * alignment), 0, bytes);
+        return std::memset(std::aligned_alloc(alignment, (bytes / alignment + 1) * alignment), 0,
+                           bytes);
     execution &run = execution::current();
     ++run.self().own_changes;
     void *block = run.self().blocks.take(bytes, max<usize>(alignment, 16), run.changes);

@@ -96,7 +96,8 @@ LOCKLAB_MODEL(int, sleep, unsigned seconds)
 
 LOCKLAB_MODEL(int, nanosleep, const timespec *length)
 {
-    return locklab_model_usleep(static_cast<unsigned>(min<u64>(time_of(length).count / 1000 + 1, ~0U)));
+    return locklab_model_usleep(
+        static_cast<unsigned>(min<u64>(time_of(length).count / 1000 + 1, ~0U)));
 }
 
 LOCKLAB_MODEL(int, rand, void)

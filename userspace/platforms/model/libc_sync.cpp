@@ -77,12 +77,14 @@ bool try_to_lower(sem_t *semaphore)
                   [](u64 old, u64) { return old != 0 ? old - 1 : old; }) != 0;
 }
 
-// A word that goes from 0 through `begun` to `done`. True for the one thread that is to do the work.
+// A word that goes from 0 through `begun` to `done`. True for the one thread that is to do the
+// work.
 bool is_first(cell word, u64 begun, u64 done)
 {
     bool first = false;
-    block_until(waiting_for::lock,
-                [&] { return (load(word, acquire) & done) != 0 || (first = replace(word, 0, begun)); });
+    block_until(waiting_for::lock, [&] {
+        return (load(word, acquire) & done) != 0 || (first = replace(word, 0, begun));
+    });
     return first;
 }
 
@@ -110,7 +112,8 @@ void unlock_word(cell word, barrier as)
         fail("release_by_non_holder", "a thread unlocks a lock that it does not hold");
 }
 
-LOCKLAB_MODEL(int, pthread_mutex_init, pthread_mutex_t *mutex, const pthread_mutexattr_t *attributes)
+LOCKLAB_MODEL(int, pthread_mutex_init, pthread_mutex_t *mutex,
+              const pthread_mutexattr_t *attributes)
 {
     clear(mutex);
     return attributes != nullptr ? pthread_mutexattr_gettype(attributes, &mutex->__data.__kind) : 0;
@@ -215,7 +218,8 @@ LOCKLAB_MODEL(int, pthread_rwlock_trywrlock, pthread_rwlock_t *lock)
 LOCKLAB_MODEL(int, pthread_rwlock_unlock, pthread_rwlock_t *lock)
 {
     tell("unlocks", lock);
-    if (update(hidden_word(lock), release, [](u64 old, u64) { return old == writer ? 0 : old - 1; }) == 0)
+    if (update(hidden_word(lock), release,
+               [](u64 old, u64) { return old == writer ? 0 : old - 1; }) == 0)
         fail("release_by_non_holder", "a thread unlocks a lock that nobody holds");
     return 0;
 }
@@ -301,7 +305,10 @@ LOCKLAB_MODEL(int, sem_timedwait, sem_t *semaphore, const timespec *deadline)
 LOCKLAB_MODEL(int, sem_post, sem_t *semaphore)
 {
     tell("posts", semaphore);
-    perform({.what = verb::fetch_add, .target = hidden_word(semaphore), .order = release, .operand = 1});
+    perform({.what = verb::fetch_add,
+             .target = hidden_word(semaphore),
+             .order = release,
+             .operand = 1});
     return 0;
 }
 
@@ -323,7 +330,9 @@ LOCKLAB_MODEL(int, pthread_barrier_wait, u32 *words)
 {
     const u64 count = words[1];
     const u64 earlier =
-        perform({.what = verb::fetch_add, .target = hidden_word(words), .order = acq_rel, .operand = 1}).found;
+        perform(
+            {.what = verb::fetch_add, .target = hidden_word(words), .order = acq_rel, .operand = 1})
+            .found;
     const u64 all = (earlier / count + 1) * count;
     if (earlier + 1 != all)
         block_until(waiting_for::lock, [&] { return load(hidden_word(words), acquire) >= all; });
@@ -351,7 +360,8 @@ LOCKLAB_MODEL(void, __cxa_guard_release, void *guard)
     perform({.what = verb::store, .target = hidden_word(guard), .order = release, .operand = 1});
 }
 
-LOCKLAB_MODEL(long, syscall, long number, void *address, int command, u32 value, const timespec *time)
+LOCKLAB_MODEL(long, syscall, long number, void *address, int command, u32 value,
+              const timespec *time)
 {
     execution &run = execution::current();
     if (number == SYS_gettid)
@@ -365,7 +375,8 @@ LOCKLAB_MODEL(long, syscall, long number, void *address, int command, u32 value,
                                        : "a system call other than futex");
 
     const nanoseconds limit = time_of(time);
-    const nanoseconds deadline = limit != never && plain == FUTEX_WAIT ? run.self().clock + limit : limit;
+    const nanoseconds deadline =
+        limit != never && plain == FUTEX_WAIT ? run.self().clock + limit : limit;
     perform({.what = verb::fence, .target = {.shape = form::hidden}, .order = seq_cst});
     if (!sleep(word, value, deadline, run.here()))
         return fail_with(EAGAIN);

@@ -152,7 +152,8 @@ LOCKLAB_MODEL(int, sched_getcpu, void)
     return static_cast<int>(cpu_id());
 }
 
-LOCKLAB_MODEL(int, __cxa_thread_atexit, void (*function)(void *), void *argument, void * /*library*/)
+LOCKLAB_MODEL(int, __cxa_thread_atexit, void (*function)(void *), void *argument,
+              void * /*library*/)
 {
     thread &self = execution::current().self();
     auto *made = static_cast<exit_handler *>(heap_allocate(sizeof(exit_handler)));
@@ -162,7 +163,8 @@ LOCKLAB_MODEL(int, __cxa_thread_atexit, void (*function)(void *), void *argument
 }
 
 // std::thread::_M_start_thread(unique_ptr<_State>, void (*)()). A std::thread is its handle.
-LOCKLAB_MODEL(void, _ZNSt6thread15_M_start_threadESt10unique_ptrINS_6_StateESt14default_deleteIS1_EEPFvvE,
+LOCKLAB_MODEL(void,
+              _ZNSt6thread15_M_start_threadESt10unique_ptrINS_6_StateESt14default_deleteIS1_EEPFvvE,
               pthread_t *self, std::thread::_State **state)
 {
     std::thread::_State *owned = *state;

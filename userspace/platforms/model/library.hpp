@@ -49,7 +49,8 @@ void block_until(waiting_for what, Ready ready)
 inline void tell(const char *what, const volatile void *about, u64 number = 0)
 {
     execution &run = execution::current();
-    run.note(what, number, run.here(), {const_cast<const void *>(about), about != nullptr ? 1U : 0U});
+    run.note(what, number, run.here(),
+             {const_cast<const void *>(about), about != nullptr ? 1U : 0U});
 }
 
 // An ordinary write, on the subject's behalf.

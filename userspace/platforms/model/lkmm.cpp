@@ -44,9 +44,10 @@ public:
     {
         pairs cumulative = rfe_.or_nothing().then(mb_or_release_);
         cumulative |= wmb_or_unlock_lock_;
-        const pairs prop = overwrite_.or_nothing()
-                               .then(cumulative.then(rmw_sequence_.or_nothing()).repeated().or_nothing())
-                               .then(rfe_.or_nothing());
+        const pairs prop =
+            overwrite_.or_nothing()
+                .then(cumulative.then(rmw_sequence_.or_nothing()).repeated().or_nothing())
+                .then(rfe_.or_nothing());
         pairs order = prop.then(mb_);
         order |= ppo_;
         order |= rfe_;
@@ -147,7 +148,9 @@ private:
         wmb_or_unlock_lock_[id] = so_far.by_unlock_lock | (writes ? so_far.by_wmb : set());
         ppo_[id] = ((mb_or_release_[id] | wmb_or_unlock_lock_[id]) & of_thread_[it.thread]) |
                    so_far.by_acquire |
-                   (writes ? so_far.reads : it.as != barrier::no_return ? so_far.by_rmb : set());
+                   (writes                        ? so_far.reads
+                    : it.as != barrier::no_return ? so_far.by_rmb
+                                                  : set());
         if (it.depends_on != 0)
             ppo_[id][ids_[it.thread][it.depends_on - 1U]] = true;
         add_communication(id);

@@ -17,8 +17,8 @@ constexpr usize with_heaps = capacity + usize{most_threads} * memory::heap_size;
 } // namespace
 
 memory::memory()
-    : base_(static_cast<char *>(
-          mmap(nullptr, with_heaps, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0)))
+    : base_(static_cast<char *>(mmap(nullptr, with_heaps, PROT_READ | PROT_WRITE,
+                                     MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0)))
 {
     if (base_ == MAP_FAILED)
         throw std::bad_alloc();

@@ -36,10 +36,10 @@ enum class form : u8 {
     number, // or a pointer
     signed_number,
     unknown, // either of those
-    tagged, // a pointer, with a count above it
-    tag,    // the same word, read for its count alone
-    opaque, // bytes that the compiler's instrumentation saw
-    hidden, // the checker's own
+    tagged,  // a pointer, with a count above it
+    tag,     // the same word, read for its count alone
+    opaque,  // bytes that the compiler's instrumentation saw
+    hidden,  // the checker's own
 };
 
 // What the Linux kernel's memory model knows of an operation, beyond an order: see lkmm.hpp.
@@ -177,8 +177,8 @@ struct client_family {
 struct loaded_code {
     span<void (*const)()> initializers; // of its static variables, which have not been run
     int (*main)(int, char **, char **) = nullptr;
-    cell storage;         // what each thread's own variables start as
-    u32 storage_size = 0; // with those that start as zero
+    cell storage;                   // what each thread's own variables start as
+    u32 storage_size = 0;           // with those that start as zero
     const void *anywhere = nullptr; // in the library
     bool is_linux = false;
 };

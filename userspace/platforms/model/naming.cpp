@@ -54,7 +54,8 @@ cell object_around(const execution &run, u64 pointer)
         return named->block;
     if (run.world.owns(address))
         return {address - reach / 2, reach};
-    const std::span<const char> variable = static_object_around(run.subject.loaded.anywhere, address);
+    const std::span<const char> variable =
+        static_object_around(run.subject.loaded.anywhere, address);
     return {variable.data(), static_cast<u32>(variable.size())};
 }
 
@@ -64,18 +65,20 @@ std::string namer::of_variable(const void *address, u32 size)
     const void *library = run_.subject.loaded.anywhere;
     for (const thread &each : run_.threads) {
         if (contains(each.storage, address)) {
-            const std::string name = thread_variable_at(library, distance(each.storage.address, address), size);
+            const std::string name =
+                thread_variable_at(library, distance(each.storage.address, address), size);
             return name.empty() ? "" : fmt::format("{} of thread {}", name, each.id + 1);
         }
         if (!each.body.owns(address) || each.state == status::finished)
             continue;
         std::string name;
         const void *inner = nullptr;
-        each.body.for_each_frame(each.body.innermost_frame(), [&](const void *frame, const void *returns_to) {
-            if (name.empty() && inner != nullptr)
-                name = local_variable_at(inner, frame, address, size);
-            inner = returns_to;
-        });
+        each.body.for_each_frame(each.body.innermost_frame(),
+                                 [&](const void *frame, const void *returns_to) {
+                                     if (name.empty() && inner != nullptr)
+                                         name = local_variable_at(inner, frame, address, size);
+                                     inner = returns_to;
+                                 });
         return name;
     }
     return static_variable_at(library, address, size);
@@ -114,8 +117,9 @@ std::string namer::of_value(cell holder, u64 value)
     if (is_address(value))
         return '&' + of_address(reinterpret_cast<const void *>(value), 0);
     // A small negative number is likelier than so large a one.
-    const bool looks_negative = holder.shape == form::unknown && holder.size >= sizeof(u32) &&
- (value + 4096) << (64 - 8 * holder.size) >> (64 - 8 * holder.size) < 4096;
+    const bool looks_negative =
+        holder.shape == form::unknown && holder.size >= sizeof(u32) &&
+        (value + 4096) << (64 - 8 * holder.size) >> (64 - 8 * holder.size) < 4096;
     if (holder.shape != form::signed_number && !looks_negative)
         return std::to_string(value);
     const u32 spare = 64 - 8 * holder.size;

@@ -50,19 +50,20 @@ void through_graph(execution &run, const operation &op, shadow::word &in, step &
     thread &self = run.self();
     const u32 shift = 8 * offset_in_word(op.target.address);
     const bool is_store = op.what == verb::store;
-    request next{{.what = is_store ? event::kind::write : event::kind::read,
-                  .updates = op.what != verb::load && !op.is_spurious,
-                  .compares = op.what == verb::compare_exchange,
-                  .mixed = in.joined != 0,
- .as = op.as,
- .depends_on = run.kernel != nullptr ? run.kernel->source_of(self, op.target) : u16{0},
-                  .order = op.order,
-                  .otherwise = op.what == verb::compare_exchange ? op.failure : op.order,
-                  .bits = bits_in_word(op.target),
-                  .expected = op.expected << shift,
-                  .value = op.operand << shift & bits_in_word(op.target)},
-                 in.whole_of(op.target),
-                 &in};
+    request next{
+        {.what = is_store ? event::kind::write : event::kind::read,
+         .updates = op.what != verb::load && !op.is_spurious,
+         .compares = op.what == verb::compare_exchange,
+         .mixed = in.joined != 0,
+         .as = op.as,
+         .depends_on = run.kernel != nullptr ? run.kernel->source_of(self, op.target) : u16{0},
+         .order = op.order,
+         .otherwise = op.what == verb::compare_exchange ? op.failure : op.order,
+         .bits = bits_in_word(op.target),
+         .expected = op.expected << shift,
+         .value = op.operand << shift & bits_in_word(op.target)},
+        in.whole_of(op.target),
+        &in};
     next.is_pivot = is_pivot(self, op);
     if (is_store && next.whole.size == op.target.size) {
         done.written = next.wanted.value >> shift;
@@ -88,7 +89,8 @@ void through_graph(execution &run, const operation &op, shadow::word &in, step &
     if (!decide(op, done))
         return;
     if (!is_store && done.written == done.found) {
-        if (!run.style.reduces || run.kernel != nullptr || releases(op.order) || self.has_release_fence)
+        if (!run.style.reduces || run.kernel != nullptr || releases(op.order) ||
+            self.has_release_fence)
             self.deferred = {read_id, op.order, next.unit};
         return;
     }
@@ -119,7 +121,10 @@ step watched(execution &run, const operation &asked)
     done.position = self.position;
     if (op.what == verb::fence) {
         if (run.exploring()) {
-            request next{{.what = event::kind::fence, .as = op.as, .order = op.order, .otherwise = op.order}};
+            request next{{.what = event::kind::fence,
+                          .as = op.as,
+                          .order = op.order,
+                          .otherwise = op.order}};
             run.take_part(next);
             done.read = self.events.back();
             self.has_release_fence = self.has_release_fence || releases(op.order);

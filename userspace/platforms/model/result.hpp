@@ -57,7 +57,8 @@ struct exploration {
     // Whether it is worth looking further.
     bool leaves_room() const
     {
-        return outcome == verdict::ok || shortfall == locklab::shortfall::budget || shortfall == locklab::shortfall::size;
+        return outcome == verdict::ok || shortfall == locklab::shortfall::budget ||
+               shortfall == locklab::shortfall::size;
     }
 
     auto fields()
@@ -116,8 +117,8 @@ struct check_result {
 
     auto fields()
     {
-        return std::tie(subject, file, clients, skipped, random, unreached, uncalled, assumptions, is_linux, weakenings,
-                        duration_ns);
+        return std::tie(subject, file, clients, skipped, random, unreached, uncalled, assumptions,
+                        is_linux, weakenings, duration_ns);
     }
 
     // It is enough for either part to find a fault, or something that the model lacks.

@@ -125,8 +125,9 @@ public:
              --threads) {
             sampler_.reset();
             run_.reset();
-            script_ = subject_.family.is_program ? program_script()
-                                                 : script_for(seed_, threads, plan_, subject_.family);
+            script_ = subject_.family.is_program
+                          ? program_script()
+                          : script_for(seed_, threads, plan_, subject_.family);
             run_.emplace(subject_, script_);
             do {
                 own = before;
@@ -167,7 +168,8 @@ private:
         run_->set_up();
         round_ = 0;
         for (u64 spent = 0; !run_->failed() && spent < shape_of(seed_).steps; ++round_) {
-            if (!sampler_.emplace(*run_, schedule_for(seed_, round_, subject_.family.is_program)).run(go_on))
+            if (!sampler_.emplace(*run_, schedule_for(seed_, round_, subject_.family.is_program))
+                     .run(go_on))
                 return;
             u64 actions = 0;
             for (const thread &each : run_->threads)
@@ -186,7 +188,8 @@ private:
     {
         run_safely(*run_, [&] {
             run_->set_up();
-            sampler_.emplace(*run_, schedule_for(seed_, round_, subject_.family.is_program), picker).run([] { return true; });
+            sampler_.emplace(*run_, schedule_for(seed_, round_, subject_.family.is_program), picker)
+                .run([] { return true; });
         });
     }
 

@@ -145,7 +145,8 @@ void shadow::note(word &in, u8 bytes, const step &next, precedence before, findi
         const u32 position = old->last->count - 1;
         const bool ordered =
             old->thread == next.thread || before.seen.has(old->thread, position) ||
- (before.more != nullptr && of_kind(*before.more, old->kind).has(old->thread, position)) ||
+            (before.more != nullptr &&
+             of_kind(*before.more, old->kind).has(old->thread, position)) ||
             (old->kind == writing && has_observed(in, next.thread, old->thread, position));
         const bool gone = freed && (old->kind & reclaiming) != 0 && next.what != verb::reuse;
         if ((!ordered || gone) && (found.earlier == nothing || old->last->step > found.earlier))

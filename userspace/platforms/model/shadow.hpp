@@ -89,10 +89,10 @@ public:
         usize number = 0;
         record *records = nullptr;
         atomic_unit *units = nullptr;
-        u8 joined = 0;      // bit N: bytes N and N + 1 are known to belong to one unit
-        bool is_shared = false;           // it is on a stack, and another thread has used it
-        bool had_own_volatile = false;    // its own thread's volatile access was taken as ordinary
-        undoable<u8> freed; // a mask of bytes
+        u8 joined = 0;                 // bit N: bytes N and N + 1 are known to belong to one unit
+        bool is_shared = false;        // it is on a stack, and another thread has used it
+        bool had_own_volatile = false; // its own thread's volatile access was taken as ordinary
+        undoable<u8> freed;            // a mask of bytes
         journal::epoch kept_in = 0;
 
         // The smallest cell that covers `part`, and that no known access cuts across.

@@ -17,9 +17,9 @@ struct step {
     memory_order order = relaxed;
     u64 found = 0;
     u64 written = 0;
-    bool failed = false;        // a compare-exchange
+    bool failed = false; // a compare-exchange
     barrier as = barrier::none;
-    const char *note = "";      // "{}" stands for `found`
+    const char *note = ""; // "{}" stands for `found`
 
     // In a graph.
     event_id read = no_event; // or the fence

@@ -33,7 +33,8 @@ bool find_leaders(execution &run)
     const script &plan = run.plan;
     const cell first = run.first_own;
     const bool may_be = first.address != nullptr && run.style.reduces && plan.first.empty() &&
-                        !run.subject.known.asks_for_cpu && run.changes.mark() == run.changes_before_client;
+                        !run.subject.known.asks_for_cpu &&
+                        run.changes.mark() == run.changes_before_client;
     bool any = false;
     for (thread &each : run.threads) {
         each.own = {static_cast<const char *>(first.address) + usize{each.id} * first.size,

@@ -21,8 +21,8 @@ inline bool is_pivot(const thread &self, const operation &op)
 {
     return (self.leads || self.leader != thread::nobody) && self.pivot == 0 &&
            op.what != verb::load && op.what != verb::compare_exchange &&
-           op.target.shape != form::hidden && !contains(self.own, op.target.address) && !contains(self.storage, op.target.address) &&
- !self.blocks.owns(op.target.address) &&
+           op.target.shape != form::hidden && !contains(self.own, op.target.address) &&
+           !contains(self.storage, op.target.address) && !self.blocks.owns(op.target.address) &&
            !self.body.owns(op.target.address);
 }
 

@@ -107,7 +107,7 @@ struct thread_state {
     u32 novelties = 0;   // it did an operation that was no repetition
     u32 sleeps = 0;
     u32 quiet_reads = 0; // ordinary ones, since it did anything else
-    u64 drift = 0; // what others have added to the digest of its stack
+    u64 drift = 0;       // what others have added to the digest of its stack
 
     u32 waits = 0; // spin_until() may nest
     u32 try_began = 0;

@@ -40,7 +40,7 @@ view causes_of(const execution &run, const step &it)
 }
 
 step_list leading_to(const execution &run, const std::vector<step> &steps,
-                    const std::vector<u32> &blamed)
+                     const std::vector<u32> &blamed)
 {
     view causes;
     std::array<usize, most_threads> up_to{};
@@ -111,7 +111,8 @@ private:
         const view causes = causes_of(run_, **next);
         return std::ranges::none_of(left_, [&](const step *other) {
             return other->thread != (*next)->thread &&
-                   (causes.has(other->thread, other->position) || is_overwritten_by(*other, **next));
+                   (causes.has(other->thread, other->position) ||
+                    is_overwritten_by(*other, **next));
         });
     }
 
@@ -147,13 +148,18 @@ void mark_stale_loads(const graph &events, const step_list &arranged, std::vecto
 
 const char *operation_in(const step &it, const execution &run)
 {
-    constexpr const char *barriers[] = {"smp_wmb", "smp_rmb", "smp_mb__before_atomic", "smp_mb__after_atomic",
-                                        "smp_mb__after_spinlock", "smp_mb__after_unlock_lock"};
+    constexpr const char *barriers[] = {"smp_wmb",
+                                        "smp_rmb",
+                                        "smp_mb__before_atomic",
+                                        "smp_mb__after_atomic",
+                                        "smp_mb__after_spinlock",
+                                        "smp_mb__after_unlock_lock"};
     if (it.what == verb::fence && it.as != barrier::none)
         return barriers[static_cast<u8>(it.as) - 1];
     if (it.what == verb::fence && it.order == seq_cst && run.kernel != nullptr)
         return "smp_mb";
-    return it.what == verb::reclaim && !run.world.owns(it.target.address) ? "free" : name_of(it.what);
+    return it.what == verb::reclaim && !run.world.owns(it.target.address) ? "free"
+                                                                          : name_of(it.what);
 }
 
 class narrator {
@@ -164,8 +170,8 @@ public:
     {
         const call_site place = resolved(it.site);
         trace_line line{it.thread + 1U, it.where != context::task, place.file, place.line};
-        line.operation =
-            it.what == verb::note ? fmt::format(fmt::runtime(it.note), it.found) : operation_in(it, run_);
+        line.operation = it.what == verb::note ? fmt::format(fmt::runtime(it.note), it.found)
+                                               : operation_in(it, run_);
         if (it.target.address != nullptr)
             line.location = names_.of_address(it.target.address, line.size = it.target.size);
         if (it.is_atomic() && (it.what != verb::fence || it.as == barrier::none))

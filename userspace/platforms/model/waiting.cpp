@@ -167,7 +167,8 @@ void count_operation(execution &run, const operation &op, u64 identity, const st
     if (done.stores() && (op.what == verb::store || done.written != done.found)) {
         ++self.effects;
         self.surprises += done.loads() && self.repeats.has_changed(op.target, done.found) ? 1 : 0;
-        if (self.repeats.record_effect(identity) > most_equal_effects && run.exploring() && run.style.cuts_loops) {
+        if (self.repeats.record_effect(identity) > most_equal_effects && run.exploring() &&
+            run.style.cuts_loops) {
             self.waits_at = self.waits != 0 ? self.waits_at : op.site;
             run.stop(status::cut_short);
         }

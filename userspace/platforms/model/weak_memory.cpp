@@ -62,7 +62,8 @@ void weak_memory::perform(execution &run, const operation &asked, shadow::word &
         done.order = done.failed ? asked.failure : asked.order;
         if (u32 &since = old.known_since.counts[self.id]; since == 0)
             since = now;
-        (acquires(done.failed ? op.failure : op.order) ? self.seen : acquirable_[self.id]).join(old.released);
+        (acquires(done.failed ? op.failure : op.order) ? self.seen : acquirable_[self.id])
+            .join(old.released);
         if (age == 0)
             unit.now.change(run.changes).observe(self.id);
     }

@@ -55,8 +55,9 @@ struct either {
         return it->method();                                                                       \
     }                                                                                              \
     template <class Lock>                                                                          \
-    auto call_##method(Lock *it, typename std::conditional<std::is_same<node, no_node>::value,     \
-                                                           Lock, node>::type *own)                 \
+    auto call_##method(                                                                            \
+        Lock *it,                                                                                  \
+        typename std::conditional<std::is_same<node, no_node>::value, Lock, node>::type *own)      \
         ->decltype(it->method(either{own}))                                                        \
     {                                                                                              \
         return it->method(either{own});                                                            \

@@ -57,8 +57,8 @@ private:
 };
 
 template <class Client>
-inline constexpr model::client_family family_of{Client::actions,       Client::scripts,
-                                                Client::least_threads, Client::for_handlers,
-                                                Client::longest_mix, false,   monitored<Client>::make};
+inline constexpr model::client_family family_of{
+    Client::actions,     Client::scripts, Client::least_threads,  Client::for_handlers,
+    Client::longest_mix, false,           monitored<Client>::make};
 
 } // namespace locklab::inline LOCKLAB_PLATFORM

@@ -65,8 +65,8 @@ void locklab_add_c_lock(const struct locklab_c_lock *lock);
 		unlock_it; \
 	} \
 	static const struct locklab_c_lock locklab_lock_of_##id = { \
-		#id, sizeof(type), node_bytes, LOCKLAB_MASKS, locklab_init_##id, 0, \
-		locklab_lock_##id, try_it, locklab_unlock_##id \
+		#id, sizeof(type),	node_bytes, LOCKLAB_MASKS,	locklab_init_##id, \
+		0,   locklab_lock_##id, try_it,	    locklab_unlock_##id \
 	}; \
 	LOCKLAB_ON_LOAD static void locklab_add_##id(void) \
 	{ \

@@ -71,7 +71,8 @@ enum {
 	((void)locklab_linux_operation(LOCKLAB_FENCE, 0, 0, 0, 0, order, barrier))
 
 #define READ_ONCE(place) LOCKLAB_DO(LOCKLAB_LOAD, &(place), 0, 0, LOCKLAB_RELAXED)
-#define WRITE_ONCE(place, value) ((void)LOCKLAB_PUT(LOCKLAB_STORE, &(place), value, LOCKLAB_RELAXED))
+#define WRITE_ONCE(place, value) \
+	((void)LOCKLAB_PUT(LOCKLAB_STORE, &(place), value, LOCKLAB_RELAXED))
 #define smp_load_acquire(pointer) LOCKLAB_DO(LOCKLAB_LOAD, pointer, 0, 0, LOCKLAB_ACQUIRE)
 #define smp_store_release(pointer, value) \
 	((void)LOCKLAB_PUT(LOCKLAB_STORE, pointer, value, LOCKLAB_RELEASE))
@@ -121,9 +122,12 @@ LOCKLAB_IN_CHECKER void synchronize_rcu_expedited(void);
 #define cmpxchg_acquire(pointer, old, value) LOCKLAB_CMPXCHG(pointer, old, value, LOCKLAB_ACQUIRE)
 #define cmpxchg_release(pointer, old, value) LOCKLAB_CMPXCHG(pointer, old, value, LOCKLAB_RELEASE)
 #define try_cmpxchg(pointer, old, value) LOCKLAB_TRY_CMPXCHG(pointer, old, value, LOCKLAB_FULL)
-#define try_cmpxchg_relaxed(pointer, old, value) LOCKLAB_TRY_CMPXCHG(pointer, old, value, LOCKLAB_RELAXED)
-#define try_cmpxchg_acquire(pointer, old, value) LOCKLAB_TRY_CMPXCHG(pointer, old, value, LOCKLAB_ACQUIRE)
-#define try_cmpxchg_release(pointer, old, value) LOCKLAB_TRY_CMPXCHG(pointer, old, value, LOCKLAB_RELEASE)
+#define try_cmpxchg_relaxed(pointer, old, value) \
+	LOCKLAB_TRY_CMPXCHG(pointer, old, value, LOCKLAB_RELAXED)
+#define try_cmpxchg_acquire(pointer, old, value) \
+	LOCKLAB_TRY_CMPXCHG(pointer, old, value, LOCKLAB_ACQUIRE)
+#define try_cmpxchg_release(pointer, old, value) \
+	LOCKLAB_TRY_CMPXCHG(pointer, old, value, LOCKLAB_RELEASE)
 #define cmpxchg64 cmpxchg
 
 #define LOCKLAB_FUNCTION static __always_inline
@@ -202,7 +206,8 @@ LOCKLAB_IN_CHECKER void synchronize_rcu_expedited(void);
 	LOCKLAB_IS(bool, name##_inc_and_test(name##_t *it), !name##_inc_return(it)) \
 	LOCKLAB_IS(bool, name##_dec_and_test(name##_t *it), !name##_dec_return(it)) \
 	LOCKLAB_IS(bool, name##_sub_and_test(type by, name##_t *it), !name##_sub_return(by, it)) \
-	LOCKLAB_IS(bool, name##_add_negative(type by, name##_t *it), name##_add_return(by, it) < 0) \
+	LOCKLAB_IS(bool, name##_add_negative(type by, name##_t *it), \
+		   name##_add_return(by, it) < 0) \
 	LOCKLAB_IS(type, name##_fetch_add_unless(name##_t *it, type by, type is), \
 		   LOCKLAB_ADD_UNLESS(name, type, by, old == is)) \
 	LOCKLAB_IS(bool, name##_add_unless(name##_t *it, type by, type is), \
@@ -215,21 +220,29 @@ LOCKLAB_ATOMIC(atomic, int)
 LOCKLAB_ATOMIC(atomic64, s64)
 LOCKLAB_ATOMIC(atomic_long, long)
 
-#define ATOMIC_INIT(value) { (value) }
+#define ATOMIC_INIT(value) \
+	{ \
+		(value) \
+	}
 #define ATOMIC64_INIT ATOMIC_INIT
 #define ATOMIC_LONG_INIT ATOMIC_INIT
 #define atomic_cond_read_relaxed(it, condition) smp_cond_load_relaxed(&(it)->counter, condition)
 #define atomic_cond_read_acquire(it, condition) smp_cond_load_acquire(&(it)->counter, condition)
 #define atomic64_cond_read_relaxed(it, condition) smp_cond_load_relaxed(&(it)->counter, condition)
 #define atomic64_cond_read_acquire(it, condition) smp_cond_load_acquire(&(it)->counter, condition)
-#define atomic_long_cond_read_relaxed(it, condition) smp_cond_load_relaxed(&(it)->counter, condition)
-#define atomic_long_cond_read_acquire(it, condition) smp_cond_load_acquire(&(it)->counter, condition)
+#define atomic_long_cond_read_relaxed(it, condition) \
+	smp_cond_load_relaxed(&(it)->counter, condition)
+#define atomic_long_cond_read_acquire(it, condition) \
+	smp_cond_load_acquire(&(it)->counter, condition)
 
 typedef struct {
 	atomic_t refs;
 } refcount_t;
 
-#define REFCOUNT_INIT(value) { ATOMIC_INIT(value) }
+#define REFCOUNT_INIT(value) \
+	{ \
+		ATOMIC_INIT(value) \
+	}
 #define refcount_set(it, value) atomic_set(&(it)->refs, value)
 #define refcount_read(it) ((unsigned int)atomic_read(&(it)->refs))
 #define refcount_inc(it) BUG_ON(!atomic_fetch_inc_relaxed(&(it)->refs))

@@ -2,7 +2,8 @@
 /* CPUs, their interrupts and their variables; and spinlocks and mutexes. Each thread is a CPU. */
 
 LOCKLAB_IN_CHECKER int locklab_linux_cpu(void);
-LOCKLAB_IN_CHECKER void *locklab_linux_per_cpu(const volatile void *address, int cpu, bool constant);
+LOCKLAB_IN_CHECKER void *locklab_linux_per_cpu(const volatile void *address, int cpu,
+					       bool constant);
 LOCKLAB_IN_CHECKER unsigned long locklab_linux_irq_save(void);
 LOCKLAB_IN_CHECKER void locklab_linux_irq_restore(unsigned long flags);
 LOCKLAB_IN_CHECKER bool locklab_linux_irq_enabled(void);
@@ -86,7 +87,10 @@ typedef struct {
 	u32 __holder;
 } spinlock_t, raw_spinlock_t;
 
-#define __SPIN_LOCK_UNLOCKED(name) { 0 }
+#define __SPIN_LOCK_UNLOCKED(name) \
+	{ \
+		0 \
+	}
 #define DEFINE_SPINLOCK(name) spinlock_t name = __SPIN_LOCK_UNLOCKED(name)
 #define spin_lock_init(lock) ((void)((lock)->__holder = 0))
 #define spin_lock(lock) locklab_linux_lock(&(lock)->__holder)

@@ -209,9 +209,7 @@ private:
 
 LOCKLAB_OPERATION inline void fence(memory_order order, call_site site = call_site::here())
 {
-    model::perform({.what = model::verb::fence,
-                    .order = order,
-                    .site = site});
+    model::perform({.what = model::verb::fence, .order = order, .site = site});
 }
 
 } // namespace locklab::inline LOCKLAB_PLATFORM
