@@ -33,7 +33,7 @@ install: build/locklab
 	$(Q)install -D -m 644 -t "$$to/share/locklab" userspace/results/result.schema.json
 	$(Q)install -D -m 644 -t "$$to/share/doc/locklab" README.md
 	$(Q)install -D -m 644 -t "$$to/share/doc/locklab/docs" docs/*
-	$(Q)install -D -m 644 -t "$$to/share/doc/locklab/examples" examples/my_lock.hpp
+	$(Q)install -D -m 644 -t "$$to/share/doc/locklab/examples" examples/my_lock.hpp examples/spinlock.hpp
 	$(Q)install -D -m 644 packaging/completion.bash "$$to/share/bash-completion/completions/locklab"
 	$(Q)umask 022 && mkdir -p "$$to/share/pkgconfig" "$$to/share/man/man1" && \
 		{ printf 'prefix=%s\n' "$$prefix" | sed 's/ /\\ /g'; sed 's/@RELEASE@/$(release)/' packaging/locklab.pc; } \

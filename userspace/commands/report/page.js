@@ -292,7 +292,8 @@ function draw() {
     figures("The queue's figures", queue.points, ["requests/s", "completed", "latency p50", "p99.9", "max"], result => [
         count(result.requests_per_second), result.completed,
         ...["p50", "p999", "max"].map(field => time(result.latency_ns?.[field]))]);
-    figures("Model checking", check.points, ["verdict", "executions"], result => [result.verdict, count(result.executions)]);
+    figures("Model checking", check.points, ["verdict", "executions"], result => [
+        result.verdict === "ok" && result.fully_covered === false ? "ok, with gaps" : result.verdict, count(result.executions)]);
     figures("Torture", torture.points, ["rounds", "operations", "warnings"], result => [
         result.rounds, count(result.operations), result.warnings?.join("; ")]);
     environments();
