@@ -31,10 +31,17 @@ clang-format:
 	$(Q)clang-format --dry-run --Werror $(c_style) $(c_files)
 
 # yield() is wrong in most drivers, but here it is one of the things that are studied.
+# The headers that stand in for the kernel's define what it tells others not to, and the checker's
+# inputs are wrong on purpose.
+checkpatch = $(kernel_tools)/scripts/checkpatch.pl --no-tree --quiet --terse --no-summary --show-types
+lent_or_checked := $(filter userspace/plugins/% selftests/cli/programs/%,$(c_files))
+as_they_must_be := NEW_TYPEDEFS VOLATILE MEMORY_BARRIER MACRO_ARG_UNUSED COMPLEX_MACRO SPACING \
+	MACRO_WITH_FLOW_CONTROL PREFER_DEFINED_ATTRIBUTE_MACRO USE_LOCKDEP PRINTK_WITHOUT_KERN_LEVEL \
+	IS_ENABLED_CONFIG EXPORT_SYMBOL
 checkpatch:
 	$(call say,CHECK,checkpatch)
-	$(Q)$(kernel_tools)/scripts/checkpatch.pl --no-tree --quiet --terse --no-summary --show-types \
-		--ignore YIELD --file $(c_files)
+	$(Q)$(checkpatch) --ignore YIELD --file $(filter-out $(lent_or_checked),$(c_files))
+	$(Q)$(checkpatch) --ignore "$$(echo $(as_they_must_be) | tr ' ' ,)" --file $(lent_or_checked)
 
 # Kbuild ignores a checker's exit code, so anything that it prints is a failure.
 sparse: module-6.12
@@ -56,7 +63,7 @@ mypy:
 # clang-tidy sees each file as its own build does. A stamp spares those that have not changed.
 # A feature's test is meant not to compile on some kernels.
 tidy_sources := $(filter-out module/glue/features/%,$(filter %.c %.cpp,$(all_files))) \
-	$(wildcard examples/*.hpp module/core/kinds/*/client.hpp selftests/cli/locks/*.hpp)
+	$(wildcard examples/*.hpp module/core/kinds/*/client.hpp selftests/cli/*/*.hpp selftests/cli/locks/*/*/*.hpp)
 clang-tidy: $(tidy_sources:%=build/lint/%.ok)
 
 glue_includes = -Iuapi -Imodule/bridge -Imodule/glue
@@ -69,8 +76,13 @@ build/lint/%.ok: tidy_flags = $(cxx_flags)
 build/lint/userspace/platforms/model/on_model/% build/lint/%/client.hpp.ok \
 build/lint/selftests/unit/checker/% \
 build/lint/userspace/plugins/entry/model.cpp.ok build/lint/userspace/plugins/entry/survey.cpp.ok: seam := model
+build/lint/userspace/plugins/entry/class.cpp.ok: tidy_flags = -std=c++11 -Iuserspace/plugins/include
+build/lint/selftests/cli/programs/%.cpp.ok: tidy_flags = -std=gnu++20 '-DCASE()='
 build/lint/selftests/%.c.ok: tidy_flags = -D_GNU_SOURCE -Iuapi \
 	-isystem $(kernel_tools)/tools/testing/selftests
+build/lint/selftests/cli/programs/%.c.ok: tidy_flags = -DCASE=0 -Iuserspace/plugins/include
+build/lint/%/programs/kernel.c.ok build/lint/%/programs/kernel_spinlock.c.ok: tidy_flags = -DCASE=bit_lock \
+	-isystem userspace/plugins/linux -isystem $(kernel_tools) -isystem $(kernel_tools)/include
 build/lint/module/glue/%.cpp.ok: tidy_flags = -std=gnu++20 -ffreestanding -mcx16 $(glue_includes) \
 	-Imodule/core -Imodule/glue/seam -DLOCKLAB_SPINLOCK_SLEEPS=0 -DLOCKLAB_LOCKDEP=1
 build/lint/module/%.c.ok build/lint/examples/%.c.ok build/lint/selftests/modules/%.c.ok \

@@ -19,7 +19,7 @@ libraries := -lfmt -luring -ltracefs -ltraceevent -lboost_context -ldw -lelf
 flavour_flags_plain :=
 # The checker defines that sanitizer's hooks itself, so its library is not linked.
 flavour_flags_model := -O1 -ftrivial-auto-var-init=pattern -fno-omit-frame-pointer -fsanitize=thread
-$(out)/model/%: seam := model
+$(out)/model/%: private seam := model
 flavour_flags_tsan := -O1 -fsanitize=thread -Wno-tsan
 flavour_flags_asan := -O0 -fsanitize=address,undefined -fno-sanitize-recover=all
 flavour_flags_fuzz := $(flavour_flags_asan) -O1 -fsanitize=fuzzer-no-link -w
@@ -29,7 +29,7 @@ build/fuzz/%: CXX := clang++
 # compiled as one bundle. Names in their unnamed namespaces must therefore differ.
 in_userspace = $(sort $(wildcard $(addprefix userspace/,$(1))))
 bundle_base := $(call in_userspace,text/*.cpp process/*.cpp device/*.cpp platforms/native/*.cpp)
-bundle_checker := $(call in_userspace,platforms/model/*.cpp)
+bundle_checker := $(call in_userspace,$(addprefix platforms/model/,*.cpp library/*.cpp linux/*.cpp random/*.cpp))
 bundle_printing := $(call in_userspace,commands/*.cpp commands/*/command.cpp commands/*/render.cpp \
 	$(addprefix results/,csv.cpp figures.cpp json.cpp) $(addprefix cli/,common.cpp output.cpp terminal.cpp))
 bundle_files := $(filter-out $(bundle_printing),$(call in_userspace,results/*.cpp \

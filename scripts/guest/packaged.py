@@ -9,7 +9,7 @@ from pathlib import Path
 
 from . import Failure, roots
 from .apt import Apt, PrivateApt
-from .cache import cached, is_cached
+from .cache import cached, is_cached, named_for
 
 # The packages that one release of a kernel is split into, besides its image.
 PARTS = r"linux-(base|binary|headers|kbuild|modules)-\d"
@@ -37,10 +37,15 @@ KERNELS = {
 }
 
 
+def entry_name(name: str) -> str:
+    plain = f"linux-{name}"
+    return named_for(plain, roots.ARM64_LIBRARIES) if name == "arm64" else plain
+
+
 def offered() -> Iterator[str]:
     """The kernels that the host's own apt has for a guest, the default first."""
     def is_offered(name: str) -> bool:
-        return is_cached(f"linux-{name}") or bool(KERNELS[name].release_in(Apt()))
+        return is_cached(entry_name(name)) or bool(KERNELS[name].release_in(Apt()))
 
     found = False
     for name in filter(is_offered, ("6.12", "6.1")):
@@ -108,4 +113,4 @@ def kernel(name: str) -> Path:
                 roots.unpack_compiler(apt, kbuild, entry / "build", entry / "compiler")
             shutil.rmtree(entry / "apt")
 
-    return cached(f"linux-{name}", fill)
+    return cached(entry_name(name), fill)

@@ -37,7 +37,7 @@ def as_program(litmus):
         lines.append(f"int {target};")
         start += f"{name} = &{target};"
     for number, parameters, body in threads:
-        kept = "".join(f"P{number}_{name} = (long){name};" for its, name in registers if its == number)
+        kept = "".join(f"P{its}_{name} = (long){name};" for its, name in registers if its == number)
         addresses = ", ".join(f"&{name}" for name in re.findall(r"\*(\w+)", parameters))
         lines += [f"void P{number}({parameters}) {{{body}{kept}}}",
                   f"void *run{number}(void *it) {{ P{number}({addresses}); return it; }}"]
@@ -74,7 +74,7 @@ def test_the_kernels_spinlock_is_ok_on_three_cpus(flags):
     ("kernel/locking/qspinlock.c", "\tsmp_cond_load_acquire(", "\tsmp_cond_load_relaxed(", []),
     ("include/asm-generic/qspinlock.h", "smp_store_release(&", "WRITE_ONCE(", []),
     ("include/asm-generic/spinlock.h", "\tsmp_store_release(", "\tWRITE_ONCE(*", ["-DTICKET"]),
-], ids=["publishing a node", "the head's wait", "the pending wait", "unlock", "the ticket's unlock"])
+], ids=["publishing a node", "the head's wait", "the pending wait", "unlock", "ticket unlock"])
 def test_without_a_barrier_it_is_a_violation(tmp_path, file, barrier, weaker, flags):
     for part in ("include", "kernel"):
         shutil.copytree(KERNEL / part, tmp_path / part)

@@ -35,7 +35,8 @@ def test_a_program_is_ok_and_its_fault_is_found_at_its_line(words, case, kind):
     assert wrong["kind"] == kind
     lines = words[0].read_text().splitlines()
     assert all(step["file"] in ("", str(words[0])) for step in wrong["trace"])
-    assert any(re.search(rf"/\*.* {case} .*\*/", lines[step["line"] - 1]) for step in wrong["trace"])
+    assert any(re.search(rf"/\*.* {case} .*\*/", lines[step["line"] - 1])
+               for step in wrong["trace"])
 
 
 @pytest.mark.parametrize("words, kind", [
@@ -150,7 +151,7 @@ def test_a_librarys_primitive_hands_data_over(case):
 
 
 def test_libstdcxxs_latch_may_miss_a_waiter():
-    """GCC 12's stores with release, and then loads the count of waiters: RC11 lets that be stale."""
+    """GCC 12's releases, and then loads the count of waiters, which RC11 lets be stale."""
     done = run(LOCKLAB, "check", PROGRAMS / "libraries.cpp", "-DCASE=std_latch", "--json")
     [result] = json.loads(done.stdout)["results"]
     stale = [step["order"] for step in result["trace"] if step.get("stale")]
@@ -160,7 +161,8 @@ def test_libstdcxxs_latch_may_miss_a_waiter():
 def test_concurrency_kit_on_builtins_needs_its_fences_for_weak_memory():
     """Even then its exchange, which MCS uses, begins with an ordinary read."""
     words = [PROGRAMS / "ck_locks.c", "--threads", "2"]
-    assert [each["kind"] for each in check(*words, "-DCK_MD_RMO", status=1)] == ["", "", "data_race"]
+    fenced = check(*words, "-DCK_MD_RMO", status=1)
+    assert [each["kind"] for each in fenced] == ["", "", "data_race"]
     assert [each["kind"] for each in check(*words, status=1)] == ["data_race"] * 3
 
 

@@ -23,7 +23,7 @@ def marked(word):
 
 @pytest.mark.parametrize("header", ["spin.hpp", "waits.hpp", "memory.hpp", "bounds.hpp"])
 def test_check_tells_right_locks_from_subtly_wrong_ones(header):
-    checked = check(LOCKS / header, status=1)
+    checked = check(LOCKS / header, "--budget", "30s", status=1)
     assert len(checked) == (LOCKS / header).read_text().count("LOCKLAB_LOCK(")
     assert {each["subject"]: each["kind"] or each["verdict"] for each in checked} == {
         name: "ok" if name.startswith("ok_") else name.split("__")[0]
@@ -80,10 +80,11 @@ def test_a_client_that_is_too_large_is_named():
     assert "lock | lock | lock | lock" in [each["client"] for each in result["skipped"]]
 
 
-def test_a_fault_may_need_a_third_thread():
-    verdicts = {each["subject"]: each["verdict"]
-                for each in check(LOCKS / "waits.hpp", "--threads", "2", "--budget", "20s", status=1)}
-    assert verdicts["lost_wakeup__forgets_other_sleepers"] == "ok"
+def test_a_fault_may_need_a_third_thread(tmp_path):
+    source = re.sub(r"LOCKLAB_LOCK\((?!lost_wakeup).*", "", (LOCKS / "waits.hpp").read_text())
+    (tmp_path / "lock.hpp").write_text(source)
+    assert check(tmp_path / "lock.hpp", "--threads", "2")[0]["verdict"] == "ok"
+    assert check(tmp_path / "lock.hpp", status=1)[0]["clients"][-1]["threads"] == 3
 
 
 def test_a_random_failure_has_a_seed_that_repeats_it_and_a_short_trace():
@@ -103,9 +104,8 @@ def test_a_random_failure_has_a_seed_that_repeats_it_and_a_short_trace():
     (["futex_mutex", "--budget", "20s"], 0),
 ], ids=["exhaustive", "random", "cut short"])
 def test_the_result_is_the_same_for_any_number_of_workers(words, status):
-    one, five = (re.sub(r"'duration_ns': \d+", "", str(check(*words, "--jobs", jobs, status=status)))
-                 for jobs in "15")
-    assert one == five
+    one, five = (str(check(*words, "--jobs", jobs, status=status)) for jobs in "15")
+    assert re.sub(r"_ns': \d+", "", one) == re.sub(r"_ns': \d+", "", five)
 
 
 def test_symmetric_threads_are_explored_in_one_order():

@@ -46,7 +46,7 @@ bool is_clang()
 }
 
 // -fsanitize=thread makes the compiler tell of each access. Its library is not linked: see
-// platforms/model/hooks.cpp. A library that saw it defined would annotate itself.
+// platforms/model/library/hooks.cpp. A library that saw it defined would annotate itself.
 words flags_for(product wanted, bool has_methods, const fs::path &plugins)
 {
     if (wanted == product::native)

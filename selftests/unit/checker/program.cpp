@@ -5,7 +5,7 @@
 #include <gtest/gtest.h>
 
 #include "platforms/model/explorer.hpp"
-#include "platforms/model/sampler.hpp"
+#include "platforms/model/random/sampler.hpp"
 #include "text/words.hpp"
 
 namespace locklab::litmus {

@@ -5,7 +5,7 @@
 
 #include <fmt/core.h>
 
-#include "platforms/model/sampler.hpp"
+#include "platforms/model/random/sampler.hpp"
 
 namespace locklab::model {
 namespace {

@@ -6,7 +6,7 @@
 
 #include "platforms/model/explorer.hpp"
 #include "platforms/model/program.hpp"
-#include "platforms/model/sampling.hpp"
+#include "platforms/model/random/sampling.hpp"
 #include "text/error.hpp"
 
 namespace locklab {

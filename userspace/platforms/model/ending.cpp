@@ -9,7 +9,7 @@
 #include <set>
 
 #include "platforms/model/execution.hpp"
-#include "platforms/model/sampler.hpp"
+#include "platforms/model/random/sampler.hpp"
 
 namespace locklab::model {
 namespace {

@@ -2,7 +2,7 @@
 //
 // Runs a client's threads: as a graph says and the explorer decides, or as a sampler does.
 //
-// A thread's code calls model.hpp, the compiler's hooks and the models of library.hpp. They reach
+// A thread's code calls model.hpp, the compiler's hooks and the models in library/. They reach
 // the execution through execution::current().
 #pragma once
 
@@ -11,8 +11,8 @@
 
 #include "platforms/model/confirming.hpp"
 #include "platforms/model/facts.hpp"
-#include "platforms/model/kernel_order.hpp"
 #include "platforms/model/linearizability.hpp"
+#include "platforms/model/linux/kernel_order.hpp"
 #include "platforms/model/memory.hpp"
 #include "platforms/model/orders.hpp"
 #include "platforms/model/reach.hpp"

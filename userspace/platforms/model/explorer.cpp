@@ -6,7 +6,7 @@
 #include <deque>
 
 #include "platforms/model/findings.hpp"
-#include "platforms/model/lkmm.hpp"
+#include "platforms/model/linux/lkmm.hpp"
 #include "platforms/model/sc_order.hpp"
 #include "platforms/model/symmetry.hpp"
 

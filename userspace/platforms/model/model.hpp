@@ -42,7 +42,7 @@ enum class form : u8 {
     hidden,  // the checker's own
 };
 
-// What the Linux kernel's memory model knows of an operation, beyond an order: see lkmm.hpp.
+// What the Linux kernel's memory model knows of an operation, beyond an order: see linux/lkmm.hpp.
 enum class barrier : u8 {
     none,
     wmb,

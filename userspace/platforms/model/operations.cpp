@@ -4,7 +4,7 @@
 #include <fmt/core.h>
 
 #include "platforms/model/accesses.hpp"
-#include "platforms/model/sampler.hpp"
+#include "platforms/model/random/sampler.hpp"
 #include "platforms/model/symmetry.hpp"
 #include "platforms/model/waiting.hpp"
 

@@ -12,8 +12,8 @@
 #include <memory>
 
 #include "platforms/model/journal.hpp"
+#include "platforms/model/random/store_history.hpp"
 #include "platforms/model/step.hpp"
-#include "platforms/model/store_history.hpp"
 
 namespace locklab::model {
 

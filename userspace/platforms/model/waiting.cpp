@@ -2,7 +2,7 @@
 #include "platforms/model/waiting.hpp"
 
 #include "platforms/model/accesses.hpp"
-#include "platforms/model/sampler.hpp"
+#include "platforms/model/random/sampler.hpp"
 
 namespace locklab::model {
 namespace {

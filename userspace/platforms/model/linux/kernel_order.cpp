@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "platforms/model/kernel_order.hpp"
+#include "platforms/model/linux/kernel_order.hpp"
 
 #include "platforms/model/naming.hpp"
 

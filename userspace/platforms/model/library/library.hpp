@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 //
-// What the models of the C and C++ libraries share. They are in libc_*.cpp.
+// What the models of the C and C++ libraries share.
 //
 // A subject's call of `name` goes to locklab_model_name, if this program has one: see
 // plugins/imports.hpp. Each is made of atomics that a trace hides, and leaves a note instead.

@@ -6,7 +6,7 @@
 #include <cerrno>
 #include <cstdlib>
 
-#include "platforms/model/library.hpp"
+#include "platforms/model/library/library.hpp"
 
 namespace locklab::model {
 namespace {

@@ -3,7 +3,7 @@
 // A subject is compiled with -fsanitize=thread, and calls these in place of that sanitizer's
 // library. So the checker sees each access: the atomic ones of any spelling, and the ordinary
 // ones, on which it finds races and which it can undo.
-#include "platforms/model/library.hpp"
+#include "platforms/model/library/library.hpp"
 
 namespace locklab::model {
 namespace {

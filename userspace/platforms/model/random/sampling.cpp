@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "platforms/model/sampling.hpp"
+#include "platforms/model/random/sampling.hpp"
 
 #include <fmt/format.h>
 
 #include "platforms/model/findings.hpp"
 #include "platforms/model/program.hpp"
-#include "platforms/model/sampler.hpp"
+#include "platforms/model/random/sampler.hpp"
 
 namespace locklab::model {
 namespace {

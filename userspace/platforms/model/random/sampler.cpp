@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "platforms/model/sampler.hpp"
+#include "platforms/model/random/sampler.hpp"
 
 #include <fmt/core.h>
 

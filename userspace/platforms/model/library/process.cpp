@@ -3,7 +3,7 @@
 // The rest of a process: assertions, output, time and random numbers.
 #include <fmt/core.h>
 
-#include "platforms/model/library.hpp"
+#include "platforms/model/library/library.hpp"
 
 namespace locklab::model {
 
@@ -31,6 +31,8 @@ LOCKLAB_MODEL(int, sched_yield, void)
 
 LOCKLAB_MODEL_AS(thrd_yield, sched_yield);
 LOCKLAB_MODEL_AS(pthread_yield, sched_yield);
+LOCKLAB_MODEL_AS(cnd_init, sched_yield);
+LOCKLAB_MODEL_AS(thrd_detach, sched_yield);
 LOCKLAB_MODEL_AS(pthread_detach, sched_yield);
 LOCKLAB_MODEL_AS(pthread_attr_init, sched_yield);
 LOCKLAB_MODEL_AS(pthread_attr_destroy, sched_yield);
@@ -99,6 +101,8 @@ LOCKLAB_MODEL(int, nanosleep, const timespec *length)
     return locklab_model_usleep(
         static_cast<unsigned>(min<u64>(time_of(length).count / 1000 + 1, ~0U)));
 }
+
+LOCKLAB_MODEL_AS(thrd_sleep, nanosleep);
 
 LOCKLAB_MODEL(int, rand, void)
 {

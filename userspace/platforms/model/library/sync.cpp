@@ -6,11 +6,12 @@
 #include <pthread.h>
 #include <semaphore.h>
 #include <sys/syscall.h>
+#include <threads.h>
 
 #include <cerrno>
 
 #include "platforms/model/futex.hpp"
-#include "platforms/model/library.hpp"
+#include "platforms/model/library/library.hpp"
 
 namespace locklab::model {
 namespace {
@@ -348,6 +349,41 @@ LOCKLAB_MODEL(int, pthread_once, pthread_once_t *once, void (*work)())
     }
     return 0;
 }
+
+// C11's have the same layout, and other numbers for their results.
+LOCKLAB_MODEL(int, mtx_init, pthread_mutex_t *mutex, int type)
+{
+    clear(mutex);
+    mutex->__data.__kind = (type & mtx_recursive) != 0 ? PTHREAD_MUTEX_RECURSIVE : 0;
+    return thrd_success;
+}
+
+LOCKLAB_MODEL(int, mtx_trylock, pthread_mutex_t *mutex)
+{
+    return locklab_model_pthread_mutex_trylock(mutex) == 0 ? thrd_success : thrd_busy;
+}
+
+LOCKLAB_MODEL(int, mtx_timedlock, pthread_mutex_t *mutex, const timespec *deadline)
+{
+    return locklab_model_pthread_mutex_timedlock(mutex, deadline) == 0 ? thrd_success
+                                                                       : thrd_timedout;
+}
+
+LOCKLAB_MODEL(int, cnd_timedwait, pthread_cond_t *condition, pthread_mutex_t *mutex,
+              const timespec *deadline)
+{
+    return locklab_model_pthread_cond_timedwait(condition, mutex, deadline) == 0 ? thrd_success
+                                                                                 : thrd_timedout;
+}
+
+LOCKLAB_MODEL_AS(mtx_lock, pthread_mutex_lock);
+LOCKLAB_MODEL_AS(mtx_unlock, pthread_mutex_unlock);
+LOCKLAB_MODEL_AS(mtx_destroy, pthread_mutex_destroy);
+LOCKLAB_MODEL_AS(cnd_wait, pthread_cond_wait);
+LOCKLAB_MODEL_AS(cnd_signal, pthread_cond_signal);
+LOCKLAB_MODEL_AS(cnd_broadcast, pthread_cond_broadcast);
+LOCKLAB_MODEL_AS(cnd_destroy, pthread_mutex_destroy);
+LOCKLAB_MODEL_AS(call_once, pthread_once);
 
 // Of a function's static variable. The compiler's own test reads the first byte.
 LOCKLAB_MODEL(int, __cxa_guard_acquire, void *guard)

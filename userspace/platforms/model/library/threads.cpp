@@ -7,7 +7,7 @@
 #include <cerrno>
 #include <thread>
 
-#include "platforms/model/library.hpp"
+#include "platforms/model/library/library.hpp"
 #include "platforms/model/program.hpp"
 
 namespace locklab::model {
@@ -29,7 +29,7 @@ thread &slot_for_child(execution &run)
     run.start_again();
 }
 
-pthread_t start(void *(*body)(void *), void *argument, pthread_t *handle)
+void start(void *(*body)(void *), void *argument, pthread_t *handle)
 {
     execution &run = execution::current();
     thread &child = slot_for_child(run);
@@ -37,7 +37,6 @@ pthread_t start(void *(*body)(void *), void *argument, pthread_t *handle)
     tell("starts thread {}", nullptr, child.id + 1U);
     child.life.change(run.changes) = {body, argument};
     run.open(child.birth);
-    return child.id + 1U;
 }
 
 [[noreturn]] void end_thread(void *result)
@@ -121,6 +120,20 @@ LOCKLAB_MODEL(int, pthread_join, pthread_t handle, void **result)
     return 0;
 }
 
+// C11's. Its threads return an int.
+LOCKLAB_MODEL(int, thrd_create, pthread_t *handle, void *(*body)(void *), void *argument)
+{
+    return locklab_model_pthread_create(handle, nullptr, body, argument);
+}
+
+LOCKLAB_MODEL(int, thrd_join, pthread_t handle, int *result)
+{
+    locklab_model_pthread_join(handle, nullptr);
+    if (const void *word = execution::current().threads[handle - 1].life->result; result != nullptr)
+        set(result, static_cast<int>(reinterpret_cast<usize>(word)));
+    return 0;
+}
+
 LOCKLAB_MODEL(void, pthread_exit, void *result)
 {
     end_thread(result);
@@ -140,6 +153,8 @@ LOCKLAB_MODEL(pthread_t, pthread_self, void)
     return cpu_id() + 1;
 }
 
+LOCKLAB_MODEL_AS(thrd_exit, pthread_exit);
+LOCKLAB_MODEL_AS(thrd_current, pthread_self);
 LOCKLAB_MODEL_AS(gettid, pthread_self);
 
 LOCKLAB_MODEL(int, pthread_equal, pthread_t a, pthread_t b)

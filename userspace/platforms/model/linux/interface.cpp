@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 //
-// What the headers of --linux call: see plugins/include/locklab/linux.h.
-#include "platforms/model/library.hpp"
+// What the headers of --linux call: see plugins/linux/locklab/linux.h.
+#include "platforms/model/library/library.hpp"
 
 namespace locklab::model {
 

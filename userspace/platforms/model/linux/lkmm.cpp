@@ -7,9 +7,9 @@
 //   hb          = ppo | rfe | (prop \ id) & int
 //
 // Neither hb nor prop; mb; hb* may have a cycle, which is to say that hb | prop; mb has none.
-#include "platforms/model/lkmm.hpp"
+#include "platforms/model/linux/lkmm.hpp"
 
-#include "platforms/model/relation.hpp"
+#include "platforms/model/linux/relation.hpp"
 
 namespace locklab::model {
 namespace {

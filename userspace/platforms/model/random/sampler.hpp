@@ -6,8 +6,8 @@
 // many, or none of them can; so a stall costs nothing unless someone is counting tries.
 #pragma once
 
-#include "platforms/model/recent_steps.hpp"
-#include "platforms/model/weak_memory.hpp"
+#include "platforms/model/random/recent_steps.hpp"
+#include "platforms/model/random/weak_memory.hpp"
 
 namespace locklab::model {
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "platforms/model/weak_memory.hpp"
+#include "platforms/model/random/weak_memory.hpp"
 
 #include "platforms/model/accesses.hpp"
-#include "platforms/model/sampler.hpp"
+#include "platforms/model/random/sampler.hpp"
 
 namespace locklab::model {
 namespace {
