@@ -80,8 +80,8 @@ build/lint/userspace/plugins/entry/class.cpp.ok: tidy_flags = -std=c++11 -Iusers
 build/lint/selftests/cli/programs/%.cpp.ok: tidy_flags = -std=gnu++20 '-DCASE()='
 build/lint/selftests/%.c.ok: tidy_flags = -D_GNU_SOURCE -Iuapi \
 	-isystem $(kernel_tools)/tools/testing/selftests
-build/lint/selftests/cli/programs/%.c.ok: tidy_flags = -DCASE=0 -Iuserspace/plugins/include
-build/lint/%/programs/kernel.c.ok build/lint/%/programs/kernel_spinlock.c.ok: tidy_flags = -DCASE=bit_lock \
+build/lint/selftests/cli/programs/%.c.ok: tidy_flags = -DCASE=counter -Iuserspace/plugins/include
+$(addprefix build/lint/selftests/cli/programs/,kernel.c.ok kernel_spinlock.c.ok): tidy_flags = -DCASE=bit_lock \
 	-isystem userspace/plugins/linux -isystem $(kernel_tools) -isystem $(kernel_tools)/include
 build/lint/module/glue/%.cpp.ok: tidy_flags = -std=gnu++20 -ffreestanding -mcx16 $(glue_includes) \
 	-Imodule/core -Imodule/glue/seam -DLOCKLAB_SPINLOCK_SLEEPS=0 -DLOCKLAB_LOCKDEP=1
@@ -91,6 +91,7 @@ build/lint/selftests/released/%/c_lock.c.ok: tidy_flags = -std=gnu11 -nostdinc -
 	-Imodule/include -DLOCKLAB_HAVE_uring -DLOCKLAB_HAVE_uring_cancel -DLOCKLAB_HAVE_contention_events \
 	-D__KERNEL__ -DMODULE -DCC_USING_FENTRY -DKBUILD_MODNAME='"locklab"' -D__KBUILD_MODNAME=locklab
 
+build/lint/%/kernel_spinlock.c.ok: tidy_options := --checks=-bugprone-suspicious-include
 # The kernel's paravirtual calls leave their registers uninitialised on purpose.
 build/lint/%/spinlock_variant.c.ok: tidy_options := --checks=-clang-analyzer-core.uninitialized.Assign
 build/lint/%/arm64_atomics.cpp.ok: tidy_target := --target=aarch64-linux-gnu -idirafter /usr/include/x86_64-linux-gnu \

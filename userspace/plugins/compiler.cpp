@@ -194,7 +194,9 @@ words prepare(const fs::path &assembly, const user_source &source, product wante
     const fs::path stubs = assembly.parent_path() / "stubs.s";
     run_compiler(compiler_command() + words{"-c", "-o", object, assembly}, source);
     save(stubs, stubs_for(object, edited));
-    return {object, stubs};
+
+    // Or a template of the standard library's would be bound to this program's own copy.
+    return {object, stubs, "-Wl,-Bsymbolic"};
 }
 
 } // namespace

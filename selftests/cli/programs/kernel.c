@@ -194,7 +194,7 @@ void *last_user(void *id)
 
 int main(void)
 {
-	const long threads = CASE == not_cumulative ? 3 : 2;
+	const long threads = not_cumulative == CASE ? 3 : 2;
 	pthread_t cpus[3];
 
 	counted = kzalloc(sizeof(*counted), GFP_KERNEL);

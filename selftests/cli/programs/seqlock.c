@@ -27,7 +27,7 @@ static void *writer(void *unused)
 int main(void)
 {
 	pthread_t thread;
-	unsigned before, a, b;
+	unsigned int before, a, b;
 
 	pthread_create(&thread, NULL, writer, NULL);
 	do {

@@ -5,10 +5,15 @@
 #include <cassert>
 #include <chrono>
 #include <condition_variable>
+#include <future>
 #include <iostream>
+#include <list>
+#include <map>
 #include <memory>
 #include <mutex>
+#include <shared_mutex>
 #include <thread>
+#include <unordered_map>
 #include <vector>
 
 #ifdef BUG
@@ -151,6 +156,42 @@ void detached()
     ();
     while (!done) {
     }
+}
+
+/* data_race */
+void future()
+{
+    int data = 0;
+    std::future<int> other = std::async(std::launch::async, [&] {
+        return data = 1; /* future */
+    });
+    if (!bug)
+        other.wait();
+    assert(data == other.get());
+}
+
+/* data_race */
+void containers()
+{
+    std::map<int, int> ordered{{5, 0}, {2, 0}, {8, 0}, {7, 0}, {9, 0}};
+    std::unordered_map<int, int> hashed;
+    std::list<int> list{1};
+    std::shared_mutex mutex;
+    std::thread other([&] {
+        const std::lock_guard<std::shared_mutex> held(mutex);
+        ordered.erase(5); /* containers */
+        list.splice(list.begin(), std::list<int>{2, 3});
+        hashed[1] = static_cast<int>(ordered.size());
+    });
+    if (std::shared_lock<std::shared_mutex> held(mutex, std::defer_lock);
+        bug || (held.lock(), true))
+        assert(ordered.begin()->first == 2);
+    other.join();
+    ordered.erase(8);
+    for (auto each = ordered.rbegin(); each != ordered.rend(); ++each)
+        list.push_back(each->first);
+    list.pop_front();
+    assert((list == std::list<int>{3, 1, 9, 7, 2}) && hashed[1] == 4);
 }
 
 int main()

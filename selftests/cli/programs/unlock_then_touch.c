@@ -12,11 +12,12 @@ struct object {
 static void *drop(void *argument)
 {
 	struct object *it = argument;
+	int last;
 
 	while (__atomic_exchange_n(&it->held, 1, __ATOMIC_ACQUIRE))
 		while (__atomic_load_n(&it->held, __ATOMIC_RELAXED))
 			;
-	int last = --it->users == 0;
+	last = --it->users == 0;
 	__atomic_store_n(&it->held, 0, __ATOMIC_RELEASE);
 #ifdef BUG
 	if (__atomic_load_n(&it->waiters, __ATOMIC_RELAXED))

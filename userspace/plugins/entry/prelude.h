@@ -27,6 +27,6 @@ __thread void (*__once_call)();
 
 extern "C" void __once_proxy(void)
 {
-	std::__once_call();
+	(*std::__once_call)();
 }
 #endif

@@ -53,7 +53,14 @@ inline void tell(const char *what, const volatile void *about, u64 number = 0)
              {const_cast<const void *>(about), about != nullptr ? 1U : 0U});
 }
 
-// An ordinary write, on the subject's behalf.
+// An ordinary read and an ordinary write, on the subject's behalf.
+template <class T>
+T get(const T *where)
+{
+    touch(verb::read, {where, sizeof(T[1]), form::opaque});
+    return *where;
+}
+
 template <class T>
 void set(T *where, const T &value)
 {

@@ -45,6 +45,7 @@ LOCKLAB_MODEL_AS(pthread_cond_init, sched_yield);
 LOCKLAB_MODEL_AS(pthread_barrier_destroy, sched_yield);
 LOCKLAB_MODEL_AS(_ZNSt18condition_variableC1Ev, sched_yield);
 LOCKLAB_MODEL_AS(_ZNSt6thread6_StateD2Ev, sched_yield);
+LOCKLAB_MODEL_AS(_ZNSt13__future_base12_Result_baseD2Ev, sched_yield);
 LOCKLAB_MODEL_AS(__cxa_atexit, sched_yield);
 LOCKLAB_MODEL_AS(srand, sched_yield);
 

@@ -1,11 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 //
 // Mutexes, condition variables, semaphores and their kin, each in the memory of its own type.
-#include <fmt/core.h>
-#include <linux/futex.h>
 #include <pthread.h>
 #include <semaphore.h>
-#include <sys/syscall.h>
 #include <threads.h>
 
 #include <cerrno>
@@ -216,6 +213,28 @@ LOCKLAB_MODEL(int, pthread_rwlock_trywrlock, pthread_rwlock_t *lock)
     return replace(hidden_word(lock), 0, writer) ? 0 : EBUSY;
 }
 
+LOCKLAB_MODEL(int, pthread_rwlock_timedrdlock, pthread_rwlock_t *lock, const timespec *deadline)
+{
+    return or_time_out(try_to_read(lock), deadline);
+}
+
+LOCKLAB_MODEL(int, pthread_rwlock_timedwrlock, pthread_rwlock_t *lock, const timespec *deadline)
+{
+    return or_time_out(replace(hidden_word(lock), 0, writer), deadline);
+}
+
+LOCKLAB_MODEL(int, pthread_rwlock_clockrdlock, pthread_rwlock_t *lock, clockid_t /*clock*/,
+              const timespec *deadline)
+{
+    return locklab_model_pthread_rwlock_timedrdlock(lock, deadline);
+}
+
+LOCKLAB_MODEL(int, pthread_rwlock_clockwrlock, pthread_rwlock_t *lock, clockid_t /*clock*/,
+              const timespec *deadline)
+{
+    return locklab_model_pthread_rwlock_timedwrlock(lock, deadline);
+}
+
 LOCKLAB_MODEL(int, pthread_rwlock_unlock, pthread_rwlock_t *lock)
 {
     tell("unlocks", lock);
@@ -394,29 +413,6 @@ LOCKLAB_MODEL(int, __cxa_guard_acquire, void *guard)
 LOCKLAB_MODEL(void, __cxa_guard_release, void *guard)
 {
     perform({.what = verb::store, .target = hidden_word(guard), .order = release, .operand = 1});
-}
-
-LOCKLAB_MODEL(long, syscall, long number, void *address, int command, u32 value,
-              const timespec *time)
-{
-    execution &run = execution::current();
-    if (number == SYS_gettid)
-        return cpu_id() + 1;
-    const int plain = command & FUTEX_CMD_MASK;
-    const cell word{address, sizeof(u32), form::hidden};
-    if (number == SYS_futex && (plain == FUTEX_WAKE || plain == FUTEX_WAKE_BITSET))
-        return wake(word, min(max(value, 1U), most_threads), run.here());
-    if (number != SYS_futex || (plain != FUTEX_WAIT && plain != FUTEX_WAIT_BITSET))
-        unmodelled(number == SYS_futex ? "a futex command other than wait and wake"
-                                       : "a system call other than futex");
-
-    const nanoseconds limit = time_of(time);
-    const nanoseconds deadline =
-        limit != never && plain == FUTEX_WAIT ? run.self().clock + limit : limit;
-    perform({.what = verb::fence, .target = {.shape = form::hidden}, .order = seq_cst});
-    if (!sleep(word, value, deadline, run.here()))
-        return fail_with(EAGAIN);
-    return run.self().clock >= deadline ? fail_with(ETIMEDOUT) : 0;
 }
 
 } // namespace locklab::model

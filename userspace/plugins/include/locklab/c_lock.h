@@ -72,7 +72,7 @@ void locklab_add_c_lock(const struct locklab_c_lock *lock);
 	{ \
 		locklab_add_c_lock(&locklab_lock_of_##id); \
 	} \
-	const void *locklab_surveyed_##id(type *it, node_type *node) \
+	const void *locklab_surveyed_##id(__typeof__(type) *it, __typeof__(node_type) *node) \
 	{ \
 		return &locklab_lock_of_##id; \
 	} \

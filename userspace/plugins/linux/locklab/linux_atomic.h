@@ -96,9 +96,9 @@ enum {
 	({ \
 		__typeof__(pointer) __watched = (pointer); \
 		LOCKLAB_TYPE(__watched) VAL; \
-		do \
+		do { \
 			VAL = LOCKLAB_DO(LOCKLAB_LOAD, __watched, 0, 0, order); \
-		while (!(condition)); \
+		} while (!(condition)); \
 		VAL; \
 	})
 #define smp_cond_load_relaxed(pointer, condition) LOCKLAB_UNTIL(pointer, condition, LOCKLAB_RELAXED)
