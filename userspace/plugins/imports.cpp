@@ -91,6 +91,7 @@ std::string stubs_for(const std::filesystem::path &object, const std::string &as
 {
     std::string stubs;
     const char *main = "0";
+    const char *function = ".text\n.balign 16\n"; // an odd pointer to a method means a virtual one
     for (const debug_info::symbol &each : debug_info(object).symbols()) {
         const std::string &name = each.raw_name;
         const std::string label = fmt::format(".globl {0}\n.hidden {0}\n{0}:\n", name);
@@ -99,10 +100,10 @@ std::string stubs_for(const std::filesystem::path &object, const std::string &as
         else if (name == "__libc_single_threaded") // or shared_ptr would count without atomics
             stubs += ".section .rodata\n" + label + ".quad 0\n";
         else if (const std::string model = model_of(name); !model.empty())
-            stubs += ".text\n" + label + jump_to(model);
+            stubs += function + label + jump_to(model);
         // What is neither known nor called may be a variable, which the loader will miss.
         else if (!stays(name) && (is_exported(name) || is_called(name, assembly)))
-            stubs += ".text\n" + label + jump_to_unmodelled(words_for(each));
+            stubs += function + label + jump_to_unmodelled(words_for(each));
     }
     return stubs + fmt::format(".section {0},\"aw\"\n.balign 8\n"
                                ".data\n.balign 8\n.globl locklab_library\nlocklab_library:\n"

@@ -178,8 +178,9 @@ void execution::blame_conflict(u32 earlier, const step &later)
     end_with(std::move(it));
 }
 
-void execution::blame_signal(int number)
+void execution::blame_signal(const trapped_at &where)
 {
+    const int number = where.signal;
     if (running_ == nullptr) {
         failure_ = {failure::cause::limit, "",
                     fmt::format("the checker died of SIG{}", sigabbrev_np(number))};
@@ -197,7 +198,12 @@ void execution::blame_signal(int number)
                 loops ? who + " loops for over a second, and uses no atomic"
                       : fmt::format("{} crashes with SIG{}", who, sigabbrev_np(number))};
     self().unfinished = {};
-    note(loops ? "never gets further" : "crashes");
+
+    // A call stack has return addresses, which follow their instruction.
+    call_stack calls = self().body.owns(where.frame) ? stack_above(self().body, where.frame) : call_stack{};
+    std::shift_right(calls.begin(), calls.end(), 1);
+    calls[0] = static_cast<const char *>(where.code) + 1;
+    note(loops ? "never gets further" : "crashes", 0, site_of(calls));
     running_ = nullptr;
 }
 

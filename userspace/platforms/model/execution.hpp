@@ -19,6 +19,7 @@
 #include "platforms/model/script.hpp"
 #include "platforms/model/thread.hpp"
 #include "platforms/model/timeline.hpp"
+#include "platforms/model/trap.hpp"
 
 namespace locklab::model {
 
@@ -94,7 +95,7 @@ public:
     void resume(thread &next);
     void audit();
     void blame_hang(bool is_certain);
-    void blame_signal(int number);
+    void blame_signal(const trapped_at &where);
 
     // For the explorer. The first `unchanged` events are as in the graph that was followed last.
     void follow(const graph &events, event_id unchanged);

@@ -14,8 +14,8 @@ namespace locklab::model {
 // A crash becomes the execution's failure.
 inline void run_safely(execution &run, const std::function<void()> &body)
 {
-    if (const int signal = run_trapped(body, run.heartbeat()))
-        run.blame_signal(signal);
+    if (const trapped_at end = run_trapped(body, run.heartbeat()); end.signal != 0)
+        run.blame_signal(end);
 }
 
 inline bool has_failed_by(const execution &run, failure::cause why)

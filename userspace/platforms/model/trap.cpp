@@ -20,8 +20,17 @@ sigjmp_buf way_out;
 const std::atomic<unsigned long> *counter;
 std::atomic<unsigned long> last_seen;
 
-void on_signal(int number)
+trapped_at last_trap;
+
+void on_signal(int number, siginfo_t * /*details*/, void *context)
 {
+    const mcontext_t &registers = static_cast<ucontext_t *>(context)->uc_mcontext;
+#ifdef __x86_64__
+    last_trap = {number, reinterpret_cast<void *>(registers.gregs[REG_RIP]),
+                 reinterpret_cast<void *>(registers.gregs[REG_RBP])};
+#else
+    last_trap = {number, reinterpret_cast<void *>(registers.pc), reinterpret_cast<void *>(registers.regs[29])};
+#endif
     if (const unsigned long steps = *counter;
         number != SIGVTALRM || last_seen.exchange(steps) == steps)
         siglongjmp(way_out, number);
@@ -35,8 +44,8 @@ public:
         const stack_t own{.ss_sp = stack_.data(), .ss_flags = 0, .ss_size = stack_.size()};
         sigaltstack(&own, &old_stack_);
         struct sigaction action {};
-        action.sa_handler = on_signal;
-        action.sa_flags = SA_ONSTACK | SA_RESTART;
+        action.sa_sigaction = on_signal;
+        action.sa_flags = SA_SIGINFO | SA_ONSTACK | SA_RESTART;
         for (usize i = 0; i < trapped.size(); ++i)
             sigaction(trapped[i], &action, &old_[i]);
         tick_every(1);
@@ -64,15 +73,15 @@ private:
 
 } // namespace
 
-int run_trapped(const std::function<void()> &body, const std::atomic<unsigned long> &steps)
+trapped_at run_trapped(const std::function<void()> &body, const std::atomic<unsigned long> &steps)
 {
     counter = &steps;
     last_seen = steps - 1;
     const handlers installed;
-    if (const int number = sigsetjmp(way_out, 1))
-        return number;
+    if (sigsetjmp(way_out, 1) != 0)
+        return last_trap;
     body();
-    return 0;
+    return {};
 }
 
 } // namespace locklab::model

@@ -8,8 +8,14 @@
 
 namespace locklab::model {
 
-// Runs `body` and returns 0, or else abandons it and returns the signal that it raised.
+struct trapped_at {
+    int signal = 0;
+    const void *code = nullptr;
+    const void *frame = nullptr; // whatever was in that register
+};
+
+// Runs `body` and returns no signal, or else abandons it and returns the one that it raised.
 // That is SIGVTALRM if it used a whole second of CPU time in which `steps` stood still.
-int run_trapped(const std::function<void()> &body, const std::atomic<unsigned long> &steps);
+trapped_at run_trapped(const std::function<void()> &body, const std::atomic<unsigned long> &steps);
 
 } // namespace locklab::model
