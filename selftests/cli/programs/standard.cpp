@@ -167,7 +167,8 @@ void future()
     });
     if (!bug)
         other.wait();
-    assert(data == other.get());
+    const int seen = data;
+    assert(other.get() == seen);
 }
 
 /* data_race */
