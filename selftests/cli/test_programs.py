@@ -195,6 +195,19 @@ def test_what_cannot_be_explored_is_named(tmp_path, body, reason):
     assert done.returncode in (1, 3) and re.search(reason, done.stdout), done.stdout + done.stderr
 
 
+@pytest.mark.parametrize("inlining, verdict", [("", "violation"), ("noinline", "incomplete")])
+@pytest.mark.parametrize("statement", ["take(shared)", "shared = make()"])
+def test_a_structure_that_goes_by_value_is_seen_or_named(tmp_path, inlining, verdict, statement):
+    found = check_text(tmp_path, "test.c", f"""#include <pthread.h>
+        struct pair {{ long first, second; }} shared; long sum;
+        __attribute__(({inlining})) void take(struct pair it) {{ sum = it.first + it.second; }}
+        __attribute__(({inlining})) struct pair make(void) {{ return (struct pair){{sum, 2}}; }}
+        void *other(void *it) {{ {statement}; return it; }}
+        int main(void) {{ pthread_t it; pthread_create(&it, 0, other, 0); shared.first = 1; }}""",
+                       status=1 if verdict == "violation" else 3)
+    assert found["kind"] == "data_race" or "test.c:5: a structure" in found["reason"]
+
+
 def test_a_source_in_utf16_is_named_and_one_with_a_mark_or_crlf_is_read(tmp_path):
     text = (PROGRAMS / "seqlock.c").read_text()
     for encoding in ("utf-16", "utf-16-be"):

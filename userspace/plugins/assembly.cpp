@@ -71,8 +71,17 @@ std::string with_text(const std::string &text, const std::string &call)
                        call, text);
 }
 
+bool is_only_a_pause(std::string_view line)
+{
+    const std::string_view text = trim(line);
+    return text == "pause" || text == "pause;" || text == "rep nop" || text == "rep; nop" ||
+           text == "rep;nop" || text == "yield" || text == "isb";
+}
+
 class trapper {
 public:
+    explicit trapper(const std::set<line_and_column> &by_value) : by_value_(by_value) {}
+
     // What goes before a line.
     std::string before(std::string_view line)
     {
@@ -85,6 +94,18 @@ public:
         const std::string_view code = trim(line.substr(0, line.find(comment)));
         if (line.starts_with(comment) || line.starts_with(".glob"))
             is_trapped_ = false;
+        if (code.starts_with(".loc")) {
+            std::string directive;
+            unsigned file = 0;
+            std::istringstream(std::string(code)) >> directive >> file >> place_.first >>
+                place_.second;
+        }
+        if (code.starts_with(calls[0]) && code.find("__tsan_") == std::string_view::npos &&
+            by_value_.contains(place_))
+            return with_text("a structure that is passed or returned by value from shared memory, "
+                             "which GCC hides "
+                             "(copy it to a local first, or set CXX=clang++),",
+                             fmt::format(call_for_good, "locklab_unmodelled"));
         if (code.ends_with(':'))
             labels_here_.emplace_back(code.substr(0, code.size() - 1));
         if (code.empty() || code.ends_with(':') || (code.starts_with('.') && !is_users_))
@@ -106,6 +127,8 @@ public:
     }
 
 private:
+    const std::set<line_and_column> &by_value_;
+    line_and_column place_;
     bool is_users_ = false;
     bool is_trapped_ = false;              // nothing can come this far into the block
     std::vector<std::string> labels_here_; // with no instruction since, but a pause
@@ -123,14 +146,14 @@ std::string with_initializers_moved(const std::string &line)
 
 } // namespace
 
-std::string fit_for_checker(const std::string &assembly)
+std::string fit_for_checker(const std::string &assembly, const std::set<line_and_column> &by_value)
 {
     std::string edited;
     std::istringstream lines(assembly);
-    trapper traps;
+    trapper traps(by_value);
     for (std::string line; std::getline(lines, line);) {
         edited += traps.before(trim(line));
-        edited += with_initializers_moved(line) + '\n';
+        edited += is_only_a_pause(line) ? "" : with_initializers_moved(line) + '\n';
     }
     return edited;
 }

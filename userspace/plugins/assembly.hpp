@@ -3,7 +3,7 @@
 // All that knows a processor's assembly, in making a user's source fit for the checker.
 #pragma once
 
-#include <string>
+#include "plugins/by_value.hpp"
 
 namespace locklab {
 
@@ -12,9 +12,11 @@ inline constexpr const char *initializers_section = "locklab_initializers";
 // Edits the compiler's output:
 //   - The compiler tells of every access but those of inline assembly, and of a few builtins. Each
 //     such instruction gets a call before it, which ends the check as incomplete.
-//   - A jump to itself gets one too, which stops that thread alone.
+//   - So does a call at one of the places `by_value`.
+//   - A pause is left out, since a back-off may have thousands.
+//   - A jump to itself gets a call, which stops that thread alone.
 //   - Static constructors move to a section of their own, so that they are run on the model.
-std::string fit_for_checker(const std::string &assembly);
+std::string fit_for_checker(const std::string &assembly, const std::set<line_and_column> &by_value);
 
 bool is_called(const std::string &symbol, const std::string &assembly);
 

@@ -7,6 +7,7 @@
 #include <fstream>
 #include <sstream>
 
+#include "kinds/catalog.hpp"
 #include "plugins/assembly.hpp"
 #include "plugins/cache.hpp"
 #include "plugins/imports.hpp"
@@ -46,22 +47,32 @@ bool is_clang()
 }
 
 // -fsanitize=thread makes the compiler tell of each access. Its library is not linked: see
-// platforms/model/library/hooks.cpp. A library that saw it defined would annotate itself.
+// platforms/model/library/hooks.cpp. A library that saw it defined would annotate itself. With its
+// assertions, libstdc++ has all of std::string in its headers.
 words flags_for(product wanted, bool has_methods, const fs::path &plugins)
 {
     if (wanted == product::native)
         return {"-O2", "-pthread"};
-    const words seen = words{"-g",           "-fsanitize=thread",        "-U__SANITIZE_THREAD__",
-                             "-fno-builtin", "-U_FORTIFY_SOURCE",        "-fno-stack-protector",
-                             "-include",     plugins / "entry/prelude.h"} +
+    const words seen = words{"-g",
+                             "-fsanitize=thread",
+                             "-U__SANITIZE_THREAD__",
+                             "-fno-builtin",
+                             "-U_FORTIFY_SOURCE",
+                             "-D_GLIBCXX_ASSERTIONS",
+                             "-fno-stack-protector",
+                             "-include",
+                             plugins / "entry/prelude.h"} +
                        (is_clang() ? words{"-mllvm", "-tsan-distinguish-volatile"}
                                    : words{"--param=tsan-distinguish-volatile=1", "-Wno-tsan",
                                            "--param=tsan-instrument-func-entry-exit=0"});
     if (wanted == product::survey)
         return seen + words{"-O0", "-w", "-ffunction-sections"} +
                (has_methods ? words{"-fkeep-inline-functions"} : words{});
-    // A loop on an ordinary variable must keep reading it.
-    return seen + (is_clang() ? words{} : words{"-fno-tree-loop-im", "-fno-tree-ch"}) +
+    // A loop on an ordinary variable must keep reading it. For the inlining, see by_value.hpp.
+    return seen +
+           (is_clang() ? words{}
+                       : words{"-fno-tree-loop-im", "-fno-tree-ch", "-finline-functions",
+                               "--param=max-inline-insns-auto=200"}) +
            words{"-O1", "-ftrivial-auto-var-init=pattern", "-fno-omit-frame-pointer",
                  "-fno-strict-aliasing"};
 }
@@ -99,9 +110,10 @@ words words_for_other(const user_source &source, const fs::path &plugins)
 
     const std::string &name = source.class_name;
     const std::size_t colon = name.rfind("::", name.find('<'));
+    const std::string bare = name.substr(colon != std::string::npos ? colon + 2 : 0);
     return first + words{"-DLOCKLAB_CLASS=" + name,
                          fmt::format("-DLOCKLAB_CLASS_NAME=\"{}\"",
-                                     name.substr(colon != std::string::npos ? colon + 2 : 0)),
+                                     find_subject(bare.c_str()) != nullptr ? "your_" + bare : bare),
                          "-include", fs::absolute(source.path), plugins / "entry/class.cpp"};
 }
 
@@ -185,7 +197,9 @@ words prepare(const fs::path &assembly, const user_source &source, product wante
 {
     if (wanted == product::native)
         return {assembly, "-pthread"};
-    const std::string edited = fit_for_checker(contents_of(assembly));
+    const std::string text = contents_of(assembly);
+    const std::string dump = contents_of(fs::path(assembly).replace_extension("tree"));
+    const std::string edited = fit_for_checker(text, calls_by_value(dump, text));
     save(assembly, edited);
     if (wanted == product::survey)
         return {assembly, "-Wl,--emit-relocs"};
@@ -207,7 +221,12 @@ fs::path compile(const user_source &source, product wanted)
     const words command = command_for(source, wanted);
     const auto build = [&](const fs::path &library, const fs::path &dependencies) {
         const fs::path assembly = fs::path(library).replace_extension("s");
-        run_compiler(command + words{"-MMD", "-MT", "lock", "-MF", dependencies, "-o", assembly},
+        const words dump = wanted == product::model && !is_clang()
+                               ? words{"-fdump-tree-optimized-lineno-asmname=" +
+                                       fs::path(library).replace_extension("tree").string()}
+                               : words{};
+        run_compiler(command + dump +
+                         words{"-MMD", "-MT", "lock", "-MF", dependencies, "-o", assembly},
                      source);
         run_compiler(compiler_command() + words{"-shared", "-o", library} +
                          prepare(assembly, source, wanted),

@@ -37,6 +37,7 @@ bool stays(const std::string &name)
 {
     constexpr std::string_view pure[] = {"_GLOBAL_OFFSET_TABLE_",
                                          "__dso_handle",
+                                         "__dynamic_cast",
                                          "abs",
                                          "labs",
                                          "llabs",
@@ -67,8 +68,10 @@ bool stays(const std::string &name)
 // Empty if there is none.
 std::string model_of(const std::string &name)
 {
-    if (begins_with_one_of(name, {"_ZNSo", "_ZSt16__ostream_insert", "_ZStlsI", "_ZSt4endl",
-                                  "_ZSt5flush", "_ZNKSt5ctypeIcE13_M_widen_init"}))
+    if (name.starts_with("_ZSt16__ostream_insertIc"))
+        return "locklab_model_ostream_insert";
+    if (begins_with_one_of(name, {"_ZNSo", "_ZStlsI", "_ZSt4endl", "_ZSt5flush",
+                                  "_ZNKSt5ctypeIcE13_M_widen_init"}))
         return "locklab_model_ostream";
     return is_exported("locklab_model_" + name) ? "locklab_model_" + name : "";
 }

@@ -12,6 +12,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/syscall.h>
+#include <time.h>
 #include <unistd.h>
 
 #ifdef BUG
@@ -195,6 +196,48 @@ void *ten_times(void *id)
 	}
 	if (atomic_fetch_add(&word, 100) >= 100)
 		assert(word == 211); /* ten_times */
+	return NULL;
+}
+
+/* assertion: a __sync update is a full barrier */
+void *full_barrier(void *id)
+{
+	static volatile int flags[2];
+
+	if (bug)
+		flags[!id] = 1;
+	else
+		__sync_fetch_and_add(&flags[!id], 1);
+	if (!flags[!!id])
+		assert(!atomic_exchange(&word, 1)); /* full_barrier */
+	return NULL;
+}
+
+/* assertion: a wait may time out, however long it allows */
+void *patient(void *id)
+{
+	static volatile int done;
+	const time_t began = time(NULL);
+
+	while (!id && bug && !done)
+		assert(time(NULL) - began < 3600); /* patient */
+	done = 1;
+	return NULL;
+}
+
+/* data_race */
+void *printing(void *id)
+{
+	static char text[8];
+
+	if (!bug)
+		pthread_mutex_lock(&first);
+	if (id)
+		snprintf(text, sizeof(text), "%d", 42); /* printing */
+	else
+		printf("%f %s\n", 1.5, text);
+	if (!bug)
+		pthread_mutex_unlock(&first);
 	return NULL;
 }
 

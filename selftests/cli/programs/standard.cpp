@@ -12,6 +12,7 @@
 #include <memory>
 #include <mutex>
 #include <shared_mutex>
+#include <string>
 #include <thread>
 #include <unordered_map>
 #include <vector>
@@ -193,6 +194,30 @@ void containers()
         list.push_back(each->first);
     list.pop_front();
     assert((list == std::list<int>{3, 1, 9, 7, 2}) && hashed[1] == 4);
+}
+
+/* deadlock */
+void both_locks()
+{
+    std::mutex first;
+    std::mutex second;
+    const std::jthread other([&] { const std::scoped_lock held(second, first); });
+    if (bug) {
+        const std::lock_guard<std::mutex> outer(first);
+        const std::lock_guard<std::mutex> again(first); /* both_locks */
+    }
+    const std::scoped_lock held(first, second);
+}
+
+/* data_race */
+void at_exit()
+{
+    static std::string text;
+    static const std::jthread joined_at_exit([] {
+        text += "a string that is too long to be kept in place"; /* at_exit */
+    });
+    if (bug)
+        text = "short";
 }
 
 int main()

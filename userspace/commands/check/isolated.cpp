@@ -54,8 +54,8 @@ std::optional<check_result> run_check(const check_target &target, const check_pl
         result.clients = {
             {.outcome = verdict::violation, .kind = "crash", .story = "it " + done.text}};
     else
-        result.clients = {{.outcome = verdict::incomplete,
-                           .story = "it blocks in something that is not modelled"}};
+        result.clients = {
+            {.outcome = verdict::incomplete, .story = "one execution took over 20 s"}};
     result.file = target.plugin ? target.plugin->source.path : "";
     return result;
 }

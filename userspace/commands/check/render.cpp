@@ -31,8 +31,10 @@ std::vector<std::string> checker_bounds(const std::vector<check_result> &results
         fmt::format("A wait whose failed tries change memory is followed for {} tries, or {} "
                     "outside spin_until.",
                     model::most_tries_with_effects, model::most_equal_effects),
-        "A loop that has read the same values again goes on reading them; in a small client, "
-        "after one more try.",
+        fmt::format(
+            "A loop that has read the same values again goes on reading them; in a small client, "
+            "after one more try. One that has not given up within {} reads never does.",
+            model::longest_run_ahead),
         "Stores to parts of a word that is also accessed whole reach all threads in one order.",
         "In a client of over 3 threads or 4 actions, threads that differ only in their addresses "
         "act alike, and a compare-exchange that is retried acts as its first try would.",

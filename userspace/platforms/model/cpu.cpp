@@ -59,12 +59,15 @@ u32 cpu_id()
     return run.self().id;
 }
 
-// It moves when it is read.
+// It moves when it is read, and ever faster, so that a loop soon meets any deadline.
 nanoseconds now()
 {
     thread &self = execution::current().self();
     ++self.own_changes;
-    return self.clock = self.clock + microseconds(1);
+    constexpr u32 reads_per_doubling = 16;
+    constexpr u32 most_doublings = 20;
+    const u32 doublings = min(self.clock_reads++ / reads_per_doubling, most_doublings);
+    return self.clock = self.clock + microseconds(u64{1} << doublings);
 }
 
 } // namespace locklab::model

@@ -54,9 +54,15 @@ bool execution::some_thread_goes_on()
     phase_ = phase::going_on;
     for (u32 taken = 0, earlier = 1;
          taken < most_idle_steps && exchange(earlier, taken) != taken;) {
+        // Threads that back off from each other could do so in step for ever.
+        const u64 sitting_out = mix(taken) & mix(taken + 1);
         for (thread &each : threads) {
             if (!each.can_run())
                 continue;
+            if ((sitting_out >> each.id & 1) != 0) {
+                ++taken;
+                continue;
+            }
             resume(each);
             ++taken;
             ++work;
@@ -200,7 +206,8 @@ void execution::blame_signal(const trapped_at &where)
     self().unfinished = {};
 
     // A call stack has return addresses, which follow their instruction.
-    call_stack calls = self().body.owns(where.frame) ? stack_above(self().body, where.frame) : call_stack{};
+    call_stack calls =
+        self().body.owns(where.frame) ? stack_above(self().body, where.frame) : call_stack{};
     std::shift_right(calls.begin(), calls.end(), 1);
     calls[0] = static_cast<const char *>(where.code) + 1;
     note(loops ? "never gets further" : "crashes", 0, site_of(calls));

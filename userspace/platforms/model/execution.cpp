@@ -77,6 +77,7 @@ void execution::act(u32 contender, const script::actions &actions)
     thread &me = self();
     for (const u32 action : actions) {
         me.repeats.clear();
+        me.clock_reads = 0;
         if (random != nullptr && me.where == context::task) {
             me.had_spurious_event = false;
             me.awaits_interrupt = me.id == 0 && !plan.handler.empty();
@@ -114,6 +115,7 @@ void execution::set_up()
         each.nesting = zeroed<irq_nesting>(world);
         each.wake_ups = zeroed<u64>(world, 2);
         each.error = zeroed<int>(world);
+        each.specific = {zeroed<void *>(world, most_keys), most_keys};
         each.storage = {storage_of(each.id), code.storage_size};
     }
 

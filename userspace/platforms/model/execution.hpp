@@ -156,6 +156,8 @@ public:
     journal changes;
     shadow words{changes};
     undoable<bool> has_exited;
+    undoable<const exit_handler *> at_exit;
+    undoable<std::array<void (*)(void *), most_keys>> key_destructors; // never null, once made
     std::unique_ptr<kernel_order> kernel; // under the Linux kernel's memory model
     usize changes_before_client = 0;
     cell ignored;

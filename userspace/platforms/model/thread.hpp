@@ -35,6 +35,8 @@ struct gate {
     nanoseconds clock;
 };
 
+inline constexpr u32 most_keys = 16;
+
 struct exit_handler {
     void (*function)(void *);
     void *argument;
@@ -92,6 +94,7 @@ struct thread_state {
     u8 children = 0;
     bool steady = false; // in a random execution: it is not preempted, and reads the latest
     u32 time_outs = 0;
+    u32 clock_reads = 0; // in this action
     nanoseconds clock = microseconds(1);
 
     // A digest of all that it has read, which decides all that it does.
@@ -147,6 +150,7 @@ struct thread : thread_state {
         void *(*body)(void *) = nullptr;
         void *argument = nullptr;
         void *result = nullptr;
+        bool is_joined = false;
     };
     undoable<start> life;
     undoable<gate> birth;
@@ -154,6 +158,7 @@ struct thread : thread_state {
     heap blocks;
     cell storage;
     int *error = nullptr;
+    span<void *> specific; // by pthread_key_t
 
     bool is_unborn() const { return awaited == &birth; }
     bool is_over() const { return state == status::finished || is_unborn(); }

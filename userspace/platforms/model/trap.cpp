@@ -29,7 +29,8 @@ void on_signal(int number, siginfo_t * /*details*/, void *context)
     last_trap = {number, reinterpret_cast<void *>(registers.gregs[REG_RIP]),
                  reinterpret_cast<void *>(registers.gregs[REG_RBP])};
 #else
-    last_trap = {number, reinterpret_cast<void *>(registers.pc), reinterpret_cast<void *>(registers.regs[29])};
+    last_trap = {number, reinterpret_cast<void *>(registers.pc),
+                 reinterpret_cast<void *>(registers.regs[29])};
 #endif
     if (const unsigned long steps = *counter;
         number != SIGVTALRM || last_seen.exchange(steps) == steps)

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 //
-// The rest of a process: assertions, output, time and random numbers.
+// The rest of a process: assertions, time and random numbers.
 #include <fmt/core.h>
 
 #include "platforms/model/library/library.hpp"
@@ -46,27 +46,22 @@ LOCKLAB_MODEL_AS(pthread_barrier_destroy, sched_yield);
 LOCKLAB_MODEL_AS(_ZNSt18condition_variableC1Ev, sched_yield);
 LOCKLAB_MODEL_AS(_ZNSt6thread6_StateD2Ev, sched_yield);
 LOCKLAB_MODEL_AS(_ZNSt13__future_base12_Result_baseD2Ev, sched_yield);
-LOCKLAB_MODEL_AS(__cxa_atexit, sched_yield);
+LOCKLAB_MODEL_AS(_ZNSt8ios_base4InitD1Ev, sched_yield);
+LOCKLAB_MODEL_AS(_ZSt18uncaught_exceptionv, sched_yield);
+LOCKLAB_MODEL_AS(_ZSt19uncaught_exceptionsv, sched_yield);
+LOCKLAB_MODEL_AS(pthread_condattr_init, sched_yield);
+LOCKLAB_MODEL_AS(pthread_condattr_setclock, sched_yield);
+LOCKLAB_MODEL_AS(pthread_condattr_destroy, sched_yield);
+LOCKLAB_MODEL_AS(pthread_key_delete, sched_yield);
 LOCKLAB_MODEL_AS(srand, sched_yield);
 
 // Output goes nowhere.
-LOCKLAB_MODEL_AS(printf, sched_yield);
-LOCKLAB_MODEL_AS(fprintf, sched_yield);
 LOCKLAB_MODEL_AS(vprintf, sched_yield);
 LOCKLAB_MODEL_AS(vfprintf, sched_yield);
-LOCKLAB_MODEL_AS(puts, sched_yield);
-LOCKLAB_MODEL_AS(fputs, sched_yield);
 LOCKLAB_MODEL_AS(fputc, sched_yield);
 LOCKLAB_MODEL_AS(putchar, sched_yield);
 LOCKLAB_MODEL_AS(fflush, sched_yield);
-LOCKLAB_MODEL_AS(perror, sched_yield);
 LOCKLAB_MODEL_AS(_ZNSt8ios_base4InitC1Ev, sched_yield);
-
-// Each function of std::ostream: see plugins/imports.cpp.
-LOCKLAB_MODEL(void *, ostream, void *stream)
-{
-    return stream;
-}
 
 LOCKLAB_MODEL(int, clock_gettime, clockid_t /*clock*/, timespec *time)
 {
@@ -74,6 +69,21 @@ LOCKLAB_MODEL(int, clock_gettime, clockid_t /*clock*/, timespec *time)
     const u64 count = now().count;
     set(time, {static_cast<time_t>(count / second), static_cast<long>(count % second)});
     return 0;
+}
+
+LOCKLAB_MODEL(int, gettimeofday, timeval *time)
+{
+    const u64 count = now().count / 1000;
+    set(time, {static_cast<time_t>(count / 1'000'000), static_cast<long>(count % 1'000'000)});
+    return 0;
+}
+
+LOCKLAB_MODEL(time_t, time, time_t *copy)
+{
+    const auto seconds = static_cast<time_t>(now().count / 1'000'000'000);
+    if (copy != nullptr)
+        set(copy, seconds);
+    return seconds;
 }
 
 // std::chrono::steady_clock::now(), and system_clock's.

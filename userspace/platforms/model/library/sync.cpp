@@ -13,7 +13,7 @@
 namespace locklab::model {
 namespace {
 
-// A reader-writer lock's word counts its readers.
+// A reader-writer lock's word counts its readers, or has this and its writer's number.
 constexpr u64 writer = 1U << 30;
 
 u64 own_number()
@@ -66,7 +66,7 @@ bool is_taken_again(pthread_mutex_t *mutex)
 bool try_to_read(pthread_rwlock_t *lock)
 {
     return update(hidden_word(lock), acquire,
-                  [](u64 old, u64) { return old == writer ? old : old + 1; }) != writer;
+                  [](u64 old, u64) { return old >= writer ? old : old + 1; }) < writer;
 }
 
 bool try_to_lower(sem_t *semaphore)
@@ -130,6 +130,9 @@ LOCKLAB_MODEL(int, pthread_mutexattr_settype, pthread_mutexattr_t *attributes, i
 
 LOCKLAB_MODEL(int, pthread_mutex_lock, pthread_mutex_t *mutex)
 {
+    if (mutex->__data.__kind == PTHREAD_MUTEX_ERRORCHECK &&
+        load(hidden_word(mutex)) == own_number())
+        return EDEADLK;
     if (!is_taken_again(mutex))
         lock_word(hidden_word(mutex));
     return 0;
@@ -153,6 +156,9 @@ LOCKLAB_MODEL(int, pthread_mutex_clocklock, pthread_mutex_t *mutex, clockid_t /*
 
 LOCKLAB_MODEL(int, pthread_mutex_unlock, pthread_mutex_t *mutex)
 {
+    if (mutex->__data.__kind == PTHREAD_MUTEX_ERRORCHECK &&
+        load(hidden_word(mutex)) != own_number())
+        return EPERM;
     if (mutex->__data.__count != 0 && peek(hidden_word(mutex)) == own_number())
         set(&mutex->__data.__count, mutex->__data.__count - 1);
     else
@@ -203,14 +209,15 @@ LOCKLAB_MODEL(int, pthread_rwlock_tryrdlock, pthread_rwlock_t *lock)
 
 LOCKLAB_MODEL(int, pthread_rwlock_wrlock, pthread_rwlock_t *lock)
 {
-    block_until(waiting_for::lock, [&] { return replace(hidden_word(lock), 0, writer); });
+    block_until(waiting_for::lock,
+                [&] { return replace(hidden_word(lock), 0, writer + own_number()); });
     tell("locks to write", lock);
     return 0;
 }
 
 LOCKLAB_MODEL(int, pthread_rwlock_trywrlock, pthread_rwlock_t *lock)
 {
-    return replace(hidden_word(lock), 0, writer) ? 0 : EBUSY;
+    return replace(hidden_word(lock), 0, writer + own_number()) ? 0 : EBUSY;
 }
 
 LOCKLAB_MODEL(int, pthread_rwlock_timedrdlock, pthread_rwlock_t *lock, const timespec *deadline)
@@ -220,7 +227,7 @@ LOCKLAB_MODEL(int, pthread_rwlock_timedrdlock, pthread_rwlock_t *lock, const tim
 
 LOCKLAB_MODEL(int, pthread_rwlock_timedwrlock, pthread_rwlock_t *lock, const timespec *deadline)
 {
-    return or_time_out(replace(hidden_word(lock), 0, writer), deadline);
+    return or_time_out(replace(hidden_word(lock), 0, writer + own_number()), deadline);
 }
 
 LOCKLAB_MODEL(int, pthread_rwlock_clockrdlock, pthread_rwlock_t *lock, clockid_t /*clock*/,
@@ -238,9 +245,10 @@ LOCKLAB_MODEL(int, pthread_rwlock_clockwrlock, pthread_rwlock_t *lock, clockid_t
 LOCKLAB_MODEL(int, pthread_rwlock_unlock, pthread_rwlock_t *lock)
 {
     tell("unlocks", lock);
-    if (update(hidden_word(lock), release,
-               [](u64 old, u64) { return old == writer ? 0 : old - 1; }) == 0)
-        fail("release_by_non_holder", "a thread unlocks a lock that nobody holds");
+    const u64 was = update(hidden_word(lock), release,
+                           [](u64 old, u64) { return old >= writer ? 0 : old - 1; });
+    if (was == 0 || (was >= writer && was != writer + own_number()))
+        fail("release_by_non_holder", "a thread unlocks a lock that it does not hold");
     return 0;
 }
 

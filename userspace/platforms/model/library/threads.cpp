@@ -39,13 +39,30 @@ void start(void *(*body)(void *), void *argument, pthread_t *handle)
     run.open(child.birth);
 }
 
+const exit_handler *new_handler(void (*function)(void *), void *argument,
+                                const exit_handler *earlier)
+{
+    auto *made = static_cast<exit_handler *>(heap_allocate(sizeof(exit_handler)));
+    *made = {function, argument, earlier};
+    return made;
+}
+
+void destroy_own_variables(thread &self)
+{
+    while (const exit_handler *last = self.at_exit) {
+        self.at_exit = last->earlier;
+        last->function(last->argument);
+    }
+}
+
 [[noreturn]] void end_thread(void *result)
 {
     execution &run = execution::current();
     thread &self = run.self();
-    while (const exit_handler *last = self.at_exit) {
-        self.at_exit = last->earlier;
-        last->function(last->argument);
+    destroy_own_variables(self);
+    for (u32 key = 0; key < most_keys && !*run.has_exited; ++key) {
+        if (self.specific[key] != nullptr)
+            (*run.key_destructors)[key](self.specific[key]);
     }
     self.life.change(run.changes).result = result;
     run.open(self.death);
@@ -63,6 +80,11 @@ void start(void *(*body)(void *), void *argument, pthread_t *handle)
     }
     if (!run.subject.family.is_program)
         run.fail("crash", "it exits with 0");
+    destroy_own_variables(run.self());
+    while (const exit_handler *last = *run.at_exit) {
+        run.at_exit.change(run.changes) = last->earlier;
+        last->function(last->argument);
+    }
     run.has_exited.change(run.changes) = true;
     end_thread(nullptr);
 }
@@ -114,6 +136,8 @@ LOCKLAB_MODEL(int, pthread_join, pthread_t handle, void **result)
     thread &other = run.threads[handle - 1];
     run.self().waits_at = run.here();
     run.await(other.death);
+    if (exchange(other.life.change(run.changes).is_joined, true))
+        run.fail("crash", "it joins a thread twice", run.here());
     tell("has joined thread {}", nullptr, handle);
     if (result != nullptr)
         set(result, other.life->result);
@@ -171,9 +195,41 @@ LOCKLAB_MODEL(int, __cxa_thread_atexit, void (*function)(void *), void *argument
               void * /*library*/)
 {
     thread &self = execution::current().self();
-    auto *made = static_cast<exit_handler *>(heap_allocate(sizeof(exit_handler)));
-    *made = {function, argument, self.at_exit};
-    self.at_exit = made;
+    self.at_exit = new_handler(function, argument, self.at_exit);
+    return 0;
+}
+
+LOCKLAB_MODEL(int, __cxa_atexit, void (*function)(void *), void *argument)
+{
+    if (execution::is_running()) {
+        execution &run = execution::current();
+        run.at_exit.change(run.changes) = new_handler(function, argument, *run.at_exit);
+    }
+    return 0;
+}
+
+LOCKLAB_MODEL_AS(atexit, __cxa_atexit);
+
+LOCKLAB_MODEL(int, pthread_key_create, pthread_key_t *key, void (*destructor)(void *))
+{
+    execution &run = execution::current();
+    auto &all = run.key_destructors.change(run.changes);
+    auto *unused = std::ranges::find(all, nullptr);
+    if (unused == all.end())
+        run.give_up(fmt::format("it makes more than {} keys", most_keys));
+    *unused = destructor != nullptr ? destructor : [](void * /*value*/) {};
+    set(key, static_cast<pthread_key_t>(unused - all.begin()));
+    return 0;
+}
+
+LOCKLAB_MODEL(void *, pthread_getspecific, pthread_key_t key)
+{
+    return execution::current().self().specific[key % most_keys];
+}
+
+LOCKLAB_MODEL(int, pthread_setspecific, pthread_key_t key, void *value)
+{
+    set(&execution::current().self().specific[key % most_keys], value);
     return 0;
 }
 

@@ -73,6 +73,7 @@ enum {
 #define READ_ONCE(place) LOCKLAB_DO(LOCKLAB_LOAD, &(place), 0, 0, LOCKLAB_RELAXED)
 #define WRITE_ONCE(place, value) \
 	((void)LOCKLAB_PUT(LOCKLAB_STORE, &(place), value, LOCKLAB_RELAXED))
+#define data_race(place) READ_ONCE(place)
 #define smp_load_acquire(pointer) LOCKLAB_DO(LOCKLAB_LOAD, pointer, 0, 0, LOCKLAB_ACQUIRE)
 #define smp_store_release(pointer, value) \
 	((void)LOCKLAB_PUT(LOCKLAB_STORE, pointer, value, LOCKLAB_RELEASE))

@@ -80,8 +80,14 @@ struct module;
 #define DECLARE_BITMAP(name, count) unsigned long name[BITS_TO_LONGS(count)]
 #define container_of(pointer, type, member) ((type *)((char *)(pointer)-offsetof(type, member)))
 #ifndef __cplusplus
-#define min(a, b) ((a) < (b) ? (a) : (b))
-#define max(a, b) ((a) < (b) ? (b) : (a))
+#define LOCKLAB_CHOOSE(a, test, b) \
+	({ \
+		__auto_type __a = (a); \
+		__auto_type __b = (b); \
+		__a test __b ? __a : __b; \
+	})
+#define min(a, b) LOCKLAB_CHOOSE(a, <, b)
+#define max(a, b) LOCKLAB_CHOOSE(a, >, b)
 #endif
 
 #ifdef __cplusplus
