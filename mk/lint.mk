@@ -37,7 +37,7 @@ checkpatch = $(kernel_tools)/scripts/checkpatch.pl --no-tree --quiet --terse --n
 lent_or_checked := $(filter userspace/plugins/% selftests/cli/programs/%,$(c_files))
 as_they_must_be := NEW_TYPEDEFS VOLATILE MEMORY_BARRIER MACRO_ARG_UNUSED COMPLEX_MACRO SPACING \
 	MACRO_WITH_FLOW_CONTROL PREFER_DEFINED_ATTRIBUTE_MACRO USE_LOCKDEP PRINTK_WITHOUT_KERN_LEVEL \
-	IS_ENABLED_CONFIG EXPORT_SYMBOL
+	IS_ENABLED_CONFIG EXPORT_SYMBOL DATA_RACE
 checkpatch:
 	$(call say,CHECK,checkpatch)
 	$(Q)$(checkpatch) --ignore YIELD --file $(filter-out $(lent_or_checked),$(c_files))
@@ -91,7 +91,9 @@ build/lint/selftests/released/%/c_lock.c.ok: tidy_flags = -std=gnu11 -nostdinc -
 	-Imodule/include -DLOCKLAB_HAVE_uring -DLOCKLAB_HAVE_uring_cancel -DLOCKLAB_HAVE_contention_events \
 	-D__KERNEL__ -DMODULE -DCC_USING_FENTRY -DKBUILD_MODNAME='"locklab"' -D__KBUILD_MODNAME=locklab
 
-build/lint/%/kernel_spinlock.c.ok: tidy_options := --checks=-bugprone-suspicious-include
+# The checker's inputs are wrong on purpose; and Clang 14's analyser crashes on the model's tagged pointers.
+build/lint/selftests/cli/programs/% build/lint/selftests/cli/locks/verdicts/% \
+build/lint/%/detectors_test.cpp.ok: tidy_options := '--checks=-clang-analyzer-*,-bugprone-suspicious-include'
 # The kernel's paravirtual calls leave their registers uninitialised on purpose.
 build/lint/%/spinlock_variant.c.ok: tidy_options := --checks=-clang-analyzer-core.uninitialized.Assign
 build/lint/%/arm64_atomics.cpp.ok: tidy_target := --target=aarch64-linux-gnu -idirafter /usr/include/x86_64-linux-gnu \

@@ -70,7 +70,7 @@ build/guests/%/locklab.ko: build/kernel/%/locklab.ko \
 			M=$(CURDIR)/$(@D)/$$each LOCKLAB=$(CURDIR)/selftests/released/$$each \
 			KBUILD_EXTRA_SYMBOLS=$(CURDIR)/$(<D)/Module.symvers || exit; \
 	done
-	$(Q)$(MAKE) module-$* LOCKS=examples/my_lock.hpp locks_list=$(@D)/locks.list
+	$(Q)$(MAKE) module-$* LOCKS="examples/my_lock.hpp examples/my_queue.hpp" locks_list=$(@D)/locks.list
 	$(Q)cp $< $@
 	$(Q)$(MAKE) module-$*
 	$(Q)touch $@

@@ -14,7 +14,7 @@ includes = -Iuapi -Imodule/core -Imodule/bridge -Iuserspace -Iuserspace/platform
 	$(tracefs_includes)
 arch_flags := $(if $(filter x86_64-%,$(shell $(CXX) -dumpmachine 2>/dev/null)),-mcx16)
 cxx_flags = -std=gnu++20 -pthread $(arch_flags) $(includes) $(warnings) $(CPPFLAGS) $(CXXFLAGS)
-libraries := -lfmt -luring -ltracefs -ltraceevent -lboost_context -ldw -lelf
+libraries := -lfmt -luring -ltracefs -ltraceevent -lboost_context -ldw -lelf -lurcu-memb
 
 flavour_flags_plain :=
 # The checker defines that sanitizer's hooks itself, so its library is not linked.

@@ -78,7 +78,7 @@ locklab_core_run *locklab_core_run_create(const locklab_run_config *config, __u3
                   .chosen = {},
                   .implementation = found.implementation,
                   .opaque = found.peer || found.implementation != nullptr,
-                  .may_sleep = found.deepest == context::task};
+                  .may_sleep = found.may_sleep()};
     char unused[1];
     text error(unused);
     if (!plan.chosen.parse(found.parameters, config->settings, error))
@@ -151,7 +151,7 @@ void locklab_core_run_cancel(locklab_core_run *run)
 
 bool locklab_core_run_is_task_only(const locklab_run_config *config)
 {
-    return find_subject(config->subject)->deepest == context::task;
+    return find_subject(config->subject)->may_sleep();
 }
 
 bool locklab_core_run_is_broken(const locklab_run_config *config)

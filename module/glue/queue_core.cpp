@@ -55,7 +55,8 @@ struct any_queue {
 // submitters and the handler alike.
 template <class Lock>
 class queue_over final : public any_queue {
-    using queue_type = request_queue<checked<deployed<Lock>>, timer_device>;
+    // Unwinding a stack would cost more than all the rest of a request.
+    using queue_type = request_queue<checked<deployed<Lock>, /*WithStack=*/false>, timer_device>;
 
     struct alignas(cache_line) per_cpu {
         typename queue_type::node node;

@@ -46,6 +46,8 @@ static const char *why_invalid(const struct locklab_lock_ops *ops)
 		return "its name must be 1 to 63 letters, digits and underscores";
 	if (!ops->lock || !ops->unlock)
 		return "it needs both lock and unlock";
+	if (!ops->lock_shared != !ops->unlock_shared)
+		return "it needs both lock_shared and unlock_shared, or neither";
 	if (ops->flags & ~LOCKLAB_LOCK_SLEEPS)
 		return "it has unknown flags";
 	if (ops->lock_size > LOCKLAB_MAX_LOCK_SIZE || ops->node_size > LOCKLAB_MAX_NODE_SIZE)
@@ -53,12 +55,15 @@ static const char *why_invalid(const struct locklab_lock_ops *ops)
 	return NULL;
 }
 
-int locklab_register_lock(const struct locklab_lock_ops *ops)
+int locklab_register_lock_sized(const struct locklab_lock_ops *given, size_t size)
 {
+	struct locklab_lock_ops whole = {}, *ops = &whole;
 	struct locklab_registration *registration;
-	const char *fault = why_invalid(ops);
+	const char *fault;
 	int err;
 
+	memcpy(ops, given, min(size, sizeof(*ops)));
+	fault = why_invalid(ops);
 	if (fault) {
 		pr_notice("cannot register a lock: %s\n", fault);
 		return -EINVAL;
@@ -66,7 +71,7 @@ int locklab_register_lock(const struct locklab_lock_ops *ops)
 	registration = kzalloc(sizeof(*registration), GFP_KERNEL);
 	if (!registration)
 		return -ENOMEM;
-	registration->ops = ops;
+	registration->ops = given;
 	registration->core = (struct locklab_core_lock){
 		.name = ops->name,
 		.summary = ops->summary ?: "from another module",
@@ -77,6 +82,9 @@ int locklab_register_lock(const struct locklab_lock_ops *ops)
 		.init_node = ops->init_node,
 		.lock = ops->lock,
 		.unlock = ops->unlock,
+		.try_lock = ops->try_lock,
+		.lock_shared = ops->lock_shared,
+		.unlock_shared = ops->unlock_shared,
 	};
 
 	down_write(&locklab_catalog_sem);
@@ -90,6 +98,13 @@ int locklab_register_lock(const struct locklab_lock_ops *ops)
 		kfree(registration);
 	}
 	return err;
+}
+EXPORT_SYMBOL_GPL(locklab_register_lock_sized);
+
+#undef locklab_register_lock
+int locklab_register_lock(const struct locklab_lock_ops *ops)
+{
+	return locklab_register_lock_sized(ops, offsetofend(struct locklab_lock_ops, unlock));
 }
 EXPORT_SYMBOL_GPL(locklab_register_lock);
 

@@ -13,10 +13,11 @@ using namespace locklab;
 
 namespace {
 
-template <bool Sleeps>
+template <bool Sleeps, bool Shared>
 struct registered {
     static constexpr bool sleeps = Sleeps;
     static constexpr bool queued = true;
+    static constexpr lock_abilities can{.try_lock = true, .shared_lock = Shared};
 
     static const locklab_core_lock *table(const lock_setup &setup)
     {
@@ -24,13 +25,21 @@ struct registered {
     }
 };
 
+template <bool Sleeps>
+subject subject_of(const locklab_core_lock &lock)
+{
+    return lock.lock_shared != nullptr
+               ? lock_subject<foreign_lock<registered<Sleeps, true>>>(lock.name, lock.summary)
+               : lock_subject<foreign_lock<registered<Sleeps, false>>>(lock.name, lock.summary);
+}
+
 } // namespace
 
 int locklab_core_add_lock(const locklab_core_lock *lock)
 {
-    subject made = lock->sleeps
-                       ? lock_subject<foreign_lock<registered<true>>>(lock->name, lock->summary)
-                       : lock_subject<foreign_lock<registered<false>>>(lock->name, lock->summary);
+    subject made = lock->sleeps ? subject_of<true>(*lock) : subject_of<false>(*lock);
+    made.parameters = parameters_of(
+        {.try_lock = lock->try_lock != nullptr, .shared_lock = lock->lock_shared != nullptr});
     made.platforms = kernel_only;
     made.implementation = lock;
     const addition result = add_subject(made);

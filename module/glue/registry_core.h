@@ -20,6 +20,9 @@ struct locklab_core_lock {
 	void (*init_node)(void *lock, void *node, unsigned int contender);
 	bool (*lock)(void *lock, void *node);
 	void (*unlock)(void *lock, void *node);
+	bool (*try_lock)(void *lock, void *node);
+	bool (*lock_shared)(void *lock, void *node);
+	void (*unlock_shared)(void *lock, void *node);
 };
 
 #define LOCKLAB_WAIT_WORDS 8

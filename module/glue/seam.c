@@ -5,6 +5,7 @@
 #include <linux/rcupdate.h>
 #include <linux/sched/signal.h>
 #include <linux/slab.h>
+#include <linux/smp.h>
 #include <linux/timekeeping.h>
 
 #include "compat.h"
@@ -77,6 +78,19 @@ void locklab_disable_preemption(void)
 void locklab_enable_preemption(void)
 {
 	preempt_enable();
+}
+
+static void fence_here(void *unused)
+{
+	smp_mb(); /* stands in for the light fence of whatever this has interrupted */
+}
+
+/* As membarrier(2). A task that is not running has had a full barrier from the scheduler. */
+void locklab_heavy_fence(void)
+{
+	smp_mb(); /* the caller's stores come before the other CPUs' fences */
+	smp_call_function(fence_here, NULL, true);
+	smp_mb(); /* and its loads after them */
 }
 
 bool locklab_being_killed(void)

@@ -30,6 +30,7 @@ void locklab_cond_resched(void);
 void locklab_yield(void);
 void locklab_disable_preemption(void);
 void locklab_enable_preemption(void);
+void locklab_heavy_fence(void);
 bool locklab_being_killed(void);
 bool locklab_futex_wait(const __u32 *word, __u32 value, __u64 timeout_ns);
 void locklab_futex_wake(const __u32 *word, __u32 most);
@@ -49,31 +50,11 @@ void locklab_trace_release(const char *name, __u32 index);
 void locklab_contention_begin(void *lock, bool sleeps);
 void locklab_contention_end(void *lock, bool acquired);
 
+void locklab_save_stack(unsigned long *frames, __u32 room);
+void locklab_log_stack(const unsigned long *frames, __u32 room);
+
 void locklab_lockdep_acquire(__u32 index);
 void locklab_lockdep_release(__u32 index);
-
-/* Room for any of the kernel's locks, with every debugging option on. */
-struct locklab_peer {
-	__u64 words[40];
-};
-
-void locklab_raw_spinlock_init(struct locklab_peer *peer);
-unsigned long locklab_raw_spinlock_lock(struct locklab_peer *peer);
-void locklab_raw_spinlock_unlock(struct locklab_peer *peer, unsigned long flags);
-void locklab_spinlock_init(struct locklab_peer *peer);
-unsigned long locklab_spinlock_lock(struct locklab_peer *peer);
-void locklab_spinlock_unlock(struct locklab_peer *peer, unsigned long flags);
-void locklab_mutex_init(struct locklab_peer *peer);
-void locklab_mutex_lock(struct locklab_peer *peer);
-void locklab_mutex_unlock(struct locklab_peer *peer);
-void locklab_rt_mutex_init(struct locklab_peer *peer);
-void locklab_rt_mutex_lock(struct locklab_peer *peer);
-void locklab_rt_mutex_unlock(struct locklab_peer *peer);
-bool locklab_percpu_counter_init(struct locklab_peer *peer);
-void locklab_percpu_counter_destroy(void *peer);
-void locklab_percpu_counter_add(struct locklab_peer *peer, __s32 batch);
-__s64 locklab_percpu_counter_read(struct locklab_peer *peer);
-__s64 locklab_percpu_counter_sum(struct locklab_peer *peer);
 
 #ifdef __cplusplus
 }

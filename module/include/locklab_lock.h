@@ -28,6 +28,9 @@
  * @init_node: optional: called after that, for each contender, numbered from 0
  * @lock: takes the lock; returns false, without it, if locklab_spin_until() did
  * @unlock: releases it
+ * @try_lock: optional: takes the lock if that needs no wait, and returns whether it did
+ * @lock_shared: optional: as @lock, for a reader. It makes this a reader-writer lock.
+ * @unlock_shared: needed with @lock_shared
  *
  * Later releases add only optional members, so use designated initialisers.
  */
@@ -42,6 +45,9 @@ struct locklab_lock_ops {
 	void (*init_node)(void *lock, void *node, unsigned int contender);
 	bool (*lock)(void *lock, void *node);
 	void (*unlock)(void *lock, void *node);
+	bool (*try_lock)(void *lock, void *node);
+	bool (*lock_shared)(void *lock, void *node);
+	void (*unlock_shared)(void *lock, void *node);
 };
 
 /*
@@ -49,6 +55,10 @@ struct locklab_lock_ops {
  * name is taken, and ENOSPC past 32 locks, and logs the cause.
  */
 int locklab_register_lock(const struct locklab_lock_ops *ops);
+
+/* The size says which members the caller was built with. Without it, those up to @unlock. */
+int locklab_register_lock_sized(const struct locklab_lock_ops *ops, size_t size);
+#define locklab_register_lock(ops) locklab_register_lock_sized(ops, sizeof(struct locklab_lock_ops))
 
 /* Waits for the end of a run that has the lock; there is none in a module's exit. */
 void locklab_unregister_lock(const struct locklab_lock_ops *ops);

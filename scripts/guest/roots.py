@@ -13,7 +13,7 @@ from .apt import PrivateApt
 ARM64_PROGRAMS = """bash busybox-static coreutils dash findutils grep kmod libstdc++6 mount procps
     sed trace-cmd util-linux""".split()
 ARM64_LIBRARIES = ["libboost-context", "libck", "libdw", "libelf", "libfmt", "libtraceevent",
-                   "libtracefs", "liburing"]
+                   "libtracefs", "liburcu", "liburing"]
 
 LIBRARIES = "usr/lib/x86_64-linux-gnu"
 LOADER = "ld-linux-x86-64.so.2"

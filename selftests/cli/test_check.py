@@ -25,6 +25,8 @@ def test_every_subject_is_ok_unless_it_is_broken():
     assert kinds["broken_park"] == kinds["broken_buffer_shared"] == "lost_wakeup"
     assert kinds["broken_irq_unsafe"] == kinds["broken_bank_order"] == "stuck"
     assert kinds["broken_bank_audit"] == kinds["broken_counter_lag"] == "wrong_answer"
+    assert kinds["broken_late_mask"] == kinds["broken_error_path"] == "stuck"
+    assert (kinds["broken_seqlock"], kinds["broken_rwlock"]) == ("torn_read", "data_race")
     assert kinds["broken_bitfield"] == kinds["broken_pipe"] == "data_race"
 
 
@@ -88,7 +90,7 @@ def test_a_client_that_does_not_suit_a_subject_loses_no_earlier_result():
     (["mcs", "--threads", "0"], "--threads '0'"),
     (["mcs", "--threads", "9"], "--threads '9'"),
     (["mcs", "--jobs", "0"], "--jobs '0'"),
-    (["mcs", "--client", "try_lock"], "'try_lock' is not one of"),
+    (["clh", "--client", "try_lock"], "'try_lock' is not one of"),
     (["mcs", "--budget", "5"], "--budget '5'"),
     (["mcs", "--client", "lock | put"], "'put' is not one of this subject's actions: lock"),
     (["mcs", "--client", "lock | | lock"], "no actions"),

@@ -7,10 +7,12 @@ import pytest
 
 from support import LOCKLAB, ROOT, locklab, needs_two_cpus, results, run
 
-KERNEL_ONLY = ["irq-deadlock", "irq-nesting", "recursive", "priority-inversion", "preemption"]
+KERNEL_ONLY = ["irq-deadlock", "irq-nesting", "recursive", "late-mask", "priority-inversion",
+               "preemption"]
 NATIVE_ONLY = ["signal", "kill"]
 ANYWHERE = """lost-insert naive-lock aba deadlock overdraft late-lock lost-wakeup condvar-if
-    one-condvar pipe-late-write reordering lock-word convoy""".split()
+    one-condvar pipe-late-write reordering lock-word convoy small-section error-path torn-read
+    early-free writer-starvation""".split()
 NEED_SPEED = ["reordering"]
 
 

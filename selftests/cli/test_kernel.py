@@ -120,11 +120,11 @@ def test_make_demo_shows_the_main_job():
 
 
 def test_make_locks_builds_a_header_into_the_module(guest):
-    [measured] = bench_until_busy(guest, f"""
+    lock, queue = bench_until_busy(guest, f"""
         rmmod locklab && insmod {ROOT}/build/guests/{guest.kernel}/locklab.ko &&
-            locklab bench my_lock --irq hardirq $BRIEFLY
+            locklab bench my_lock my_queue --irq hardirq $BRIEFLY
         status=$?; rmmod locklab; insmod $LOCKLAB_MODULE; exit $status""")
-    assert "hardirq" in measured["contexts"]
+    assert "hardirq" in lock["contexts"] and "hardirq" in queue["contexts"]
 
 
 def test_a_lock_in_another_module_is_a_subject_and_stays_for_its_run(guest):
@@ -148,6 +148,25 @@ def test_registered_locks_get_nodes_and_the_watchdog_and_may_sleep(guest):
         status=$?; rmmod test_locks; exit $status"""), 1)
     assert [[found["kind"] for found in each["findings"]] for each in measured] == [
         [], [], ["stuck"], ["stuck"]]
+
+
+def test_a_registered_lock_may_have_readers_and_a_try_lock(guest):
+    [measured] = bench_until_busy(guest, f"""
+        insmod {ROOT}/build/guests/{guest.kernel}/modules/test_locks.ko &&
+            locklab bench c_rwlock --irq hardirq --set writes=300,tries=500 $BRIEFLY
+        status=$?; rmmod test_locks; exit $status""")
+    assert measured["readers"]["operations"] > measured["writers"]["operations"] > 0
+    assert "refused" in measured["metrics"]
+
+
+@pytest.mark.parametrize("words", ["broken_bank_order --set lock=checked,accounts=2",
+                                   "broken_irq_unsafe --set lock=checked --irq hardirq --hold 50us"])
+def test_a_checked_locks_report_has_the_holders_stack(guest, words):
+    done = guest.run(f"""before=$(dmesg | wc -l)
+        locklab bench {words} --threads 1 --repeat 1; dmesg | tail -n +$((before + 1))""")
+    story, _, stack = done.stdout.partition("its holder took it at:")
+    assert "dmesg has the holder's stack" in story
+    assert re.search(r"_workload.*\n(.*\n)*.* kthread\+", stack), stack
 
 
 def test_a_registered_lock_may_have_the_name_of_a_structures_choice(guest):

@@ -17,7 +17,9 @@ OUR_LOCKS = {
     "locks/preemptible.hpp": "preemptible_lock", "locks/nested.hpp": "nested_lock",
     "sleeping/yield.hpp": "yield_lock", "sleeping/futex_mutex.hpp": "futex_mutex",
     "sleeping/two_phase.hpp": "two_phase_lock", "sleeping/queue_mutex.hpp": "queue_mutex",
-    "sleeping/park_mutex.hpp": "park_mutex",
+    "sleeping/park_mutex.hpp": "park_mutex", "locks/rw_spin.hpp": "rw_spin_lock",
+    "locks/rw_phase_fair.hpp": "rw_phase_fair_lock", "locks/rw_bravo.hpp": "rw_bravo_lock",
+    "locks/seqlock.hpp": "sequence_lock", "sleeping/rw_mutex.hpp": "rw_mutex",
 }
 
 PLACE = r"(?:[\w\[\]]|\.(?!store|load)|->(?!store|load))+"

@@ -56,6 +56,20 @@ TEST_F_TIMEOUT(device, correct_subjects_have_no_violations_under_interrupts, 120
 	check_correct_subjects(_metadata, self->fd, BOTH_IRQS);
 }
 
+TEST_F_TIMEOUT(device, readers_and_writers_mix_with_handlers_tries_and_deadlines, 120)
+{
+	check_subject(_metadata, "rw_spin", "writes=300,tries=300", BOTH_IRQS);
+	check_subject(_metadata, "rw_phase_fair", "writes=300,tries=300", BOTH_IRQS);
+	check_subject(_metadata, "rw_bravo", "writes=300,tries=300", BOTH_IRQS);
+	check_subject(_metadata, "seqlock", "writes=300,tries=300", BOTH_IRQS);
+	check_subject(_metadata, "rcu_epoch", "writes=300,batch=2", BOTH_IRQS);
+	check_subject(_metadata, "linux_rcu", "writes=300,batch=2", BOTH_IRQS);
+	check_subject(_metadata, "linux_raw_spinlock", "writes=300", BOTH_IRQS);
+	check_subject(_metadata, "mcs", "tries=300", BOTH_IRQS);
+	check_subject(_metadata, "rw_mutex", "writes=300,tries=300,timed=500", 0);
+	check_subject(_metadata, "park_mutex", "tries=300,timed=500", 0);
+}
+
 TEST_F(device, each_handler_runs_in_its_own_context_alone)
 {
 	check_subject(_metadata, "xchg", "", IN(SOFTIRQ));

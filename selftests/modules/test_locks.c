@@ -73,6 +73,32 @@ static bool many_waits_lock(void *lock, void *node)
 	return true;
 }
 
+/* The word is -1 under a writer, and otherwise counts the readers. */
+static bool rw_try_lock(void *lock, void *node)
+{
+	return !atomic_cmpxchg_acquire(lock, 0, -1);
+}
+
+static bool rw_lock(void *lock, void *node)
+{
+	return locklab_spin_until(rw_try_lock(lock, node));
+}
+
+static void rw_unlock(void *lock, void *node)
+{
+	atomic_set_release(lock, 0);
+}
+
+static bool rw_lock_shared(void *lock, void *node)
+{
+	return locklab_spin_until(atomic_inc_unless_negative(lock));
+}
+
+static void rw_unlock_shared(void *lock, void *node)
+{
+	atomic_fetch_dec_release(lock);
+}
+
 static const struct locklab_lock_ops locks[] = {
 	{ .owner = THIS_MODULE,
 	  .name = "c_numbered",
@@ -109,6 +135,14 @@ static const struct locklab_lock_ops locks[] = {
 	  .lock = atomic_wait_lock,
 	  .unlock = no_unlock },
 	{ .owner = THIS_MODULE,
+	  .name = "c_rwlock",
+	  .lock_size = sizeof(atomic_t),
+	  .lock = rw_lock,
+	  .unlock = rw_unlock,
+	  .try_lock = rw_try_lock,
+	  .lock_shared = rw_lock_shared,
+	  .unlock_shared = rw_unlock_shared },
+	{ .owner = THIS_MODULE,
 	  .name = "c_many_waits",
 	  .lock_size = 1,
 	  .lock = many_waits_lock,
@@ -142,7 +176,8 @@ static int __init register_all(void)
 
 	if (!REFUSED(EEXIST, name, "ticket") || !REFUSED(EINVAL, name, NULL) ||
 	    !REFUSED(EINVAL, name, "a.hpp") || !REFUSED(EINVAL, unlock, NULL) ||
-	    !REFUSED(EINVAL, flags, 1U << 31) || !REFUSED(EINVAL, node_size, SIZE_MAX))
+	    !REFUSED(EINVAL, flags, 1U << 31) || !REFUSED(EINVAL, node_size, SIZE_MAX) ||
+	    !REFUSED(EINVAL, lock_shared, rw_lock_shared))
 		return -EPROTO;
 
 	for (i = 0; leak && i < 8; i++)

@@ -72,11 +72,13 @@ bool has_headers(const arguments &given)
 
 std::vector<option> with_source_options(std::vector<option> own)
 {
-    own.insert(own.end(),
-               {{"--class", "NAME", "The lock in a header that has no LOCKLAB_LOCK"},
-                {"-I", "DIR", "Look there too for what a source includes", "", true},
-                {"-D", "MACRO", "Define it, as NAME or NAME=VALUE", "", true},
-                {"--std", "STANDARD", "Of the language, such as c++17 or c11 [gnu++20, gnu17]"}});
+    own.insert(
+        own.end(),
+        {{"--class", "NAME", "The lock, stack or queue in a header that has no LOCKLAB_LOCK"},
+         {"--kind", "KIND", "stack or queue, for a --class whose name does not say"},
+         {"-I", "DIR", "Look there too for what a source includes", "", true},
+         {"-D", "MACRO", "Define it, as NAME or NAME=VALUE", "", true},
+         {"--std", "STANDARD", "Of the language, such as c++17 or c11 [gnu++20, gnu17]"}});
     return own;
 }
 
@@ -97,6 +99,10 @@ user_source source_named(const std::string &path, const arguments &given)
                        .standard = text_of("--std"),
                        .class_name = text_of("--class"),
                        .is_linux = given.has("--linux")};
+    if (given.has("--kind") && source.class_name.empty())
+        throw given["--kind"].bad("is for a --class");
+    if (given.has("--kind"))
+        source.kind = parse_choice(given["--kind"], {"stack", "queue"}) == 0 ? "stack" : "queue";
     for (const std::string &each : given.all("-I")) {
         if (!std::filesystem::is_directory(each))
             throw input_error("-I {}: there is no such directory", each);

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <functional>
 #include <string>
+#include <tuple>
 #include <vector>
 
 #include "locklab.h"
@@ -19,6 +20,8 @@ struct parameter_info {
     std::vector<std::string> choices; // empty for a number
     std::uint64_t least = 0;
     std::uint64_t most = 0;
+
+    auto fields() { return std::tie(name, summary, fallback, choices, least, most); }
 };
 
 struct subject_info {
@@ -33,6 +36,11 @@ struct subject_info {
     std::vector<parameter_info> parameters;
 
     const parameter_info *find_parameter(const std::string &wanted) const;
+    auto fields()
+    {
+        return std::tie(name, kind, summary, platforms, contexts, threads, broken, peer,
+                        parameters);
+    }
 };
 
 using catalog = std::vector<subject_info>;

@@ -72,7 +72,7 @@ words flags_for(product wanted, bool has_methods, const fs::path &plugins)
     return seen +
            (is_clang() ? words{}
                        : words{"-fno-tree-loop-im", "-fno-tree-ch", "-finline-functions",
-                               "--param=max-inline-insns-auto=200"}) +
+                               "-finline-small-functions", "--param=max-inline-insns-auto=200"}) +
            words{"-O1", "-ftrivial-auto-var-init=pattern", "-fno-omit-frame-pointer",
                  "-fno-strict-aliasing"};
 }
@@ -112,9 +112,12 @@ words words_for_other(const user_source &source, const fs::path &plugins)
     const std::size_t colon = name.rfind("::", name.find('<'));
     const std::string bare = name.substr(colon != std::string::npos ? colon + 2 : 0);
     return first + words{"-DLOCKLAB_CLASS=" + name,
+                         "-DLOCKLAB_CLASS_KIND=" + source.kind,
                          fmt::format("-DLOCKLAB_CLASS_NAME=\"{}\"",
                                      find_subject(bare.c_str()) != nullptr ? "your_" + bare : bare),
-                         "-include", fs::absolute(source.path), plugins / "entry/class.cpp"};
+                         "-include",
+                         fs::absolute(source.path),
+                         plugins / "entry/class.cpp"};
 }
 
 words command_for(const user_source &source, product wanted)

@@ -14,7 +14,7 @@
 namespace locklab {
 namespace {
 
-std::deque<locklab_c_lock> added_c_locks;
+std::deque<locklab_c_subject> added_c_subjects;
 
 void *open_library(const user_lock &lock)
 {
@@ -68,9 +68,9 @@ model::checkable checkable_in(const user_lock &lock)
     model::checkable found;
     if (const auto entry = entry_of<bool (*)(usize, model::checkable *)>(lock))
         entry(lock.index, &found);
-    else if (lock.index < added_c_locks.size())
-        found = {added_c_locks[lock.index].name,
-                 &(c_clients = model::clients_of(added_c_locks[lock.index]))};
+    else if (lock.index < added_c_subjects.size())
+        found = {added_c_subjects[lock.index].name,
+                 &(c_clients = model::clients_of(added_c_subjects[lock.index]))};
     else if (lock.index == 0 && code.main != nullptr)
         found = {program_name.c_str(), &model::program_family};
     found.loaded = code;
@@ -81,28 +81,42 @@ std::optional<subject> subject_in(const user_lock &lock)
 {
     if (const auto entry = entry_of<const subject *(*)(usize)>(lock))
         return entry(lock.index) != nullptr ? std::optional(*entry(lock.index)) : std::nullopt;
-    if (lock.index < added_c_locks.size())
-        return subject_of(added_c_locks[lock.index]);
+    if (lock.index < added_c_subjects.size())
+        return subject_of(added_c_subjects[lock.index]);
     return std::nullopt;
 }
 
 } // namespace
 
-extern "C" void locklab_add_c_lock(const locklab_c_lock *lock)
+extern "C" void locklab_add_c_subject(const locklab_c_subject *lock)
 {
-    added_c_locks.push_back(*lock);
+    added_c_subjects.push_back(*lock);
 }
 
-std::vector<std::string> names_in_library(const user_lock &any)
+catalog subjects_in_library(const user_lock &any)
 {
-    std::vector<std::string> names;
+    catalog subjects;
     for (user_lock lock = any;; ++lock.index) {
-        const char *name = lock.subject.platforms == LOCKLAB_ON_MODEL
-                               ? checkable_in(lock).name
-                               : subject_in(lock).value_or(subject{.name = nullptr}).name;
-        if (name == nullptr)
-            return names;
-        names.emplace_back(name);
+        subject_info next = any.subject;
+        if (any.subject.platforms == LOCKLAB_ON_MODEL) {
+            const char *name = checkable_in(lock).name;
+            if (name == nullptr)
+                return subjects;
+            next.name = name;
+        } else if (const std::optional<subject> found = subject_in(lock)) {
+            next.name = found->name;
+            next.kind = found->kind;
+            for (const parameter &each : found->parameters)
+                next.parameters.push_back({each.name,
+                                           each.summary,
+                                           std::to_string(each.fallback),
+                                           {},
+                                           each.least,
+                                           each.most});
+        } else {
+            return subjects;
+        }
+        subjects.push_back(next);
     }
 }
 

@@ -9,7 +9,7 @@
 namespace locklab {
 
 // Of its subjects. A program is one, and is named after its file.
-std::vector<std::string> names_in_library(const user_lock &any);
+catalog subjects_in_library(const user_lock &any);
 
 model::checkable load_for_model(const user_lock &lock);
 subject load_for_native(const user_lock &lock);

@@ -34,6 +34,18 @@ std::string text_of(const std::string &path)
     return text;
 }
 
+// By its own name, without its namespaces and its template's arguments.
+std::string kind_of_class(std::string name)
+{
+    name.erase(std::min(name.find('<'), name.size()));
+    name.erase(0, name.rfind(':') + 1);
+    std::ranges::transform(name, name.begin(), [](unsigned char it) { return std::tolower(it); });
+    const auto has = [&](const char *word) { return name.find(word) != std::string::npos; };
+    const bool is_stack = has("stack") || has("lifo");
+    const bool is_queue = (has("queue") || has("fifo")) && !has("priority");
+    return is_stack == is_queue ? "unknown" : is_stack ? "stack" : "queue";
+}
+
 } // namespace
 
 bool names_a_header(const std::string &operand)
@@ -50,9 +62,11 @@ user_source examined(user_source source)
     const bool is_cxx = ending == ".cpp" || ending == ".cc" || ending == ".cxx" || ending == ".C";
     const bool may_be_c = says("LOCKLAB_C_") || source.is_linux;
 
+    if (source.kind.empty())
+        source.kind = kind_of_class(source.class_name);
     if (!source.class_name.empty())
         source.shape = form::as_class;
-    else if (says("LOCKLAB_LOCK("))
+    else if (says("LOCKLAB_LOCK(") || says("LOCKLAB_STACK(") || says("LOCKLAB_QUEUE("))
         source.shape = form::header;
     else if (ending == ".c" || (ending == ".h" && may_be_c))
         source.shape = form::c;

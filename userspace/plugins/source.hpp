@@ -21,6 +21,7 @@ struct user_source {
     std::vector<std::string> flags; // -I and -D
     std::string standard;           // empty for the default
     std::string class_name;
+    std::string kind; // "stack", "queue" or "unknown": what that class is, if it is no lock
     bool is_linux = false;
     bool perturbed = false; // natively, it can be delayed at its atomic steps, and is slower for it
     form shape = form::header;

@@ -27,8 +27,10 @@ std::string last_word_of(std::string_view symbol)
         if (each == '(' && depth == 0)
             break;
         depth += each == '<' ? 1 : 0;
-        if (depth == 0)
-            word = each == ':' ? "" : word + each;
+        if (depth == 0 && each == ':')
+            word.clear();
+        else if (depth == 0)
+            word += each;
         depth -= each == '>' && depth != 0 ? 1 : 0;
     }
     return word;
@@ -96,7 +98,7 @@ public:
             const std::size_t plus = std::min(line.location.find('+'), line.location.size());
             const std::string block = line.location.substr(0, plus);
             const bool is_node = block.starts_with("node") && whole_number(block.substr(4));
-            if (types_.size() == 2 && (block == "lock" || is_node))
+            if (types_.size() == 2 && (block == "lock" || block == "object" || is_node))
                 line.location =
                     block +
                     dwarf::part_of(types_[is_node ? 1 : 0],

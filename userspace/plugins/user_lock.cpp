@@ -81,20 +81,19 @@ run_report run_apart(const runner &native, const user_lock &lock, const locklab_
 std::vector<user_lock> locks_in(const user_source &source, std::uint32_t platform)
 {
     const std::string &header = source.path;
-    user_lock lock{
-        .subject = {.kind = "lock", .platforms = platform, .contexts = 1U << LOCKLAB_TASK},
-        .source = source,
-        .library = library_for(source, platform),
-        .index = 0};
+    user_lock lock{.subject = {.platforms = platform, .contexts = 1U << LOCKLAB_TASK},
+                   .source = source,
+                   .library = library_for(source, platform),
+                   .index = 0};
     const isolated_result done = run_isolated(
-        [&](const auto &) { return to_wire(names_in_library(lock)); }, 5s, [] { return true; });
+        [&](const auto &) { return to_wire(subjects_in_library(lock)); }, 5s, [] { return true; });
     if (done.how != ending::returned)
         throw input_error("{}: a static constructor {}", header,
                           done.how == ending::died ? done.text : "never returns");
 
     std::vector<user_lock> locks;
-    for (const std::string &name : from_wire<std::vector<std::string>>(done.text)) {
-        lock.subject.name = name;
+    for (const subject_info &each : from_wire<catalog>(done.text)) {
+        lock.subject = each;
         lock.index = locks.size();
         locks.push_back(lock);
     }

@@ -17,7 +17,7 @@ struct source_line {
     unsigned line = 0;
     unsigned column = 0;
 
-    auto operator<=>(const source_line &) const = default;
+    auto operator<=>(const source_line &) const = default; // NOLINT(modernize-use-nullptr)
 };
 
 class debug_info {

@@ -53,7 +53,7 @@ std::string part_of(entry type, Dwarf_Word offset, Dwarf_Word size)
         const bool is_internal = name.starts_with("_M_") || name.starts_with("__");
         const std::string path = is_internal    ? (name == "_M_elems" ? rest : "")
                                  : name.empty() ? rest
-                                                : "." + name + rest;
+                                                : ("." + name).append(rest);
         // Of a union's members, the one that fits most closely.
         const Dwarf_Word slack = name.empty() && rest.empty() ? size_of(*its) + 1
                                  : rest.empty()               ? size_of(*its)

@@ -78,25 +78,39 @@ void settle(span<Local> locals)
 // Makes one producer's values, and checks the order of those that one consumer gets.
 class serial_numbers {
 public:
-    void start(u32 producer) { last_made_ = u64{producer} << serial_bits; }
+    // Values have the producer's number above their own, and fit in so many bits.
+    void start(u32 producer, u32 producers = 1 << 15, u32 bits = 64)
+    {
+        serial_bits_ = min(bits - (32 - static_cast<u32>(__builtin_clz(producers))), 48U);
+        last_made_ = u64{producer} << serial_bits_;
+    }
+
     u64 next() { return ++last_made_; }
+
+    bool start_again_if_spent()
+    {
+        const bool spent = (last_made_ & serial()) == serial();
+        last_made_ -= spent ? serial() : 0;
+        return spent;
+    }
 
     // Producers share the slots, so with many of them not every pair is compared.
     void check_order(u64 value)
     {
-        const u64 producer = value >> serial_bits;
+        const u64 producer = value >> serial_bits_;
         const u64 last = exchange(last_seen_[producer % slots], value);
-        if (last >> serial_bits == producer && last >= value) [[unlikely]] {
-            constexpr u64 serial = (u64{1} << serial_bits) - 1;
-            report(violation::out_of_order, "producer ", producer, "'s value ", value & serial,
-                   " came out after its value ", last & serial);
+        if (last >> serial_bits_ == producer && last >= value) [[unlikely]] {
+            report(violation::out_of_order, "producer ", producer, "'s value ", value & serial(),
+                   " came out after its value ", last & serial());
         }
     }
 
 private:
-    static constexpr u32 serial_bits = 48;
     static constexpr u32 slots = 16;
 
+    u64 serial() const { return (u64{1} << serial_bits_) - 1; }
+
+    u32 serial_bits_ = 48;
     u64 last_made_ = 0;
     u64 last_seen_[slots] = {};
 };

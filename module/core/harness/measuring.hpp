@@ -14,6 +14,13 @@ using subject_factory = run *(*)(arena &, const run_plan &);
 template <class Workload>
 inline constexpr subject_factory factory_for = measured<Workload>::create;
 
+// `Other` takes its place in a run that is given that parameter.
+template <class Workload, const parameter &Switch, class Other>
+inline constexpr subject_factory factory_unless = [](arena &memory, const run_plan &plan) {
+    return plan.chosen.is_given(Switch) ? measured<Other>::create(memory, plan)
+                                        : measured<Workload>::create(memory, plan);
+};
+
 // For the lock that the plan has chosen: see kinds/lock/families.hpp.
 template <class Choice, template <class> class WorkloadOver>
 inline constexpr subject_factory factory_over = [](arena &memory, const run_plan &plan) {

@@ -29,4 +29,25 @@ private:
     u64 state_ = 0;
 };
 
+// Picks so many operations in a thousand. It draws only when it picks one, to vary the gaps.
+class frequency {
+public:
+    constexpr void set(u64 per_thousand) { rate_ = static_cast<u32>(per_thousand); }
+    constexpr bool is_zero() const { return rate_ == 0; }
+
+    constexpr bool picks(random_source &random)
+    {
+        if (debt_ > rate_) {
+            debt_ -= rate_;
+            return false;
+        }
+        debt_ += random.below(2 * (1000 - rate_) + 1); // 1,000 less the rate, on average
+        return true;
+    }
+
+private:
+    u32 rate_ = 0;
+    u32 debt_ = 1000;
+};
+
 } // namespace locklab

@@ -169,7 +169,8 @@ outcome run::operate(u32 id, operation what, u64 &value)
 // not depend on a timer or on a thread that has to be scheduled.
 outcome run::sample(contender &self, operation what, u64 &value, u32 weight)
 {
-    const nanoseconds asked = now();
+    self.weight = weight;
+    const nanoseconds asked = self.asked = now();
     nanoseconds served;
     const outcome result = in_time(asked) && !monitor_.fired()
                                ? subject_.timed(*this, self, what, value, served)

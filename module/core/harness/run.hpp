@@ -56,6 +56,8 @@ struct alignas(cache_line) contender {
     u32 samples = 0;
     nanoseconds first_asked; // of its timed operations
     nanoseconds last_asked;
+    nanoseconds asked; // of the timed one in hand, which stands for `weight` operations
+    u32 weight = 0;
     u64 injected = 0; // unless 0, its next operation spends this in place of the hold time
     contention_meter contention;
     histogram waits;

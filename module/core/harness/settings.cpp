@@ -54,6 +54,7 @@ bool settings::parse(span<const parameter> known, word list, text &error)
         }
         if (!parse_value(known[index], value, values_[index], error))
             return false;
+        given_[index] = true;
     }
     return true;
 }

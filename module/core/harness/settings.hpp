@@ -44,12 +44,14 @@ public:
 
     // A parameter that the subject does not offer has its default.
     u64 operator[](const parameter &wanted) const;
+    bool is_given(const parameter &wanted) const { return given_[index_of(wanted.name)]; }
 
 private:
     usize index_of(word name) const;
 
     span<const parameter> known_;
     u64 values_[capacity] = {};
+    bool given_[capacity + 1] = {};
 };
 
 // Reads one value. On failure, says why in `error`.

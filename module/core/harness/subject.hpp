@@ -26,12 +26,15 @@ struct subject {
     platform_set platforms = {};
     u32 threads = 1;                    // the fewest that exercise all of it
     context deepest = context::hardirq; // the most constrained context that may use it
+    bool tasks_sleep = false;           // in an operation, though handlers may use it too
     bool broken = false;                // for people: no detector reads this
     bool peer = false;                  // someone else's code
 
     subject_factory create = nullptr;     // null on a platform that lacks the subject
     const void *implementation = nullptr; // of a lock from another module
     const lock_table *table = nullptr;    // of a lock that a structure can be given
+
+    constexpr bool may_sleep() const { return tasks_sleep || deepest == context::task; }
 };
 
 // A subject with a fixed workload.

@@ -5,6 +5,8 @@ namespace locklab::inline LOCKLAB_PLATFORM {
 
 // Each kind's subjects.cpp defines one of these.
 span<const subject> lock_subjects();
+span<const subject> read_mostly_subjects();
+span<const subject> semaphore_subjects();
 span<const subject> container_subjects();
 span<const subject> set_subjects();
 span<const subject> counter_subjects();
@@ -25,10 +27,10 @@ span<const subject> added_subjects()
     return {added, added_count};
 }
 
-constexpr span<const subject> (*kinds[])() = {lock_subjects,     container_subjects, set_subjects,
-                                              counter_subjects,  bank_subjects,      flags_subjects,
-                                              buffer_subjects,   join_subjects,      pipe_subjects,
-                                              requests_subjects, added_subjects};
+constexpr span<const subject> (*kinds[])() = {
+    lock_subjects,    read_mostly_subjects, semaphore_subjects, container_subjects, set_subjects,
+    counter_subjects, bank_subjects,        flags_subjects,     buffer_subjects,    join_subjects,
+    pipe_subjects,    requests_subjects,    added_subjects};
 
 } // namespace
 

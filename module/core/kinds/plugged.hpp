@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 //
-// The locks that this file's includer has declared with LOCKLAB_LOCK, as subjects.
+// What this file's includer has declared with LOCKLAB_LOCK, _STACK and _QUEUE, as subjects.
 #pragma once
 
 #include "harness/any_lock.hpp"
 #include "kinds/catalog.hpp"
+#include "kinds/container/subject.hpp"
 #include "kinds/lock/subject.hpp"
 #include "locklab/plugin.hpp"
 
@@ -24,7 +25,27 @@ concept filled = requires
     typename Slot::plugged;
 };
 
-// With `InStructures`, each can also be a structure's lock.
+template <class Slot>
+concept holds_container = requires
+{
+    Slot::fifo;
+};
+
+// With `InStructures`, a lock can also be a structure's.
+template <filled Slot, bool InStructures = false>
+constexpr subject subject_in_slot()
+{
+    using plugged = typename Slot::plugged;
+    if constexpr (holds_container<Slot>) {
+        return container_subject<plugged, Slot::fifo>(without_namespaces(Slot::name));
+    } else {
+        subject made = lock_subject<plugged>(without_namespaces(Slot::name), "a user's lock");
+        if constexpr (InStructures)
+            made.table = &table_of<plugged>;
+        return made;
+    }
+}
+
 template <int Slots, bool InStructures = false>
 constexpr short_list<subject, most_added_subjects> plugged_locks(platform_set platforms)
 {
@@ -33,14 +54,8 @@ constexpr short_list<subject, most_added_subjects> plugged_locks(platform_set pl
     } else {
         using slot = plugin_slot<Slots - 1>;
         auto all = plugged_locks<Slots - 1, InStructures>(platforms);
-        if constexpr (filled<slot>) {
-            using lock = typename slot::plugged;
-            subject &added =
-                all.add(lock_subject<lock>(without_namespaces(slot::name), "a user's lock"));
-            added.platforms = platforms;
-            if constexpr (InStructures)
-                added.table = &table_of<lock>;
-        }
+        if constexpr (filled<slot>)
+            all.add(subject_in_slot<slot, InStructures>()).platforms = platforms;
         return all;
     }
 }

@@ -63,6 +63,60 @@ concept has_try_lock =
      requires(Lock lock, typename Lock::node &node) { static_cast<bool>(lock.try_lock(node)); }) ||
     (!queue_lock<Lock> && requires(Lock lock) { static_cast<bool>(lock.try_lock()); });
 
+// Gives up at a time of now()'s clock, which follows those arguments.
+template <class Lock>
+concept has_timed_lock = (queue_lock<Lock> &&
+                          requires(Lock lock, typename Lock::node &node) {
+                              static_cast<bool>(lock.try_lock_until(node, never));
+                          }) ||
+                         (!queue_lock<Lock> &&
+                          requires(Lock lock) { static_cast<bool>(lock.try_lock_until(never)); });
+
+// Readers may hold it together. They bring a node, or nothing: see shared.hpp.
+template <class Lock, class... Node>
+concept shared_with = requires(Lock lock, Node &...node)
+{
+    lock.lock_shared(node...);
+    lock.unlock_shared(node...);
+};
+
+template <class Lock>
+concept has_shared_lock = shared_with<Lock> || shared_with<Lock, typename Lock::node>;
+
+template <class Lock, class... Node>
+concept tries_shared_with = shared_with<Lock, Node...> && requires(Lock lock, Node &...node)
+{
+    static_cast<bool>(lock.try_lock_shared(node...));
+};
+
+template <class Lock>
+concept has_try_lock_shared =
+    tries_shared_with<Lock> || tries_shared_with<Lock, typename Lock::node>;
+
+// Readers hold nothing. They copy the data with relaxed loads, and then ask whether the copy is
+// whole.
+template <class Lock>
+concept has_sequence = requires(Lock lock)
+{
+    static_cast<bool>(lock.read_valid(lock.read_begin()));
+};
+
+// Which of those a lock has. One that was compiled elsewhere says so only when it is loaded.
+struct lock_abilities {
+    bool try_lock = false;
+    bool timed_lock = false;
+    bool shared_lock = false;
+    bool try_lock_shared = false;
+    bool sequence = false;
+
+    constexpr bool has_readers() const { return shared_lock || sequence; }
+};
+
+template <class Lock>
+inline constexpr lock_abilities abilities_of{has_try_lock<Lock>, has_timed_lock<Lock>,
+                                             has_shared_lock<Lock>, has_try_lock_shared<Lock>,
+                                             has_sequence<Lock>};
+
 // Called after a run, to note() figures of its own with the current_monitor().
 template <class Lock>
 concept has_metrics = requires(Lock lock)

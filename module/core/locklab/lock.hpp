@@ -35,6 +35,17 @@ public:
 
     [[nodiscard]] bool lock(node & /*self*/) { return this->inner_.lock(); }
     void unlock(node & /*self*/) { this->inner_.unlock(); }
+
+    [[nodiscard]] bool try_lock(node & /*self*/) requires has_try_lock<Lock>
+    {
+        return static_cast<bool>(this->inner_.try_lock());
+    }
+
+    [[nodiscard]] bool try_lock_until(node & /*self*/,
+                                      nanoseconds deadline) requires has_timed_lock<Lock>
+    {
+        return static_cast<bool>(this->inner_.try_lock_until(deadline));
+    }
 };
 
 namespace detail_lock {
@@ -53,6 +64,16 @@ using with_node = typename detail_lock::uniform<Lock>::type;
 
 template <lockable Lock>
 using node_of = typename with_node<Lock>::node;
+
+// The lock that with_node stands for.
+template <lockable Lock>
+Lock &unwrapped(with_node<Lock> &lock)
+{
+    if constexpr (queue_lock<Lock>)
+        return lock;
+    else
+        return lock.inner();
+}
 
 // Passes the call site on to a lock that wants it.
 template <queue_lock Lock>

@@ -28,6 +28,9 @@ enum class violation : u8 {
     out_of_order,
     wrong_answer,
     overdraft,
+    torn_read,
+    use_after_reclamation,
+    too_many_holders,
     count,
 };
 
@@ -47,6 +50,9 @@ inline const char *name_of(violation kind)
         "out_of_order",
         "wrong_answer",
         "overdraft",
+        "torn_read",
+        "use_after_reclamation",
+        "too_many_holders",
     };
     static_assert(sizeof(names) / sizeof(*names) == static_cast<usize>(violation::count));
     return names[static_cast<usize>(kind)];

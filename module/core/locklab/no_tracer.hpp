@@ -8,6 +8,10 @@
 namespace locklab::inline LOCKLAB_PLATFORM {
 
 inline constexpr bool has_tracer = false;
+inline constexpr bool has_stacks = false;
+
+inline void save_stack(span<unsigned long> /*frames*/) {}
+inline void log_stack(span<const unsigned long> /*frames*/) {}
 
 inline bool tracing()
 {

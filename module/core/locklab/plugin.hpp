@@ -4,6 +4,9 @@
 //
 //   class my_lock { bool lock(); void unlock(); };
 //   LOCKLAB_LOCK(my_lock);
+//
+//   class my_queue { bool push(u64 value); bool pop(u64 &value); };
+//   LOCKLAB_QUEUE(my_queue);
 #pragma once
 
 #include "locklab/lock.hpp"
@@ -22,6 +25,22 @@ struct plugged_in {};
 template <class Lock>
 struct plugged_in<Lock, near_miss::none> {
     using plugged = Lock;
+};
+
+template <class Container>
+concept pushes_and_pops = requires(Container it, u64 value)
+{
+    static_cast<bool>(it.push(value));
+    static_cast<bool>(it.pop(value));
+};
+
+template <class Container, bool Fifo>
+struct plugged_in_container {};
+
+template <pushes_and_pops Container, bool Fifo>
+struct plugged_in_container<Container, Fifo> {
+    using plugged = Container;
+    static constexpr bool fifo = Fifo;
 };
 
 } // namespace locklab
@@ -59,3 +78,16 @@ struct plugged_in<Lock, near_miss::none> {
     struct locklab::plugin_slot<__COUNTER__> : locklab::plugged_in<__VA_ARGS__> {                  \
         static constexpr const char *name = #__VA_ARGS__;                                          \
     }
+
+#define LOCKLAB_CONTAINER(is_fifo, ...)                                                            \
+    static_assert(locklab::pushes_and_pops<__VA_ARGS__>, #__VA_ARGS__                              \
+                  " needs a public `bool push(locklab::u64)` and `bool pop(locklab::u64 &)`");     \
+    template <>                                                                                    \
+    struct locklab::plugin_slot<__COUNTER__>                                                       \
+        : locklab::plugged_in_container<__VA_ARGS__, is_fifo> {                                    \
+        static constexpr const char *name = #__VA_ARGS__;                                          \
+    }
+
+// The same, for a class that has push and pop.
+#define LOCKLAB_STACK(...) LOCKLAB_CONTAINER(false, __VA_ARGS__)
+#define LOCKLAB_QUEUE(...) LOCKLAB_CONTAINER(true, __VA_ARGS__)

@@ -9,6 +9,9 @@
 //   atomic_tagged<T>     a tagged<T> with a double-width compare-exchange
 //   plain<T>             ordinary data that something else must protect
 //   fence(order)
+//   light_fence(), heavy_fence()   together, they order as two seq_cst fences do. The first costs
+//                        nothing. The second interrupts the other CPUs, and is for an unmasked
+//                        task.
 //   has_llsc, link_and_store(word, expected, desired)
 //                        one try of load-linked, with acquire, and store-conditional
 // Waiting
@@ -46,6 +49,7 @@
 //   tracing()            whether anyone listens to the hooks below
 //   trace_contend(label), trace_acquire(label), trace_release(label)
 //   contention_begin(lock, sleeps), contention_end(lock, acquired)   for the host's own tools
+//   has_stacks, save_stack(frames), log_stack(frames)   the caller's return addresses, up to a zero
 //   lockdep_acquired(label), lockdep_releasing(label)            the same
 #pragma once
 
@@ -54,6 +58,12 @@
 #include <locklab/platform.hpp>
 
 namespace locklab::inline LOCKLAB_PLATFORM {
+
+// It reads no clock for `never`.
+inline bool has_passed(nanoseconds deadline)
+{
+    return deadline != never && now() >= deadline;
+}
 
 // The earlier name of cond_resched().
 inline void breathe()

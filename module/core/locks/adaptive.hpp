@@ -28,6 +28,7 @@ public:
     using node = mcs_lock::node;
 
     [[nodiscard]] bool lock(node &self) { return take() || retry() || wait(self); }
+    [[nodiscard]] bool try_lock(node & /*self*/) { return take(); }
 
     void unlock(node & /*self*/)
     {

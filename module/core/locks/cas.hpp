@@ -15,11 +15,14 @@ class cas_lock {
 public:
     [[nodiscard]] bool lock()
     {
-        return spin_until([&] {
-            u32 expected = 0;
-            // Acquires the release in unlock().
-            return word_.compare_exchange_strong(expected, 1, acquire);
-        });
+        return spin_until([&] { return try_lock(); });
+    }
+
+    [[nodiscard]] bool try_lock()
+    {
+        u32 expected = 0;
+        // Acquires the release in unlock().
+        return word_.compare_exchange_strong(expected, 1, acquire);
     }
 
     void unlock() { word_.store(0, release); }

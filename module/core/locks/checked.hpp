@@ -15,7 +15,8 @@
 
 namespace locklab::inline LOCKLAB_PLATFORM {
 
-template <lockable Lock>
+// In the kernel each acquisition also unwinds its stack, unless `WithStack` is false.
+template <lockable Lock, bool WithStack = true>
 class checked : public lock_wrapper<with_node<Lock>> {
     using lock_wrapper<with_node<Lock>>::inner_;
 
@@ -32,16 +33,19 @@ public:
     [[nodiscard]] bool lock(node &self, call_site site = call_site::here())
     {
         if (held()) {
-            report(violation::reentry, site, " takes a lock that its CPU has held since ",
-                   taken_at());
+            order_.taken_on().report(violation::reentry, site,
+                                     " takes a lock that its CPU has held since ", taken_at());
             return false;
         }
         order_.about_to_take(site);
-        if (!inner_.lock(self))
-            return false;
-        holder_.store(cpu_id(), relaxed);
-        order_.taken(site);
-        return true;
+        return inner_.lock(self) && note_holder(site);
+    }
+
+    // It cannot wait, so it teaches nothing about the order.
+    [[nodiscard]] bool try_lock(node &self,
+                                call_site site = call_site::here()) requires has_try_lock<Lock>
+    {
+        return inner_.try_lock(self) && note_holder(site);
     }
 
     void unlock(node &self, call_site site = call_site::here())
@@ -73,14 +77,22 @@ public:
     }
 
 private:
+    bool note_holder(call_site site)
+    {
+        holder_.store(cpu_id(), relaxed);
+        order_.taken(site, WithStack);
+        return true;
+    }
+
     void refuse_release(call_site site) const
     {
         const u32 cpu = holder();
         if (cpu == nobody) {
             report(violation::release_by_non_holder, site, " releases a lock that nobody holds");
         } else {
-            report(violation::release_by_non_holder, site, " releases a lock that CPU ", cpu,
-                   " has held since ", taken_at());
+            order_.taken_on().report(violation::release_by_non_holder, site,
+                                     " releases a lock that CPU ", cpu, " has held since ",
+                                     taken_at());
         }
     }
 

@@ -7,6 +7,7 @@
 // successor may still be reading it then, so the owner leaves it behind and
 // takes the one that it waited on. Flags thus wander between the lock and its
 // nodes, which must all live equally long.
+// It has no try_lock: a flag that was seen down may be up again, and the tail the same.
 // Progress: FIFO. A waiter that loses its CPU holds up all behind it.
 // Contexts: any, under irq_safe.
 #pragma once

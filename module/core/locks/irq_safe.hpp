@@ -31,13 +31,18 @@ public:
 
     [[nodiscard]] bool lock(node &self)
     {
-        irq_nesting &cpu = irq_push();
-        if (!inner_.lock(self.inner)) [[unlikely]] {
-            irq_pop(cpu);
-            return false;
-        }
-        self.cpu = &cpu;
-        return true;
+        return masked(self, [&] { return inner_.lock(self.inner); });
+    }
+
+    [[nodiscard]] bool try_lock(node &self) requires has_try_lock<Lock>
+    {
+        return masked(self, [&] { return inner_.try_lock(self.inner); });
+    }
+
+    [[nodiscard]] bool try_lock_until(node &self,
+                                      nanoseconds deadline) requires has_timed_lock<Lock>
+    {
+        return masked(self, [&] { return inner_.try_lock_until(self.inner, deadline); });
     }
 
     void unlock(node &self)
@@ -45,6 +50,19 @@ public:
         irq_nesting &cpu = *self.cpu;
         inner_.unlock(self.inner);
         irq_pop(cpu);
+    }
+
+private:
+    template <class Take>
+    static bool masked(node &self, Take take)
+    {
+        irq_nesting &cpu = irq_push();
+        if (!take()) [[unlikely]] {
+            irq_pop(cpu);
+            return false;
+        }
+        self.cpu = &cpu;
+        return true;
     }
 };
 

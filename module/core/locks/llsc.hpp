@@ -15,11 +15,13 @@ namespace locklab::inline LOCKLAB_PLATFORM {
 
 class llsc_lock {
 public:
-    // Acquires the release in unlock().
     [[nodiscard]] bool lock()
     {
-        return spin_until([&] { return link_and_store(word_, 0, 1); });
+        return spin_until([&] { return try_lock(); });
     }
+
+    // Acquires the release in unlock(). It may fail though the lock is free.
+    [[nodiscard]] bool try_lock() { return link_and_store(word_, 0, 1); }
 
     void unlock() { word_.store(0, release); }
 

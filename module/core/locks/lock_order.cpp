@@ -28,8 +28,10 @@ void order_record::about_to_take(call_site site)
     learn_use(used_in_[static_cast<u32>(current_context())], site);
 }
 
-void order_record::taken(call_site site)
+void order_record::taken(call_site site, bool with_stack)
 {
+    if (with_stack)
+        stack_.save();
     file_.store(site.file, relaxed);
     line_.store(site.line, relaxed);
     if (irq_enabled())
@@ -111,9 +113,9 @@ void order_record::report_cycle(order_record &start, call_site site)
     for (const order_record *each = this; each != &start; each = each->reached_from_)
         names.append(" after ", each->label_);
 
-    report(violation::lock_order, site, " takes ", start.label_, " while holding ", label_,
-           ", but ", reached_at_, " took ", label_, " while holding ", reached_from_->label_,
-           "; the cycle is ", cycle, " after ", start.label_);
+    stack_.report(violation::lock_order, site, " takes ", start.label_, " while holding ", label_,
+                  ", but ", reached_at_, " took ", label_, " while holding ", reached_from_->label_,
+                  "; the cycle is ", cycle, " after ", start.label_);
 }
 
 void order_record::learn_use(first_use &use, call_site site)
@@ -125,14 +127,16 @@ void order_record::learn_use(first_use &use, call_site site)
     if (!held || use.known.exchange(true, relaxed))
         return;
     use.site = site;
+    use.stack.save();
 
     for (u32 handler = 1; handler < context_count; ++handler) {
         for (u32 beneath = 0; beneath < handler; ++beneath) {
             if (used_in_[handler].known.load(relaxed) &&
                 unmasked_in_[beneath].known.load(relaxed) && !exchange(unsafe_reported_, true)) {
-                report(violation::irq_unsafe, used_in_[handler].site, " takes ", label_,
-                       " in a handler, but ", unmasked_in_[beneath].site,
-                       " holds it with interrupts on");
+                unmasked_in_[beneath].stack.report(violation::irq_unsafe, used_in_[handler].site,
+                                                   " takes ", label_, " in a handler, but ",
+                                                   unmasked_in_[beneath].site,
+                                                   " holds it with interrupts on");
             }
         }
     }

@@ -12,6 +12,7 @@
 #pragma once
 
 #include "locklab/irq.hpp"
+#include "locks/saved_stack.hpp"
 
 namespace locklab::inline LOCKLAB_PLATFORM {
 
@@ -21,11 +22,12 @@ public:
 
     // Before the wait, which may be the deadlock itself.
     void about_to_take(call_site site);
-    void taken(call_site site);
+    void taken(call_site site, bool with_stack = true);
     void released();
 
     // Exact for the holder; a snapshot for anyone else.
     call_site taken_at() const { return {file_.load(relaxed), line_.load(relaxed)}; }
+    const saved_stack &taken_on() const { return stack_; }
 
 private:
     static constexpr u32 most_successors = 64;
@@ -38,6 +40,7 @@ private:
     struct first_use {
         atomic<bool> known;
         call_site site;
+        saved_stack stack;
     };
 
     bool precedes(const order_record &other) const;
@@ -49,6 +52,7 @@ private:
     lock_label label_{"a lock"};
     atomic<const char *> file_{""};
     atomic<u32> line_;
+    saved_stack stack_;
     order_record *held_before_ = nullptr; // the holder's
 
     // Written under one lock for all records.

@@ -36,6 +36,14 @@ public:
         return spin_until([&] { return !self.waiting.load(acquire); });
     }
 
+    [[nodiscard]] bool try_lock(node &self)
+    {
+        self.next.store(nullptr, relaxed);
+        node *nobody = nullptr;
+        return tail_.compare_exchange_strong(nobody, &self, acq_rel,
+                                             relaxed); // as the exchange above
+    }
+
     void unlock(node &self)
     {
         node *behind = self.next.load(acquire);

@@ -23,19 +23,22 @@ public:
         part::node within;
     };
 
-    [[nodiscard]] bool lock(node &self)
+    [[nodiscard]] bool lock(node &self) { return outer_.lock(self.outer) && visit_inner(self); }
+    [[nodiscard]] bool try_lock(node &self)
     {
-        if (!outer_.lock(self.outer))
-            return false;
+        return outer_.try_lock(self.outer) && visit_inner(self);
+    }
+    void unlock(node &self) { outer_.unlock(self.outer); }
+
+private:
+    bool visit_inner(node &self)
+    {
         if (guard{inner_, self.within})
             return true;
         outer_.unlock(self.outer);
         return false;
     }
 
-    void unlock(node &self) { outer_.unlock(self.outer); }
-
-private:
     part outer_;
     part inner_;
 };

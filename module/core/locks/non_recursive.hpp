@@ -16,11 +16,14 @@ class cpu_owned_lock {
 public:
     [[nodiscard]] bool lock()
     {
-        return !held_by_this_cpu() && spin_until([&] {
-            u32 expected = 0;
-            // Acquires the release in unlock().
-            return word_.compare_exchange_strong(expected, cpu_id() + 1, acquire);
-        });
+        return !held_by_this_cpu() && spin_until([&] { return try_lock(); });
+    }
+
+    [[nodiscard]] bool try_lock()
+    {
+        u32 expected = 0;
+        // Acquires the release in unlock().
+        return word_.compare_exchange_strong(expected, cpu_id() + 1, acquire);
     }
 
     void unlock() { word_.store(0, release); }

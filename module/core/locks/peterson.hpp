@@ -29,6 +29,24 @@ public:
 
     [[nodiscard]] bool lock(node &self)
     {
+        return climb(self, [](auto may_pass) { return spin_until(may_pass); });
+    }
+
+    // Two that try together may both fail.
+    [[nodiscard]] bool try_lock(node &self)
+    {
+        const bool held = climb(self, [](auto may_pass) { return may_pass(); });
+        if (!held)
+            unlock(self);
+        return held;
+    }
+
+    void unlock(node &self) { level_of_[self.id].store(0, release); }
+
+private:
+    template <class Wait>
+    bool climb(node &self, Wait wait)
+    {
         for (u32 level = 1; level < level_of_.size; ++level) {
             // Both stores release our last critical section. --weaken finds that unlock() and the
             // fence would do, but by a rule that C++20 dropped and one that ThreadSanitizer lacks.
@@ -36,7 +54,7 @@ public:
             StoreThenLoad::order();
             last_at_[level].store(self.id, release);
             StoreThenLoad::order();
-            if (!spin_until([&] {
+            if (!wait([&] {
                     return alone_at(level, self) || last_at_[level].load(acquire) != self.id;
                 }))
                 return false;
@@ -44,9 +62,6 @@ public:
         return true;
     }
 
-    void unlock(node &self) { level_of_[self.id].store(0, release); }
-
-private:
     bool alone_at(u32 level, const node &self) const
     {
         for (u32 other = 0; other < level_of_.size; ++other) {

@@ -29,16 +29,27 @@ public:
     [[nodiscard]] bool lock(node &self)
     {
         disable_preemption();
-        if (inner_.lock(self))
-            return true;
-        enable_preemption();
-        return false;
+        return keep_off_if(inner_.lock(self));
+    }
+
+    [[nodiscard]] bool try_lock(node &self) requires has_try_lock<Lock>
+    {
+        disable_preemption();
+        return keep_off_if(static_cast<bool>(inner_.try_lock(self)));
     }
 
     void unlock(node &self)
     {
         inner_.unlock(self);
         enable_preemption();
+    }
+
+private:
+    static bool keep_off_if(bool held)
+    {
+        if (!held)
+            enable_preemption();
+        return held;
     }
 };
 

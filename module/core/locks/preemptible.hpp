@@ -19,6 +19,7 @@ public:
     {
         return try_first() || spin_until([&] { return take(); });
     }
+    [[nodiscard]] bool try_lock() { return take(); }
     void unlock() { word_.store(0, release); }
     void tell() const { current_monitor().note("found_held", found_held_.load(relaxed)); }
 

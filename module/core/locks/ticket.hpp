@@ -19,17 +19,26 @@ class basic_ticket_lock {
 public:
     static constexpr bool fifo = true;
 
-    [[nodiscard]] bool lock()
+    [[nodiscard]] bool lock() { return wait_for(next_.fetch_add(1, relaxed)); }
+
+    // Takes a number only if it has been called. It waits only if the counters wrapped meanwhile.
+    [[nodiscard]] bool try_lock()
     {
-        const Ticket mine = next_.fetch_add(1, relaxed);
-        // Acquires the release in unlock().
-        return spin_until([&] { return serving_.load(acquire) == mine; });
+        Ticket mine = serving_.load(relaxed);
+        return next_.compare_exchange_strong(mine, static_cast<Ticket>(mine + 1), relaxed) &&
+               wait_for(mine);
     }
 
     // Only the holder writes `serving_`, so this needs no atomic add.
     void unlock() { serving_.store(static_cast<Ticket>(serving_.load(relaxed) + 1), release); }
 
 private:
+    bool wait_for(Ticket mine)
+    {
+        // Acquires the release in unlock().
+        return spin_until([&] { return serving_.load(acquire) == mine; });
+    }
+
     atomic<Ticket> next_;
     atomic<Ticket> serving_;
 };

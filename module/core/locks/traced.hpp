@@ -34,6 +34,18 @@ public:
         return inner_.lock(self.inner);
     }
 
+    // These two show as an acquisition with no wait, or not at all.
+    [[nodiscard]] bool try_lock(node &self) requires has_try_lock<Lock>
+    {
+        return inner_.try_lock(self.inner) && tell_if_tracing(self);
+    }
+
+    [[nodiscard]] bool try_lock_until(node &self,
+                                      nanoseconds deadline) requires has_timed_lock<Lock>
+    {
+        return inner_.try_lock_until(self.inner, deadline) && tell_if_tracing(self);
+    }
+
     void unlock(node &self)
     {
         if (has_tracer && self.traced) [[unlikely]]
@@ -53,6 +65,15 @@ private:
         else
             interested_.fetch_sub(1, relaxed);
         return self.traced;
+    }
+
+    bool tell_if_tracing(node &self)
+    {
+        if ((self.traced = tracing())) {
+            interested_.fetch_add(1, relaxed);
+            trace_acquire(label_);
+        }
+        return true;
     }
 
     bool wait_and_tell(node &self)

@@ -17,9 +17,13 @@ class ttas_lock {
 public:
     [[nodiscard]] bool lock()
     {
-        // The load is only a hint. The exchange acquires the release in unlock().
-        return spin_until(
-            [&] { return word_.load(relaxed) == 0 && word_.exchange(1, acquire) == 0; });
+        return spin_until([&] { return try_lock(); });
+    }
+
+    // The load is only a hint. The exchange acquires the release in unlock().
+    [[nodiscard]] bool try_lock()
+    {
+        return word_.load(relaxed) == 0 && word_.exchange(1, acquire) == 0;
     }
 
     void unlock() { word_.store(0, release); }

@@ -16,9 +16,11 @@ class xchg_lock {
 public:
     [[nodiscard]] bool lock()
     {
-        // Acquires the release in unlock().
-        return spin_until([&] { return word_.exchange(1, acquire) == 0; });
+        return spin_until([&] { return try_lock(); });
     }
+
+    // Acquires the release in unlock().
+    [[nodiscard]] bool try_lock() { return word_.exchange(1, acquire) == 0; }
 
     void unlock() { word_.store(0, release); }
 

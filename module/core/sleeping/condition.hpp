@@ -13,8 +13,6 @@
 
 namespace locklab::inline LOCKLAB_PLATFORM {
 
-enum class wake_reason : u8 { signalled, timed_out, gave_up };
-
 class condition {
 public:
     using waiter = wait_list::waiter;
@@ -36,7 +34,7 @@ public:
             return wake_reason::gave_up;
         }
         held.unlock();
-        const wake_reason reason = sleep(self, deadline);
+        const wake_reason reason = waiters_.sleep(self, deadline);
         return reason != wake_reason::gave_up && held.relock() ? reason : wake_reason::gave_up;
     }
 
@@ -60,18 +58,6 @@ public:
     }
 
 private:
-    wake_reason sleep(waiter &self, nanoseconds deadline)
-    {
-        if (!self.park(deadline))
-            return wake_reason::gave_up;
-        if (self.unparked())
-            return wake_reason::signalled;
-        if (const auto guarded = waiters_.hold_guard(self); guarded && waiters_.remove(self))
-            return wake_reason::timed_out;
-        // A signal chose us just as the time ran out. It must not be wasted.
-        return self.park() ? wake_reason::signalled : wake_reason::gave_up;
-    }
-
     wait_list waiters_;
 };
 

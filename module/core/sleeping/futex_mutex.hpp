@@ -17,7 +17,18 @@ class futex_mutex {
 public:
     static constexpr bool sleeps = true;
 
-    [[nodiscard]] bool lock() { return try_lock() || sleep_for_it(); }
+    [[nodiscard]] bool lock() { return try_lock_until(never); }
+    [[nodiscard]] bool try_lock_until(nanoseconds deadline)
+    {
+        return try_lock() || sleep_for_it(deadline);
+    }
+
+    // This and sleep_for_it() acquire the release in unlock().
+    [[nodiscard]] bool try_lock()
+    {
+        u32 expected = vacant;
+        return word_.compare_exchange_strong(expected, held, acquire);
+    }
 
     void unlock()
     {
@@ -28,18 +39,12 @@ public:
 protected:
     bool looks_vacant() const { return word_.load(relaxed) == vacant; }
 
-    // Both acquire the release in unlock().
-    bool try_lock()
-    {
-        u32 expected = vacant;
-        return word_.compare_exchange_strong(expected, held, acquire);
-    }
-
-    // Others may be asleep too, so take it as `contended`.
-    bool sleep_for_it()
+    // Others may be asleep too, so take it as `contended`. One that is woken too late has marked
+    // the word again before it leaves, so the wake-up is not lost.
+    bool sleep_for_it(nanoseconds deadline = never)
     {
         while (word_.exchange(contended, acquire) != vacant) {
-            if (!sleep_while(word_, contended))
+            if (has_passed(deadline) || !sleep_while(word_, contended, deadline))
                 return false;
         }
         return true;

@@ -18,13 +18,21 @@ public:
     static constexpr bool sleeps = true;
     using node = wait_list::waiter;
 
-    [[nodiscard]] bool lock(node &self)
+    [[nodiscard]] bool lock(node &self) { return try_lock_until(self, never); }
+
+    [[nodiscard]] bool try_lock(node &self)
+    {
+        const auto guarded = waiters_.hold_guard(self);
+        return guarded && take();
+    }
+
+    [[nodiscard]] bool try_lock_until(node &self, nanoseconds deadline)
     {
         const entry result = enter(self, [&] { self.announce(); });
         if (result != entry::queued)
             return result == entry::taken;
         self.dwell();
-        return self.park();
+        return waiters_.sleep(self, deadline) == wake_reason::signalled;
     }
 
     void unlock(node &self)
@@ -48,16 +56,23 @@ protected:
         const auto guarded = waiters_.hold_guard(self);
         if (!guarded)
             return entry::gave_up;
-        if (!held_.load()) {
-            held_.store(true);
+        if (take())
             return entry::taken;
-        }
         waiters_.push(self);
         under_guard();
         return entry::queued;
     }
 
 private:
+    // Under the guard.
+    bool take()
+    {
+        const bool was_free = !held_.load();
+        if (was_free)
+            held_.store(true);
+        return was_free;
+    }
+
     wait_list waiters_;
     plain<bool> held_;
 };

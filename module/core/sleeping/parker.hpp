@@ -21,7 +21,7 @@ public:
     // Returns when unparked, or at the deadline. False if the watchdog fired.
     [[nodiscard]] bool park(nanoseconds deadline = never)
     {
-        while (!unparked() && (deadline == never || now() < deadline)) {
+        while (!unparked() && !has_passed(deadline)) {
             if (!sleep_while(state_, announced, deadline))
                 return false;
         }

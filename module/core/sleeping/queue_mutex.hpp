@@ -18,7 +18,11 @@ public:
     static constexpr bool sleeps = true;
     using node = wait_list::waiter;
 
-    [[nodiscard]] bool lock(node &self)
+    [[nodiscard]] bool lock(node &self) { return try_lock_until(self, never); }
+    [[nodiscard]] bool try_lock(node &self) { return try_lock_until(self, {}); }
+
+    // One that is woken tries once more, however late: if it fails, the owner will wake the next.
+    [[nodiscard]] bool try_lock_until(node &self, nanoseconds deadline)
     {
         do {
             const auto guarded = waiters_.hold_guard(self);
@@ -28,9 +32,11 @@ public:
                 owner_.store(&self);
                 return true;
             }
+            if (has_passed(deadline))
+                return false;
             self.announce();
             waiters_.push(self);
-        } while (self.park());
+        } while (waiters_.sleep(self, deadline) == wake_reason::signalled);
         return false;
     }
 

@@ -15,7 +15,12 @@ namespace locklab::inline LOCKLAB_PLATFORM {
 template <u32 LongestPause>
 class basic_two_phase_lock : public futex_mutex {
 public:
-    [[nodiscard]] bool lock() { return try_lock() || spin_for_it() || sleep_for_it(); }
+    [[nodiscard]] bool lock() { return try_lock_until(never); }
+
+    [[nodiscard]] bool try_lock_until(nanoseconds deadline)
+    {
+        return try_lock() || spin_for_it() || sleep_for_it(deadline);
+    }
 
 private:
     bool spin_for_it()

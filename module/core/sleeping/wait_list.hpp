@@ -14,6 +14,8 @@
 
 namespace locklab::inline LOCKLAB_PLATFORM {
 
+enum class wake_reason : u8 { signalled, timed_out, gave_up };
+
 class wait_list {
 public:
     using guard_lock = conditional<has_interrupts, irq_safe<ttas_lock>, with_node<ttas_lock>>;
@@ -24,6 +26,19 @@ public:
     };
 
     guard<guard_lock> hold_guard(waiter &self) { return {guard_, self.guard_node}; }
+
+    // For a waiter that is in the list. One that times out has left it.
+    wake_reason sleep(waiter &self, nanoseconds deadline)
+    {
+        if (!self.park(deadline))
+            return wake_reason::gave_up;
+        if (deadline == never || self.unparked())
+            return wake_reason::signalled;
+        if (const auto guarded = hold_guard(self); guarded && remove(self))
+            return wake_reason::timed_out;
+        // A waker chose us just as the time ran out. That must not be wasted.
+        return self.park() ? wake_reason::signalled : wake_reason::gave_up;
+    }
 
     // The rest need the guard.
 

@@ -18,8 +18,16 @@ public:
 
     [[nodiscard]] bool lock()
     {
-        // Acquires the release in unlock().
-        return yield_until([&] { return word_.exchange(1, acquire) == 0; });
+        return yield_until([&] { return try_lock(); });
+    }
+
+    // Acquires the release in unlock().
+    [[nodiscard]] bool try_lock() { return word_.exchange(1, acquire) == 0; }
+
+    [[nodiscard]] bool try_lock_until(nanoseconds deadline)
+    {
+        bool held = false;
+        return yield_until([&] { return (held = try_lock()) || now() >= deadline; }) && held;
     }
 
     void unlock() { word_.store(0, release); }

@@ -32,7 +32,7 @@ struct shape {
     u32 contenders = 1;
     u64 capacity = 0;   // elements, or for a set the number of possible keys
     s64 lowest_key = 0; // of a set
-    u64 grain = 1;      // the buckets of a hash table, or the stride of a coupled list
+    u64 grain = 1;      // the buckets of a hash table, or the keys of a range in a list
     const void *lock_implementation = nullptr;
 
     lock_setup locks() const { return {contenders, lock_implementation}; }

@@ -1,19 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 //
 // The sloppy counter (Boyd-Wickizer and others, 2010): each CPU counts by itself,
-// and adds its count to the global one when it reaches a threshold.
+// and adds its count to the global one when it is a threshold away from zero.
 //
-// Invariant: the global count and the local ones add up to the increments, so
-// read() lags by less than the threshold for each CPU.
+// Invariant: the global count and the local ones add up to the additions, so
+// read() is out by less than the threshold for each CPU.
 // Progress: wait-free.
 // Contexts: any. A handler has a local count of its own.
 #pragma once
 
-#include "locklab/delay_injector.hpp"
+#include "structures/counters.hpp"
 
 namespace locklab::inline LOCKLAB_PLATFORM {
 
-class sloppy_counter {
+class sloppy_counter : public counts_by_one<sloppy_counter> {
 public:
     struct local : delay_injector {
         plain<u64> count;
@@ -21,12 +21,12 @@ public:
 
     void set_threshold(u64 threshold) { threshold_ = threshold; }
 
-    bool increment(local &self)
+    bool add(local &self, s64 amount)
     {
-        const u64 count = self.count.load() + 1;
+        const u64 count = self.count.load() + static_cast<u64>(amount);
         self.dwell();
         self.count.store(count);
-        if (count >= threshold_) [[unlikely]] {
+        if (min(count, 0 - count) >= threshold_) [[unlikely]] {
             global_.fetch_add(count, relaxed);
             self.count.store(0);
         }

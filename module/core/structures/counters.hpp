@@ -2,8 +2,8 @@
 //
 // Three exact counters: under a lock, by one atomic add, and by compare-and-swap.
 //
-// Invariant: read() is the number of increments that have returned, give or
-// take those under way. increment() is false only if a lock timed out.
+// Invariant: read() is the sum of the additions that have returned, give or take those under
+// way, modulo 2^64. An addition is false only if a lock timed out.
 #pragma once
 
 #include "locklab/delay_injector.hpp"
@@ -11,9 +11,16 @@
 
 namespace locklab::inline LOCKLAB_PLATFORM {
 
-// Progress and contexts: those of the lock. read() is for when all is quiet.
+// A base for a Counter that has add().
+template <class Counter>
+struct counts_by_one {
+    bool increment(auto &self) { return static_cast<Counter *>(this)->add(self, 1); }
+    bool decrement(auto &self) { return static_cast<Counter *>(this)->add(self, -1); }
+};
+
+// Progress and contexts: those of the lock.
 template <lockable Lock>
-class locked_counter {
+class locked_counter : public counts_by_one<locked_counter<Lock>> {
 public:
     struct local : delay_injector {
         node_of<Lock> lock_node;
@@ -25,17 +32,26 @@ public:
     }
     void enrol(local &self, u32 id) { enrol_with(lock_, self.lock_node, id); }
 
-    [[nodiscard]] bool increment(local &self)
+    [[nodiscard]] bool add(local &self, s64 amount)
     {
         const guard held{lock_, self.lock_node};
         if (!held)
             return false;
         const u64 count = count_.load();
         self.dwell();
-        count_.store(count + 1);
+        count_.store(count + static_cast<u64>(amount));
         return true;
     }
 
+    [[nodiscard]] bool read(local &self, u64 &count)
+    {
+        const guard held{lock_, self.lock_node};
+        if (held)
+            count = count_.load();
+        return static_cast<bool>(held);
+    }
+
+    // For when all is quiet.
     u64 read() const { return count_.load(); }
     void set_label(lock_label name) { label(lock_, name); }
 
@@ -45,14 +61,14 @@ private:
 };
 
 // Wait-free, in any context.
-class atomic_counter {
+class atomic_counter : public counts_by_one<atomic_counter> {
 public:
     using local = delay_injector;
 
-    bool increment(local &self)
+    bool add(local &self, s64 amount)
     {
         self.dwell();
-        count_.fetch_add(1, relaxed);
+        count_.fetch_add(static_cast<u64>(amount), relaxed);
         return true;
     }
 
@@ -63,7 +79,7 @@ private:
 };
 
 // Lock-free, in any context, and not limited to what the processor can add.
-class cas_counter {
+class cas_counter : public counts_by_one<cas_counter> {
 public:
     using local = delay_injector;
 
@@ -77,9 +93,9 @@ public:
         }
     }
 
-    bool increment(local &self)
+    bool add(local &self, s64 amount)
     {
-        apply(self, [](u64 count) { return count + 1; });
+        apply(self, [&](u64 count) { return count + static_cast<u64>(amount); });
         return true;
     }
 

@@ -1,78 +1,127 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 //
-// A sorted list with hand-over-hand locking (Bayer and Schkolnick, 1977): a walk
-// takes the next lock before it lets go of the last.
+// A sorted list with hand-over-hand locking (Bayer and Schkolnick, 1977): every node has a lock,
+// and a walk takes the next before it lets go of the last.
 //
-// Each lock covers a stretch of `stride` keys, and so at most that many nodes.
-// Invariant: locks are taken in the order of the list, so walks can follow each
-// other but neither pass nor deadlock.
+// Invariant: a node's `next` is used only under its lock, and a node is reached only under its
+// predecessor's. So nobody waits for one that is being removed, and it can be reused at once.
+// Locks are taken in the order of the list, so walks follow each other but cannot pass or deadlock.
 // Progress and contexts: those of the lock.
 #pragma once
 
-#include "structures/chain.hpp"
+#include "structures/list_ranges.hpp"
 
 namespace locklab::inline LOCKLAB_PLATFORM {
 
 template <lockable Lock>
-class coupled_chains {
-    struct alignas(cache_line) stretch {
+class coupled_list {
+    struct alignas(cache_line) node {
+        // A lock's last holder may still be in unlock() when the node is reused.
+        static constexpr bool readable_when_free = true;
+
         embedded<Lock> lock;
-        chain keys;
+        plain<s64> key;
+        plain<node *> next;
     };
 
 public:
-    struct local {
+    struct local : delay_injector {
         node_of<embedded<Lock>> hands[2];
-        bool alone = false; // while filling or draining, which would otherwise be quadratic
+        typename node_pool<node>::cache cache;
     };
 
     [[nodiscard]] bool prepare(arena &memory, const shape &size)
     {
-        lowest_ = size.lowest_key;
-        stride_ = static_cast<s64>(size.grain);
-        return memory.fill(stretches_, size.capacity / size.grain + 1,
-                           [&](stretch &each) { return set_up(each.lock, memory, size.locks()); });
+        bool prepared = pool_.prepare(memory, size) && set_up(head_.lock, memory, size.locks());
+        for (usize i = 0; prepared && i < pool_.size(); ++i, cond_resched())
+            prepared = set_up(pool_[i].lock, memory, size.locks());
+        return prepared;
     }
 
     void enrol(local &self, u32 id)
     {
         for (auto &hand : self.hands)
-            enrol_with(stretches_[0].lock, hand, id);
+            enrol_with(head_.lock, hand, id);
     }
 
-    template <class Action>
-    bool with_chain(local &self, s64 key, purpose /*why*/, Action action)
+    // The node is allocated before any lock is taken, and freed after their release.
+    answer insert(local &self, s64 key)
     {
-        usize at = self.alone ? static_cast<usize>((key - lowest_) / stride_) : 0;
-        if (!stretches_[at].lock.lock(self.hands[at % 2]))
-            return false;
-        for (s64 end = lowest_ + static_cast<s64>(at + 1) * stride_;
-             key >= end && at + 1 < stretches_.size; end += stride_) {
-            stretches_[at].keys.seek(key); // it is a list: there is no way but through
-            const bool coupled = stretches_[at + 1].lock.lock(self.hands[(at + 1) % 2]);
-            stretches_[at].lock.unlock(self.hands[at % 2]);
-            if (!coupled)
-                return false;
-            ++at;
-        }
-        action(stretches_[at].keys);
-        stretches_[at].lock.unlock(self.hands[at % 2]);
-        return true;
+        node *fresh = pool_.take(self.cache);
+        if (fresh == nullptr)
+            return answer::no_memory;
+        const answer result = visit(self, key, [&](node &before, node *after, bool found) {
+            if (!found) {
+                fresh->key.store(key);
+                fresh->next.store(after);
+                before.next.store(fresh);
+            }
+            return !found;
+        });
+        if (result != answer::yes)
+            pool_.give(self.cache, *fresh);
+        return result;
+    }
+
+    answer remove(local &self, s64 key)
+    {
+        node *removed = nullptr;
+        const answer result = visit(self, key, [&](node &before, node *it, bool found) {
+            if (found)
+                before.next.store((removed = it)->next.load());
+            return found;
+        });
+        if (removed != nullptr)
+            pool_.give(self.cache, *removed);
+        return result;
+    }
+
+    answer contains(local &self, s64 key)
+    {
+        return visit(self, key, [](node &, node *, bool found) { return found; });
     }
 
     void set_label(lock_label name)
     {
-        for (stretch &each : stretches_)
-            label(each.lock, {name.name, ++name.index});
+        label(head_.lock, {name.name, ++name.index});
+        for (usize i = 0; i < pool_.size(); ++i)
+            label(pool_[i].lock, {name.name, ++name.index});
     }
 
 private:
-    span<stretch> stretches_;
-    s64 lowest_ = 0;
-    s64 stride_ = 1;
-};
+    // Calls action() with the first node whose key is not less, if any, and the one before it.
+    // Both are locked. Under a broken lock the list may become a ring, so the walk is bounded.
+    template <class Action>
+    answer visit(local &self, s64 key, Action action)
+    {
+        auto *behind = &self.hands[0];
+        auto *ahead = &self.hands[1];
+        node *before = &head_;
+        if (!before->lock.lock(*behind))
+            return answer::gave_up;
 
-template <class Lock>
-using coupled_list = chained_set<coupled_chains<Lock>>;
+        node *it = nullptr;
+        for (usize left = pool_.size(); (it = before->next.load()) != nullptr; --left) {
+            if (!it->lock.lock(*ahead)) {
+                before->lock.unlock(*behind);
+                return answer::gave_up;
+            }
+            if (it->key.load() >= key || left == 0)
+                break;
+            exchange(before, it)->lock.unlock(*behind);
+            behind = exchange(ahead, behind);
+        }
+
+        self.dwell();
+        const bool result = action(*before, it, it != nullptr && it->key.load() == key);
+        if (it != nullptr)
+            it->lock.unlock(*ahead);
+        before->lock.unlock(*behind);
+        return yes_if(result);
+    }
+
+    node head_;
+    alignas(2 * cache_line) node_pool<node> pool_;
+};
 
 } // namespace locklab::inline LOCKLAB_PLATFORM

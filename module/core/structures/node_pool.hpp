@@ -69,7 +69,9 @@ public:
             share(node);
     }
 
+    // All of its nodes, in use or not.
     usize size() const { return nodes_.size; }
+    Node &operator[](usize index) { return nodes_[index]; }
 
 private:
     static constexpr bool type_stable = LOCKLAB_DECLARES(Node, readable_when_free);

@@ -59,6 +59,16 @@ TEST_P(correct_subject, has_no_violations)
     }
 }
 
+TEST_P(correct_subject, has_none_in_any_mix_of_its_methods)
+{
+    const auto has = [](const char *name) { return GetParam().find_parameter(name) != nullptr; };
+    const std::string tries = std::string(has("tries") ? ",tries=300" : "") +
+                              (has("timed") ? ",timed=500,timeout=300" : "");
+    expect_clean(GetParam().name, 3, tries.substr(tries.empty() ? 0 : 1));
+    if (has("writes"))
+        expect_clean(GetParam().name, 3, "writes=300" + tries);
+}
+
 TEST_P(correct_subject, has_none_when_perturbed)
 {
     for (u64 seed = 1; seed <= 2; ++seed) {
@@ -95,7 +105,8 @@ TEST_P(racy_subject, is_caught)
 
 INSTANTIATE_TEST_SUITE_P(catalog, racy_subject,
                          testing::Values("none", "broken_naive", "broken_aba", "broken_bank_audit",
-                                         "broken_counter_lag"),
+                                         "broken_counter_lag", "broken_rwlock", "broken_seqlock",
+                                         "broken_semaphore", "broken_bank_split"),
                          [](const auto &test) { return test.param; });
 #endif
 
@@ -108,12 +119,46 @@ TEST(structures, hold_at_the_ends_of_their_ranges)
         expect_clean(set.name, 2, "keys=6,lookups=0");
     }
     expect_clean("list_coupled", 2, "stride=1,keys=64,lookups=0,lock=clh");
+    expect_clean("list_ranges", 2, "stride=3,keys=64,lookups=0,lock=mcs");
+    expect_clean("rcu_epoch", 3, "batch=1,writes=300");
+    expect_clean("semaphore", 4, "permits=1");
+    expect_clean("counter_sloppy", 1, "threshold=4,decrements=500,reads=500");
+    expect_clean("counter_locked", 2, "decrements=500,reads=500");
+    expect_clean("queue_locked", 2, "size=1,full=1");
     expect_clean("hash_bucket", 2, "buckets=1,keys=64");
     expect_clean("bounded_buffer", 4, "slots=1");
     expect_clean("pipe_split", 4, "pipes=1");
     expect_clean("bank_ordered", 2, "accounts=2,audits=50,audit=snapshot");
     expect_clean("bank_ordered", 2, "accounts=64,audits=50,lock=checked");
     expect_clean("queue_lockfree", 2, "size=1,prefill=1000");
+}
+
+u64 metric_of(const run_report &report, const std::string &name)
+{
+    return std::ranges::find(report.metrics, name, &locklab_metric::name)->value;
+}
+
+TEST(read_mostly, writes_as_often_as_it_is_told)
+{
+    for (const u64 writes : {0U, 1U, 100U, 999U, 1000U}) {
+        run_report report;
+        ASSERT_TRUE(eventually([&] {
+            report = run_for(milliseconds(100), "ticket", 1, "writes=" + std::to_string(writes));
+            return report.totals.operations > 20'000;
+        }));
+        const auto share =
+            1000.0 * double(metric_of(report, "writes")) / double(report.totals.operations);
+        EXPECT_NEAR(share, double(writes), 0.4 * double(min(writes, 1000 - writes)));
+        EXPECT_EQ(metric_of(report, "reads") + metric_of(report, "writes"),
+                  report.totals.operations);
+    }
+}
+
+TEST(read_mostly, rcu_reclaims_each_batch)
+{
+    const run_report report = run_for(milliseconds(50), "rcu_epoch", 1, "writes=500,batch=10");
+    EXPECT_EQ(metric_of(report, "grace_periods"),
+              (max<u64>(metric_of(report, "writes"), 1) - 1) / 10);
 }
 
 TEST(run, ends_when_the_watchdog_fires)

@@ -37,8 +37,13 @@ void offer_users_locks(sweep &lists, const arguments &given, std::vector<user_lo
             swept->values.push_back(value);
             continue;
         }
-        for (const subject_info &lock : subjects_in(value, given, given.has("--perturb"), plugins))
+        for (const subject_info &lock :
+             subjects_in(value, given, given.has("--perturb"), plugins)) {
+            if (lock.kind == "stack" || lock.kind == "queue")
+                throw input_error("--set lock={}: {} is a {}, not a lock", value, lock.name,
+                                  lock.kind);
             swept->values.push_back(lock.name);
+        }
     }
     for (subject_info &subject : lists.subjects) {
         const auto choice = std::ranges::find(subject.parameters, "lock", &parameter_info::name);

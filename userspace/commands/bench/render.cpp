@@ -5,6 +5,7 @@
 
 #include "results/figures.hpp"
 #include "results/json.hpp"
+#include "sweep/sides.hpp"
 #include "text/names.hpp"
 
 namespace locklab {
@@ -28,7 +29,7 @@ std::string per_thread(const run_report &run)
 std::string metrics(const run_report &run)
 {
     row named;
-    for (const locklab_metric &each : run.metrics)
+    for (const locklab_metric &each : other_metrics(run))
         named.push_back(fmt::format("{}={}", each.name, each.value));
     return fmt::format("{}", fmt::join(named, " "));
 }
@@ -40,26 +41,42 @@ std::string asked_and_achieved(duration asked, std::uint64_t achieved)
            (achieved != 0 ? fmt::format(" ({})", short_time(achieved)) : "");
 }
 
-void add_contexts(table &out, const locklab_run_result &totals)
+// A row for some of a run's operations.
+void add_part(table &out, const std::string &name, const side &part,
+              const locklab_run_result &totals)
 {
-    if (totals.contexts[LOCKLAB_TASK].operations == totals.operations)
+    if (part.operations == 0)
+        return;
+    row cells{"  " + name, "",
+              "",          "",
+              "",          short_number(per_second(part.operations, duration(totals.duration_ns))),
+              "",          ""};
+    append_times(cells, part.wait);
+    out.add(std::move(cells));
+}
+
+void add_parts(table &out, const run_report &run)
+{
+    if (const std::optional<sides> both = sides_of(run)) {
+        add_part(out, "readers", both->readers, run.totals);
+        add_part(out, "writers", both->writers, run.totals);
+    }
+    if (run.totals.contexts[LOCKLAB_TASK].operations == run.totals.operations)
         return;
     for (std::size_t where = 0; where < LOCKLAB_CONTEXTS; ++where) {
-        const locklab_context_result &part = totals.contexts[where];
-        if (part.operations == 0)
-            continue;
-        row cells{"  " + context_names()[where] +
-                      ((part.flags & LOCKLAB_CONTEXT_THREADED) != 0 ? " (thread)" : ""),
-                  "",
-                  "",
-                  "",
-                  "",
-                  short_number(per_second(part.operations, duration(totals.duration_ns))),
-                  "",
-                  ""};
-        append_times(cells, part.wait);
-        out.add(std::move(cells));
+        const locklab_context_result &part = run.totals.contexts[where];
+        add_part(out,
+                 context_names()[where] +
+                     ((part.flags & LOCKLAB_CONTEXT_THREADED) != 0 ? " (thread)" : ""),
+                 {part.operations, part.wait}, run.totals);
     }
+}
+
+json side_json(const side &part, const locklab_run_result &totals)
+{
+    return {{"operations", part.operations},
+            {"ops_per_second", per_second(part.operations, duration(totals.duration_ns))},
+            {"wait_ns", times_json(part.wait)}};
 }
 
 json overtakes_json(const locklab_overtakes &counted)
@@ -95,6 +112,7 @@ json run_json(const run_report &run)
                     {"context_switches", thread.context_switches},
                     {"strays", thread.strays}};
     };
+    const std::optional<sides> both = sides_of(run);
     return {
         {"duration_ns", run.totals.duration_ns},
         {"operations", run.totals.operations},
@@ -114,6 +132,8 @@ json run_json(const run_report &run)
         {"metrics", std::move(metrics)},
         {"violations", run.totals.verdict.violations},
         {"wait_ns", times_json(run.totals.wait)},
+        {"readers", both ? side_json(both->readers, run.totals) : json()},
+        {"writers", both ? side_json(both->writers, run.totals) : json()},
         {"contexts", std::move(contexts)},
         {"per_thread", array_of(run.threads, thread_json)}};
 }
@@ -185,7 +205,7 @@ std::string as_text(const std::vector<bench_result> &results)
         cells.push_back(per_thread(run));
         cells.push_back(metrics(run));
         out.add(std::move(cells));
-        add_contexts(out, run.totals);
+        add_parts(out, run);
 
         const std::string who =
             fmt::format("{}{}{}, {} threads{}", point.subject, point.settings.empty() ? "" : " ",

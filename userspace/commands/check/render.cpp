@@ -36,8 +36,8 @@ std::vector<std::string> checker_bounds(const std::vector<check_result> &results
             "after one more try. One that has not given up within {} reads never does.",
             model::longest_run_ahead),
         "Stores to parts of a word that is also accessed whole reach all threads in one order.",
-        "In a client of over 3 threads or 4 actions, threads that differ only in their addresses "
-        "act alike, and a compare-exchange that is retried acts as its first try would.",
+        ("In a client of over 3 threads or 4 actions, threads that differ only in their addresses "
+         "act alike, and a compare-exchange that is retried acts as its first try would."),
     };
     if (has_linux(results))
         bounds.insert(

@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 
 #include "commands/explain/demonstrations.hpp"
+#include "sweep/sides.hpp"
 #include "text/units.hpp"
 
 namespace locklab {
@@ -12,12 +13,14 @@ namespace {
 using namespace std::chrono_literals;
 
 constexpr duration short_watchdog = 400ms;
+constexpr duration starvation_length = 400ms;
 
 // A cure has the usual watchdog, so that a stalled host is not blamed on it.
-run_report run_once(const stage &where, bench_plan plan, const bench_point &point)
+run_report run_once(const stage &where, bench_plan plan, const bench_point &point,
+                    duration length = demonstration_length)
 {
     plan.points = {point};
-    plan.length = demonstration_length;
+    plan.length = length;
     if (plan.cpus.empty())
         plan.cpus = where.cpus;
     const std::vector<bench_result> results = run_bench(plan, where.run, where.tell);
@@ -49,7 +52,7 @@ void tell_of(std::vector<std::string> &lines, const bench_point &point, const ru
         if (found.count != 0)
             lines.push_back(fmt::format("{} {}: {}.", found.count, found.kind, found.first));
     }
-    for (const locklab_metric &each : run.totals.metrics) {
+    for (const locklab_metric &each : other_metrics(run)) {
         if (each.value != 0)
             lines.push_back(fmt::format("{}: {}.", each.name, each.value));
     }
@@ -76,16 +79,21 @@ evidence contest::operator()(const stage &where) const
 {
     evidence seen{.observed = true, .cured = true, .widened = widened};
     bench_point point{.threads = threads, .hold = hold, .settings = settings};
-    const auto run_all = [&] {
+    const auto run_fault = [&](const std::string &subject) {
         run_report run;
-        point.subject = fault;
+        point.subject = subject;
         seen.observed = seen.observed && persist(where, [&] {
                             run = run_once(where, {.watchdog = short_watchdog, .irq = irq}, point);
                             return run.totals.verdict.violations != 0;
                         });
         if (!run.threads.empty())
             tell_of(seen.fault, point, run);
-
+    };
+    const auto run_all = [&] {
+        run_fault(fault);
+        if (!second_fault.empty())
+            run_fault(second_fault);
+        run_report run;
         for (const std::string &cure : cures) {
             point.subject = cure;
             persist(where, [&] {
@@ -131,6 +139,34 @@ evidence show_convoy(const stage &where)
     });
     seen.cured =
         persist(where, [&] { return share_kept({.subject = "stack_tagged"}, seen.cure) > 0.25; });
+    return seen;
+}
+
+// A reader that loses its CPU is nearly always inside, so with five of them the lock is never free.
+evidence show_writer_starvation(const stage &where)
+{
+    const auto longest_wait = [&](const std::string &subject, std::vector<std::string> &lines) {
+        const bench_point point{.subject = subject,
+                                .threads = 6,
+                                .hold = 50us,
+                                .settings = {{"writers", "1"}, {"writes", "100"}}};
+        const cpu_list cpus{where.cpus.front(), where.cpus.back()};
+        const run_report run = run_once(where, {.cpus = cpus}, point, starvation_length);
+        const sides both = sides_of(run).value_or(sides{});
+        lines = {describe(point, run), fmt::format("The readers got in {} times, and the writer "
+                                                   "{}. Its longest wait was {}, in a run of {}.",
+                                                   both.readers.operations, both.writers.operations,
+                                                   short_time(both.writers.wait.max),
+                                                   format_duration(starvation_length))};
+        return duration(both.writers.wait.max);
+    };
+
+    evidence seen{.widened = "Each holder keeps the lock for 50us."};
+    seen.observed = persist(where, [&] {
+        return longest_wait("rw_readers_first", seen.fault) > starvation_length / 2;
+    });
+    seen.cured =
+        persist(where, [&] { return longest_wait("rw_mutex", seen.cure) < starvation_length / 4; });
     return seen;
 }
 

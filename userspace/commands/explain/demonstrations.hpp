@@ -24,11 +24,13 @@ struct contest {
     std::uint32_t irq = 0;
     std::string widened;
     std::vector<setting> also_with; // if any, all are run once more with these added
+    std::string second_fault;       // another form of it, if there is one
 
     evidence operator()(const stage &where) const;
 };
 
 evidence show_convoy(const stage &where);
+evidence show_writer_starvation(const stage &where);
 evidence show_preemption(const stage &where);
 evidence show_priority_inversion(const stage &where);
 evidence show_signal(const stage &where);

@@ -51,6 +51,16 @@ contest deadlock()
     return plan;
 }
 
+// With no hold time, so that the few instructions of the window are much of an operation.
+contest late_mask()
+{
+    return {.fault = "broken_late_mask",
+            .cures = {"xchg"},
+            .threads = 1,
+            .irq = 1U << LOCKLAB_HARDIRQ,
+            .second_fault = "broken_early_unmask"};
+}
+
 std::vector<hazard> make_hazards()
 {
     return {
@@ -83,6 +93,27 @@ std::vector<hazard> make_hazards()
          core("kinds/requests/broken/request_queue"), core("structures/request_queue"), anywhere, 2,
          delayed("broken_request_queue", {"request_queue"},
                  "between reading the tail and linking")},
+        {"late-mask", "interrupts go off after the exchange, or come on before the release",
+         core("kinds/lock/broken/late_mask"), core("locks/irq_safe"), kernel, 1, late_mask()},
+        {"small-section",
+         "a transfer unlocks one account before it locks the other, and an audit misses the money",
+         core("kinds/bank/broken/bank_split"), core("structures/bank_ordered"), anywhere, 2,
+         delayed("broken_bank_split", {"bank_ordered"}, "between their two accounts",
+                 {{"accounts", "2"}, {"audits", "20"}})},
+        {"error-path", "a failed allocation returns with the lock held",
+         core("kinds/container/broken/error_path"), core("structures/queue_locked"), anywhere, 1,
+         contest{.fault = "broken_error_path",
+                 .cures = {"queue_locked"},
+                 .settings = {{"full", "1"}},
+                 .widened = "Fault and cure both start with every node in use."}},
+        {"torn-read", "a reader keeps a copy that a writer was changing",
+         core("kinds/read_mostly/broken/seqlock"), core("locks/seqlock"), anywhere, 2,
+         delayed("broken_seqlock", {"seqlock"}, "between the halves of the record",
+                 {{"writes", "100"}})},
+        {"early-free", "a record is freed with no grace period, under its reader",
+         core("kinds/read_mostly/broken/rcu"), core("sleeping/rcu_epoch"), anywhere, 2,
+         delayed("broken_rcu", {"rcu_epoch"}, "between the halves of the record",
+                 {{"writes", "100"}, {"batch", "1"}})},
         {"lost-wakeup", "the wake-up comes before the sleep", core("kinds/lock/broken/park"),
          core("sleeping/park_mutex"), anywhere, 2,
          contest{.fault = "broken_park",
@@ -109,6 +140,9 @@ std::vector<hazard> make_hazards()
          core("sleeping/queue_mutex"), "module/glue/peers.c", kernel, 1, show_priority_inversion},
         {"convoy", "one slow holder sets the pace of all", core("structures/stack_locked"),
          core("structures/stack_tagged"), anywhere, 2, show_convoy},
+        {"writer-starvation", "readers overlap, so a writer never finds the lock free",
+         core("sleeping/rw_readers_first"), core("sleeping/rw_mutex"), anywhere, 1,
+         show_writer_starvation},
         {"preemption", "a holder loses its CPU, and the waiters spin for nothing",
          core("locks/preemptible"), core("locks/preempt_off"), kernel, 1, show_preemption},
         {"signal", "a signal handler takes a lock that its own thread holds",

@@ -45,12 +45,17 @@ std::vector<setting> draw_settings(const subject_info &subject, dice &roll)
 {
     std::vector<setting> settings;
     for (const parameter_info &each : subject.parameters) {
-        if (roll.one_in(3))
+        // These change a lock's workload, and its own must still get most of the rounds.
+        const bool is_detour = (each.name == "writes" && subject.kind == "lock") ||
+                               each.name == "tries" || each.name == "full";
+        if (is_detour ? !roll.one_in(4) : roll.one_in(3))
             continue;
         settings.push_back(
             {each.name,
              each.choices.empty()
-                 ? std::to_string(roll.scale(each.least, std::min<std::uint64_t>(each.most, 2048)))
+                 ? std::to_string(roll.scale(
+                       each.least,
+                       std::min<std::uint64_t>(each.most, each.name == "timeout" ? 200'000 : 2048)))
                  : roll.among(each.choices)});
     }
     return settings;

@@ -43,7 +43,7 @@ inline bool decide(const operation &op, step &done)
                       : op.what == verb::fetch_or  ? old | op.operand
                       : op.what == verb::fetch_xor ? old ^ op.operand
                                                    : op.operand;
-    done.written = value & ~u64{0} >> (64 - 8 * op.target.size);
+    done.written = op.target.size < sizeof(u64) ? value % (u64{1} << 8 * op.target.size) : value;
     return true;
 }
 

@@ -2,7 +2,6 @@
 #include "platforms/model/check.hpp"
 
 #include <algorithm>
-#include <numeric>
 
 #include "platforms/model/explorer.hpp"
 #include "platforms/model/program.hpp"
@@ -114,7 +113,7 @@ private:
     explored explore_on_spare(const script &client, effort limits, exploring_style style, u64 part)
     {
         limits.quota = min(spare_, for_budget(spare_work) / part);
-        const explored done = explore(subject_, client, limits, style);
+        explored done = explore(subject_, client, limits, style);
         spare_ -=
             done.result.shortfall == shortfall::quota ? limits.quota : min(spare_, done.total.work);
         return done;
@@ -199,8 +198,7 @@ private:
                              .most_threads = plan_.threads.value_or(most_threads),
                              .with_handler = plan_.clients.empty() && subject_.family.for_handlers};
         if (plan_.clients.empty()) {
-            random.actions.resize(subject_.family.actions.size);
-            std::iota(random.actions.begin(), random.actions.end(), 0);
+            random.actions = actions_of(subject_.family);
             return random;
         }
         random.most_threads = 1;

@@ -28,7 +28,7 @@ void confirming_loops::notice(thread &self, const graph &events, const operation
         (load.value & load.bits) != check.expected ||
         (op.failure != relaxed && op.failure != load.order))
         return;
-    if (uses *it = tries_.at(identity + 2U * self.id).value)
+    if (uses *it = tries_.at(identity + u64{2} * self.id).value)
         raise_flag(it->as_first_try);
     if (done.found != op.expected)
         self.confirming = {earlier.load, path, done.found};
@@ -38,7 +38,7 @@ bool confirming_loops::skips(const thread &self, const operation &next, u64 path
 {
     if (self.confirming.path != path || self.confirming.found != next.expected)
         return false;
-    if (uses *it = tries_.at(identity + 2U * self.id).value)
+    if (uses *it = tries_.at(identity + u64{2} * self.id).value)
         raise_flag(it->skipped);
     return true;
 }

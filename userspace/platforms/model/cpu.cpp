@@ -46,6 +46,11 @@ bool lock_masks_itself()
     return execution::current().subject.known.masks_itself;
 }
 
+bool is_offered(u32 action)
+{
+    return execution::current().subject.family.offers(action);
+}
+
 context current_context()
 {
     return execution::current().self().where;

@@ -210,7 +210,7 @@ public:
         done.total.add(rest.total);
         if (rest.how == ending::trouble) {
             run_safely(run_, [&] { begin(run_); });
-            run_task(rest.number, done.total, [&] { return limits.keep_going() || true; });
+            run_task(rest.number, done.total, limits.whatever_the_time());
         }
         return rest.how;
     }

@@ -23,6 +23,14 @@ u64 dequeued(u64 queue, u64 count)
     return queue >> count * digit_bits;
 }
 
+u64 without(u64 queue, u64 digit)
+{
+    u64 rest = 0;
+    for (; queue != 0; queue >>= digit_bits)
+        rest = (queue & digit_mask) != digit ? enqueued(rest, queue & digit_mask) : rest;
+    return rest;
+}
+
 cell wake_ups_of(const thread &sleeper)
 {
     return {sleeper.wake_ups, sizeof(u64), form::hidden};
@@ -34,18 +42,49 @@ bool is_woken(void *sleeper)
     return perform({verb::load, wake_ups_of(self), acquire}).found == self.sleeps;
 }
 
-} // namespace
+bool may_time_out(execution &run)
+{
+    return (!run.exploring() || run.self().time_outs < most_time_outs) && run.choose();
+}
 
-// In a random execution one with a deadline always does, since it could not leave the queue later.
-bool returns_early(execution &run, cell word, nanoseconds deadline, call_site site)
+void time_out(execution &run, const char *how, cell word, nanoseconds deadline, call_site site)
 {
     thread &self = run.self();
-    if (deadline != never &&
-        (!run.exploring() || (self.time_outs < most_time_outs && run.choose()))) {
-        ++self.time_outs;
-        ++self.own_changes;
-        run.note("sleeps until its deadline", 0, site, word);
-        self.clock = max(self.clock, deadline);
+    ++self.time_outs;
+    ++self.own_changes;
+    run.note(how, 0, site, word);
+    self.clock = max(self.clock, deadline);
+}
+
+// For a random execution. After a few of the others' operations it leaves the queue, if it can.
+bool is_woken_in_time(execution &run, cell word, call_site site)
+{
+    constexpr u32 patience = 48; // in steps of its own
+    thread &self = run.self();
+    for (u32 left = patience; left != 0; --left, ++self.own_changes) {
+        if (is_woken(&self))
+            return true;
+    }
+    const u64 queue = perform({.what = verb::exchange,
+                               .target = run.sleepers_of(word.address),
+                               .order = acq_rel,
+                               .site = site,
+                               .operand = self.id + 1U,
+                               .change = without})
+                          .found;
+    if (without(queue, self.id + 1U) != queue)
+        return false;
+    wait(is_woken, &self, site);
+    return true;
+}
+
+} // namespace
+
+bool returns_early(execution &run, cell word, nanoseconds deadline, call_site site)
+{
+    const bool is_alone = !run.exploring() && run.stage() != phase::sampling;
+    if (deadline != never && (is_alone || may_time_out(run))) {
+        time_out(run, "sleeps until its deadline", word, deadline, site);
         return true;
     }
     const usize threads =
@@ -75,10 +114,19 @@ void stay_asleep(execution &run, cell word, nanoseconds deadline, call_site site
         self.blocked = waiting_for::wake_up;
         wait(is_woken, &self, site);
         self.blocked = waiting_for::value;
-    } else if (!is_woken(&self)) {
+    } else if (run.exploring() && !is_woken(&self)) {
         run.stop(status::excused); // it would have timed out
+    } else if (!run.exploring() && !is_woken_in_time(run, word, site)) {
+        --self.sleeps;
+        time_out(run, "times out", word, deadline, site);
+        return;
     }
-    run.note("wakes", 0, site, word);
+
+    // It may get its CPU back too late, and must then not lose the wake-up that it has used.
+    if (deadline != never && may_time_out(run))
+        time_out(run, "wakes, after its deadline", word, deadline, site);
+    else
+        run.note("wakes", 0, site, word);
 }
 
 // The kernel reads the word and queues under one lock. Here the second read comes after the

@@ -62,7 +62,8 @@ public:
 
     T &change(journal &log)
     {
-        log.keep(&value_, sizeof(T), kept_in_);
+        log.keep(&value_, sizeof(T),
+                 kept_in_); // NOLINT(bugprone-sizeof-expression): T may be a pointer
         return value_;
     }
 

@@ -27,8 +27,9 @@ struct sequential {
     bool agrees(const call &one)
     {
         if (one.what == call_kind::put) {
-            contents.insert(lifo ? contents.begin() : contents.end(), one.value);
-            return one.succeeded;
+            if (one.succeeded)
+                contents.insert(lifo ? contents.begin() : contents.end(), one.value);
+            return !contents.empty(); // it may be full, but has room for one
         }
         const auto found =
             one.what == call_kind::take ? contents.begin() : std::ranges::find(contents, one.value);

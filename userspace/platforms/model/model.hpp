@@ -6,7 +6,7 @@
 
 #include "locklab/types.hpp"
 
-struct locklab_c_lock;
+struct locklab_c_subject;
 
 namespace locklab::model {
 
@@ -171,7 +171,13 @@ struct client_family {
     u32 longest_mix; // the most actions that a random execution may have, of any kinds
     bool is_program; // see program.hpp
     client *(*make)(u32 threads, u32 contenders);
+    u32 left_out = 0; // a bit for each action that this subject lacks
+
+    constexpr bool offers(usize action) const { return (left_out >> action & 1) == 0; }
 };
+
+// Of the family that is being checked.
+bool is_offered(u32 action);
 
 // What a user's library has, that the model must know of.
 struct loaded_code {
@@ -183,8 +189,8 @@ struct loaded_code {
     bool is_linux = false;
 };
 
-// See plugins/c_locks.hpp.
-client_family clients_of(const locklab_c_lock &lock);
+// See plugins/c_subjects.hpp.
+client_family clients_of(const locklab_c_subject &table);
 
 // An entry of the catalog.
 struct checkable {

@@ -87,7 +87,7 @@ struct source_item {
     std::string name;
 
     auto fields() { return std::tie(file, line, name); }
-    auto operator<=>(const source_item &) const = default;
+    auto operator<=>(const source_item &) const = default; // NOLINT(modernize-use-nullptr)
 };
 
 // One memory order of the source, and what came of a weaker one.

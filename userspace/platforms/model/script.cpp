@@ -13,17 +13,31 @@ namespace {
 
 constexpr usize most_actions = 32;
 
+bool has_all_actions(const std::string &text, const client_family &family)
+{
+    return std::ranges::none_of(
+        split(text.substr(text.starts_with('+') ? 1 : 0), ' '), [&](const std::string &word) {
+            const auto *found = std::ranges::find(family.actions, word);
+            return found != family.actions.end() &&
+                   !family.offers(static_cast<usize>(found - family.actions.begin()));
+        });
+}
+
 script::actions parse_actions(std::string_view words, const client_family &family,
                               const flag_value &whole)
 {
+    const script::actions offered = actions_of(family);
+    const auto name_of = [&](u32 action) { return family.actions[action]; };
     script::actions actions;
     for (const std::string &word : split(words, ' ')) {
-        const auto *found = std::ranges::find(family.actions, word);
-        if (found != family.actions.end())
-            actions.push_back(static_cast<u32>(found - family.actions.begin()));
-        else if (!word.empty())
+        if (const auto found = std::ranges::find(offered, word, name_of); found != offered.end()) {
+            actions.push_back(*found);
+        } else if (!word.empty()) {
+            std::vector<const char *> names;
+            std::ranges::transform(offered, std::back_inserter(names), name_of);
             throw whole.bad(fmt::format("'{}' is not one of this subject's actions: {}", word,
-                                        fmt::join(family.actions, ", ")));
+                                        fmt::join(names, ", ")));
+        }
     }
     if (actions.empty())
         throw whole.bad("a part has no actions");
@@ -31,6 +45,16 @@ script::actions parse_actions(std::string_view words, const client_family &famil
 }
 
 } // namespace
+
+script::actions actions_of(const client_family &family)
+{
+    script::actions all;
+    for (u32 action = 0; action < family.actions.size; ++action) {
+        if (family.offers(action))
+            all.push_back(action);
+    }
+    return all;
+}
 
 script parse_script(const std::string &text, const client_family &family)
 {
@@ -62,7 +86,8 @@ std::vector<script> scripts_for(const client_family &family, std::optional<u32> 
     const u32 most = std::max(threads.value_or(4), required);
     std::vector<script> chosen;
     for (const std::string text : family.scripts) {
-        if (!family.for_handlers && text.find("irq:") != std::string::npos)
+        if ((!family.for_handlers && text.find("irq:") != std::string::npos) ||
+            !has_all_actions(text, family))
             continue;
         script one = parse_script(text.substr(text.starts_with('+') ? 1 : 0), family);
         one.extra = text.starts_with('+') || one.threads.size() > required;

@@ -36,6 +36,9 @@ struct script {
     }
 };
 
+// Those that its subject has.
+script::actions actions_of(const client_family &family);
+
 // Throws an input error that names the fault.
 script parse_script(const std::string &text, const client_family &family);
 

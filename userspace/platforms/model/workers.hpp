@@ -29,6 +29,15 @@ struct effort {
     std::function<bool()> keep_going; // asked now and then
     unsigned jobs = 1;
     u64 quota = unlimited;
+
+    // For a failure that is being run again, which must finish.
+    std::function<bool()> whatever_the_time() const
+    {
+        return [this] {
+            keep_going();
+            return true;
+        };
+    }
 };
 
 // A task adds to its tally as it goes, and asks `go_on` now and then. It returns whether it had

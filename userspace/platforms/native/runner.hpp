@@ -6,12 +6,12 @@
 #include "device/runner.hpp"
 #include "harness/subject.hpp"
 
-struct locklab_c_lock;
+struct locklab_c_subject;
 
 namespace locklab {
 
-// See plugins/c_locks.hpp.
-subject subject_of(const locklab_c_lock &lock);
+// See plugins/c_subjects.hpp.
+subject subject_of(const locklab_c_subject &table);
 
 // Has every subject, also those that run only in the kernel.
 catalog built_in_catalog();

@@ -5,12 +5,22 @@
 
 using namespace locklab;
 
-// It names a lock, and leads to all that its clients may call.
-template <usize Index, class Lock>
-subject_factory locklab_surveyed(Lock * /*lock*/, node_of<Lock> * /*node*/)
+// It names a subject's types, and leads to all that its clients may call.
+template <usize Index, class Slot, class Node>
+subject_factory locklab_surveyed(typename Slot::plugged * /*it*/, Node * /*node*/)
 {
-    return factory_for<exclusion_workload<Lock>>;
+    constexpr subject_factory clients = subject_in_slot<Slot>().create;
+    return clients;
 }
+
+template <class Class>
+struct node_if_any {
+    using type = char;
+};
+template <lockable Lock>
+struct node_if_any<Lock> {
+    using type = node_of<Lock>;
+};
 
 // Only their addresses matter.
 template <int Slots>
@@ -20,8 +30,9 @@ void survey(const void **markers)
         survey<Slots - 1>(markers);
         if constexpr (filled<plugin_slot<Slots - 1>>)
             markers[Slots] = reinterpret_cast<const void *>(
-                &locklab_surveyed<plugged_locks<Slots - 1>({}).items().size,
-                                  typename plugin_slot<Slots - 1>::plugged>);
+                &locklab_surveyed<
+                    plugged_locks<Slots - 1>({}).items().size, plugin_slot<Slots - 1>,
+                    typename node_if_any<typename plugin_slot<Slots - 1>::plugged>::type>);
     }
 }
 

@@ -6,9 +6,9 @@
 #include_next <locklab_lock.h>
 #include <locklab/c_lock.h>
 
-int locklab_register_lock(const struct locklab_lock_ops *ops)
+int locklab_register_lock_sized(const struct locklab_lock_ops *ops, size_t size)
 {
-	const struct locklab_c_lock lock = {
+	const struct locklab_c_subject lock = {
 		.name = ops->name,
 		.lock_size = ops->lock_size,
 		.node_size = ops->node_size,
@@ -17,9 +17,12 @@ int locklab_register_lock(const struct locklab_lock_ops *ops)
 		.init_node = ops->init_node,
 		.lock = ops->lock,
 		.unlock = ops->unlock,
+		.try_lock = ops->try_lock,
+		.lock_shared = ops->lock_shared,
+		.unlock_shared = ops->unlock_shared,
 	};
 
-	locklab_add_c_lock(&lock);
+	locklab_add_c_subject(&lock);
 	return 0;
 }
 

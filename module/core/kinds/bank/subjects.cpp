@@ -2,6 +2,7 @@
 #include "kinds/bank/broken/bank_audit.hpp"
 #include "kinds/bank/broken/bank_check.hpp"
 #include "kinds/bank/broken/bank_order.hpp"
+#include "kinds/bank/broken/bank_split.hpp"
 #include "kinds/bank/client.hpp"
 #include "kinds/bank/workload.hpp"
 #include "kinds/lock/families.hpp"
@@ -27,6 +28,9 @@ constexpr subject subjects[] = {
         {"bank", "broken_bank_check", "tests the balance outside the lock", bank_with_fixed_lock})),
     broken(with<bank_workload<piecemeal_bank<fixed_lock>>>(
         {"bank", "broken_bank_audit", "audits one account at a time", bank_with_fixed_lock})),
+    broken(with<bank_workload<split_bank<fixed_lock>>>(
+        {"bank", "broken_bank_split", "unlocks one account before it locks the other",
+         bank_with_fixed_lock})),
 };
 
 } // namespace

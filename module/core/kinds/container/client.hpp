@@ -29,6 +29,7 @@ public:
         "first: put put | take put | irq: take take put",
         "first: put | take | put | irq: take",
         "first: put | put | take | take",
+        "first: put put put put | put | take",
         "put | put | take",
     };
 

@@ -2,8 +2,8 @@
 #include <locklab/peers.hpp>
 
 #include "kinds/container/broken/aba.hpp"
-#include "kinds/container/client.hpp"
-#include "kinds/container/workload.hpp"
+#include "kinds/container/broken/error_path.hpp"
+#include "kinds/container/subject.hpp"
 #include "kinds/lock/families.hpp"
 #include "structures/pooled_stack.hpp"
 #include "structures/queue_locked.hpp"
@@ -21,8 +21,10 @@ class ck_fifo_peer;
 
 namespace {
 
-constexpr parameter lock_free[] = {container_size, container_prefill};
-constexpr parameter lock_based[] = {container_size, container_prefill, lock_choice<spinlocks>};
+constexpr span<const parameter> lock_free = container_parameters;
+constexpr parameter lock_based[] = {container_size, container_prefill, container_full(0),
+                                    lock_choice<spinlocks>};
+constexpr parameter exhausted[] = {container_size, container_prefill, container_full(1)};
 
 template <class Stack>
 using stack_workload = container_workload<pooled_stack<Stack>>;
@@ -48,6 +50,9 @@ constexpr subject subjects[] = {
         {"queue", "queue_two_lock", "head and tail locks, with a dummy node", lock_based}),
     with<container_workload<lockfree_queue>>(
         {"queue", "queue_lockfree", "Michael and Scott's, with hazard pointers", lock_free}),
+    broken(with<container_workload<leaky_queue>>({"queue", "broken_error_path",
+                                                  "a failed allocation returns with the lock held",
+                                                  exhausted})),
     peer<container_workload, ck_fifo_peer>(
         native_only, {"queue", "ck_fifo", "Concurrency Kit's MPMC queue", lock_free}),
 };

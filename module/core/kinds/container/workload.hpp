@@ -19,6 +19,19 @@ inline constexpr parameter container_size =
 inline constexpr parameter container_prefill =
     number_parameter("prefill", 0, 0, 1 << 20, "elements that are in it from the start");
 
+constexpr parameter container_full(u64 fallback)
+{
+    return number_parameter("full", fallback, 0, 1,
+                            "1 starts with every node in use, so that puts fail");
+}
+
+// A user's may hold fewer than 64.
+template <class Container>
+concept has_narrow_values = requires(Container container)
+{
+    container.value_bits();
+};
+
 template <class Container>
 class container_workload {
     static constexpr u32 longest_burst = 4;
@@ -36,6 +49,7 @@ public:
     bool prepare(arena &memory, const run_plan &plan)
     {
         prefill_ = plan.chosen[container_prefill];
+        full_ = plan.chosen[container_full(0)] != 0;
         size_ = {.contenders = plan.contenders(),
                  .capacity = plan.chosen[container_size] + prefill_,
                  .lock_implementation = plan.implementation};
@@ -45,10 +59,15 @@ public:
 
     void enrol(local &own, u32 id)
     {
-        own.values.start(id);
+        if constexpr (has_narrow_values<Container>)
+            own.values.start(id, size_.contenders, container_.value_bits());
+        else
+            own.values.start(id);
         enrol_with(container_, own.handle, id);
-        for (u64 i = 0; id == 0 && i < prefill_; ++i, cond_resched())
-            put(own, own.values.next());
+        for (u64 i = 0; id == 0 && i < (full_ ? most_nodes() : prefill_); ++i, cond_resched()) {
+            if (put(own, next_value(own)) != answer::yes)
+                break;
+        }
     }
 
     template <class Op>
@@ -61,9 +80,9 @@ public:
 
         own.handle.arm(op.hold_iterations);
         u64 value = 0;
-        const answer result = putting ? put(own, own.values.next()) : take(own, value);
+        const answer result = putting ? put(own, next_value(own)) : take(own, value);
         op.served();
-        if (fifo && !putting && result == answer::yes && !callers_values_.load(relaxed))
+        if (fifo && !putting && result == answer::yes && !unordered_.load(relaxed))
             own.values.check_order(value);
         return result != answer::gave_up;
     }
@@ -71,8 +90,7 @@ public:
     template <class Op>
     outcome operate(local &own, Op &op, operation what, u64 &value)
     {
-        if (fifo && !callers_values_.load(relaxed))
-            callers_values_.store(true, relaxed);
+        forget_order();
         own.handle.arm(op.hold_iterations);
         const answer result = what == operation::push ? put(own, value) : take(own, value);
         op.served();
@@ -84,7 +102,7 @@ public:
     void audit(span<local> locals, u64 /*operations*/)
     {
         // Bounded, since a broken container may have become a ring.
-        const u64 most = size_.capacity + u64{1024} * size_.contenders;
+        const u64 most = 2 * most_nodes();
         locals[0].handle.arm(0);
         u64 value = 0;
         for (u64 i = 0; i < most && take(locals[0], value) == answer::yes; ++i)
@@ -93,6 +111,21 @@ public:
     }
 
 private:
+    u64 most_nodes() const { return size_.capacity + u64{1024} * size_.contenders; }
+
+    void forget_order()
+    {
+        if (fifo && !unordered_.load(relaxed))
+            unordered_.store(true, relaxed);
+    }
+
+    u64 next_value(local &own)
+    {
+        if (has_narrow_values<Container> && own.values.start_again_if_spent()) [[unlikely]]
+            forget_order();
+        return own.values.next();
+    }
+
     answer put(local &own, u64 value)
     {
         return own.account.put_if(container_.put(own.handle, value), value);
@@ -106,7 +139,8 @@ private:
 
     shape size_;
     u64 prefill_ = 0;
-    atomic<bool> callers_values_; // which follow no order that we know
+    bool full_ = false;
+    atomic<bool> unordered_; // the values come from a caller, or have wrapped
     alignas(2 * cache_line) Container container_;
 };
 

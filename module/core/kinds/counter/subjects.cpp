@@ -14,15 +14,16 @@ class linux_percpu_counter_peer;
 
 namespace {
 
-constexpr parameter locked[] = {lock_choice<spinlocks>};
-constexpr parameter sloppy[] = {counter_threshold};
+constexpr parameter exact[] = {counter_decrements, counter_reads};
+constexpr parameter locked[] = {lock_choice<spinlocks>, counter_decrements, counter_reads};
+constexpr parameter sloppy[] = {counter_threshold, counter_decrements, counter_reads};
 
 constexpr subject subjects[] = {
     over<spinlocks, counter_workload, locked_counter>(
         {"counter", "counter_locked", "a count behind a lock", locked}),
-    with<counter_workload<atomic_counter>>({"counter", "counter_atomic", "one atomic add"}),
+    with<counter_workload<atomic_counter>>({"counter", "counter_atomic", "one atomic add", exact}),
     with<counter_workload<cas_counter>>(
-        {"counter", "counter_cas", "a CAS loop that can apply any function"}),
+        {"counter", "counter_cas", "a CAS loop that can apply any function", exact}),
     with<counter_workload<sloppy_counter>>(
         {"counter", "counter_sloppy", "per-CPU counts, flushed at a threshold", sloppy}),
     broken(with<counter_workload<hoarding_counter>>(

@@ -1,9 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 //
-// The checker's client of a lock: each action takes it, signs the data, and releases it.
+// The checker's client of a lock. Each action takes it in one way, signs or reads the data, and
+// releases it; `read` is one try of a sequence lock's reader.
 #pragma once
 
 #include "kinds/lock/workload.hpp"
+#include "kinds/read_mostly/record.hpp"
+#include "locklab/shared.hpp"
 
 #ifdef LOCKLAB_CHECKING
 
@@ -11,53 +14,100 @@
 
 namespace locklab::inline LOCKLAB_PLATFORM {
 
-template <bool Tries>
-inline constexpr auto lock_scripts = [] {
-    short_list<const char *> all;
-    const auto add = [&](const char *with_lock, const char *with_try_lock = nullptr) {
-        all.add(with_lock);
-        if (Tries && with_try_lock != nullptr)
-            all.add(with_try_lock);
+enum class lock_action : u32 { lock, try_lock, try_lock_until, lock_shared, try_lock_shared, read };
+
+// For a client_family.
+constexpr u32 actions_left_out(lock_abilities can)
+{
+    const bool offered[] = {
+        true, can.try_lock, can.timed_lock, can.shared_lock, can.try_lock_shared, can.sequence};
+    u32 left_out = 0;
+    for (u32 action = 0; action < sizeof(offered); ++action)
+        left_out |= offered[action] ? 0 : 1U << action;
+    return left_out;
+}
+
+struct lock_scripts {
+    static constexpr const char *actions[] = {"lock",        "try_lock",        "try_lock_until",
+                                              "lock_shared", "try_lock_shared", "read"};
+    static constexpr const char *scripts[] = {
+        "lock lock lock",
+        "try_lock try_lock lock",
+        "try_lock_until try_lock_until lock",
+        "lock_shared lock lock_shared lock_shared lock_shared lock",
+        "try_lock_shared lock try_lock_shared",
+        "lock | lock",
+        "lock | try_lock",
+        "lock | try_lock_until",
+        "try_lock_until | try_lock_until",
+        "lock | lock_shared",
+        "lock | try_lock_shared",
+        "lock | read",
+        "try_lock | lock_shared",
+        "try_lock | read",
+        "try_lock_until | lock_shared",
+        "try_lock_until | read",
+        "lock_shared | lock_shared",
+        "lock | irq: lock",
+        "try_lock | irq: try_lock",
+        "lock | irq: lock_shared",
+        "lock_shared | irq: lock",
+        "lock | irq: read",
+        "lock lock | lock lock",
+        "lock try_lock | try_lock lock",
+        "lock lock | lock_shared lock_shared",
+        "lock lock_shared | lock_shared lock",
+        "try_lock lock | lock_shared try_lock_shared",
+        "lock lock | read read",
+        "lock | lock | irq: lock",
+        "lock_shared | lock | irq: lock_shared",
+        "try_lock try_lock | try_lock try_lock",
+        "lock | lock_shared | lock_shared",
+        "lock | lock | lock_shared",
+        "lock | lock | read",
+        "lock | try_lock_until | lock",
+        "lock | lock | lock",
+        "lock | lock | try_lock",
+        "lock_shared | try_lock_until | lock_shared",
+        "lock | lock_shared | try_lock_shared",
+        "lock_shared | try_lock | lock",
+        "lock | lock | lock | lock",
+        "lock | try_lock | try_lock",
+        "lock | lock | lock_shared | lock_shared",
+        "+lock try_lock_until | try_lock_until lock",
+        "+lock lock lock | lock lock lock",
+        "+lock lock | lock | lock",
+        "+lock lock | lock_shared | lock_shared",
+        "+lock lock | lock lock | lock lock",
+        "lock | lock | lock | lock | lock",
+        "lock | lock | lock | lock | lock | lock",
+        "lock | lock | lock | lock | lock | lock | lock",
+        "lock | lock | lock | lock | lock | lock | lock | lock",
     };
-    add("lock lock lock", "try_lock try_lock lock");
-    add("lock | lock", "lock | try_lock");
-    add("lock | irq: lock", "try_lock | irq: try_lock");
-    add("lock lock | lock lock", "lock try_lock | try_lock lock");
-    add("lock | lock | irq: lock", "try_lock try_lock | try_lock try_lock");
-    add("lock | lock | lock", "lock | lock | try_lock");
-    add("lock | lock | lock | lock", "lock | try_lock | try_lock");
-    add("+lock lock lock | lock lock lock");
-    add("+lock lock | lock | lock");
-    add("+lock lock | lock lock | lock lock");
-    add("lock | lock | lock | lock | lock");
-    add("lock | lock | lock | lock | lock | lock");
-    add("lock | lock | lock | lock | lock | lock | lock");
-    add("lock | lock | lock | lock | lock | lock | lock | lock");
-    return all;
-}();
+    static constexpr u32 least_threads = 1;
+    static constexpr u32 longest_mix = ~u32{0};
+};
 
 template <class Lock>
-class client_for<exclusion_workload<Lock>> {
-    static constexpr const char *all_actions[] = {"lock", "try_lock"};
+class client_for<exclusion_workload<Lock>> : public lock_scripts {
     using node = node_of<Lock>;
 
 public:
-    static constexpr span<const char *const> actions{all_actions, has_try_lock<Lock> ? 2 : 1};
-    static constexpr span<const char *const> scripts = lock_scripts<has_try_lock<Lock>>.items();
-    static constexpr u32 least_threads = 1;
+    static constexpr u32 left_out = actions_left_out(abilities_of<Lock>);
     static constexpr bool for_handlers = deepest_for<Lock> != context::task;
-    static constexpr u32 longest_mix = ~u32{0};
 
     // A masked lock's handler borrows the first thread's node, which is idle whenever it can run.
     // So a lock that is meant for two contenders meets no third.
     bool prepare(arena &memory, u32 threads, u32 contenders)
     {
         masks_ = needs_masking<Lock> && !model::lock_masks_itself();
+        sequenced_ = has_sequence<Lock> && model::is_offered(static_cast<u32>(lock_action::read));
         const u32 nodes = masks_ ? threads : contenders;
         if (!memory.fill(nodes_, nodes))
             return false;
         name(lock_, {"lock"});
         name(data_, {"data"}, true);
+        name(record_, {"record"});
         for (u32 id = 0; id < nodes; ++id)
             name(nodes_[id], {"node", id + 1});
 
@@ -73,15 +123,19 @@ public:
 
     void act(u32 contender, u32 action)
     {
+        const lock_action what{action};
+        if (what == lock_action::read) {
+            read_in_sequence();
+            return;
+        }
+
         node &own = nodes_[contender % nodes_.size];
         const bool was_enabled = irq_enabled();
         const unsigned long flags = masks_ ? model::mask_for_lock() : 0;
-        if (action == 0 ? take(own) : try_to_take(own)) {
-            if (masks_)
-                model::notice_own_masking();
-            data_.while_signed_by(contender + 1, model::dwell);
-            lock_.unlock(own);
-        }
+        if (what < lock_action::lock_shared)
+            write(contender + 1, own, what);
+        else
+            read_shared(contender + 1, own, what);
         if (masks_)
             irq_restore(flags);
         else if (irq_enabled() != was_enabled)
@@ -93,11 +147,30 @@ public:
     // It must have been left fit for use.
     void audit()
     {
+        if (model::is_offered(static_cast<u32>(lock_action::lock_shared)))
+            act(0, static_cast<u32>(lock_action::lock_shared));
         act(0, 0);
+        if (sequenced_ && !read_in_sequence())
+            model::fail("stuck", "a read is not valid, though there is no writer");
         collect_metrics(lock_);
     }
 
 private:
+    void write(u32 me, node &own, lock_action what)
+    {
+        if (!(what == lock_action::lock ? take(own) : attempt(own, what)))
+            return;
+        if (masks_)
+            model::notice_own_masking();
+        data_.while_signed_by(me, [&] {
+            if (sequenced_)
+                record_.advance(model::dwell);
+            else
+                model::dwell();
+        });
+        lock_.unlock(own);
+    }
+
     bool take(node &own)
     {
         if constexpr (claims_fifo<Lock>)
@@ -110,20 +183,56 @@ private:
         return held;
     }
 
-    bool try_to_take(node &own)
+    // The deadline is far enough for a sleep, and near enough for a loop that reads the clock.
+    bool attempt(node &own, lock_action what)
     {
-        if constexpr (!has_try_lock<Lock>)
-            return false;
-        else if constexpr (queue_lock<Lock>)
+        if constexpr (has_timed_lock<Lock>) {
+            if (what == lock_action::try_lock_until)
+                return static_cast<bool>(lock_.try_lock_until(own, now() + microseconds(20)));
+        }
+        if constexpr (has_try_lock<Lock>)
             return static_cast<bool>(lock_.try_lock(own));
-        else
-            return static_cast<bool>(lock_.inner().try_lock());
+        return false;
+    }
+
+    void read_shared(u32 me, node &own, lock_action what)
+    {
+        if constexpr (has_shared_lock<Lock>) {
+            reader_of<Lock> reader(lock_, own);
+            bool held = false;
+            if (what == lock_action::lock_shared) {
+                if (held = reader.lock(); !held)
+                    was_only_refused<Lock>();
+            } else if constexpr (has_try_lock_shared<Lock>) {
+                held = reader.try_lock();
+            }
+            if (held) {
+                data_.while_read_by(me, model::dwell);
+                reader.unlock();
+            }
+        }
+    }
+
+    // Returns whether the lock found the copy valid.
+    bool read_in_sequence()
+    {
+        if constexpr (has_sequence<Lock>) {
+            Lock &lock = unwrapped<Lock>(lock_);
+            const auto began = lock.read_begin();
+            const record_copy copy = record_.copy(model::dwell);
+            if (!lock.read_valid(began))
+                return false;
+            check_whole(copy);
+        }
+        return true;
     }
 
     with_node<Lock> lock_;
     span<node> nodes_;
     signature data_;
+    record<relaxed_word, 2> record_;
     bool masks_ = false;
+    bool sequenced_ = false;
 };
 
 } // namespace locklab::inline LOCKLAB_PLATFORM

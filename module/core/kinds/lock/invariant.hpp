@@ -24,6 +24,17 @@ public:
         return last_holder;
     }
 
+    // For a reader: nobody may sign while it is inside.
+    template <class Body>
+    void while_read_by(u32 me, Body body) const
+    {
+        const u32 last_holder = holder_.load();
+        body();
+        if (const u32 writer = holder_.load(); writer != last_holder) [[unlikely]]
+            report(violation::two_holders, "reader ", me, " and writer ", writer,
+                   " were both inside");
+    }
+
 private:
     plain<u32> holder_;
 };

@@ -3,6 +3,7 @@
 
 #include "kinds/lock/broken/irq_nesting.hpp"
 #include "kinds/lock/broken/irq_unsafe.hpp"
+#include "kinds/lock/broken/late_mask.hpp"
 #include "kinds/lock/broken/naive.hpp"
 #include "kinds/lock/broken/park.hpp"
 #include "kinds/lock/broken/peterson.hpp"
@@ -23,6 +24,7 @@ namespace locklab::inline LOCKLAB_PLATFORM {
 
 class linux_raw_spinlock_peer;
 class linux_spinlock_peer;
+class linux_spinlock_bh_peer;
 class linux_mutex_peer;
 class linux_rt_mutex_peer;
 class ck_fas_peer;
@@ -35,13 +37,18 @@ class pthread_mutex_peer;
 
 namespace {
 
-constexpr parameter no_window[] = {park_window(0)};
+constexpr lock_parameters no_window = [] {
+    lock_parameters all = parameters_for(abilities_of<park_mutex>);
+    all.add(park_window(0));
+    return all;
+}();
 constexpr parameter wide_window[] = {park_window(20'000)};
 
+// For the locks that are here to teach: no read-mostly loop is compiled for them.
 template <class Lock>
-constexpr subject peer_lock(platform_set platforms, const char *name, const char *summary)
+constexpr subject lesson(const char *name, const char *summary)
 {
-    return peer<exclusion_workload, Lock>(platforms, {"lock", name, summary});
+    return exclusion_subject<Lock>(name, summary, {&lock_tries, has_try_lock<Lock> ? 1 : 0});
 }
 
 // The fault itself, or the same under the checks, which report it before it happens.
@@ -61,7 +68,7 @@ constexpr parameter irq_unsafe_choice[] = {lock_choice<irq_unsafe_locks>};
 
 constexpr subject irq_unsafe_subject()
 {
-    subject made = lock_subject<irq_unsafe_lock>(
+    subject made = exclusion_subject<irq_unsafe_lock>(
         "broken_irq_unsafe", "held with interrupts on; try --irq hardirq", irq_unsafe_choice);
     made.create = factory_over<choice_among<irq_unsafe_locks>, exclusion_workload>;
     return made;
@@ -80,11 +87,11 @@ constexpr subject llsc_subject()
 template <class Lock>
 constexpr subject family_member(const char *name, const char *summary)
 {
-    subject made;
-    if constexpr (same_as<Lock, park_mutex>)
-        made = lock_subject<with_park_delay<Lock>>(name, summary, no_window);
-    else
-        made = lock_subject<Lock>(name, summary);
+    constexpr bool parks = same_as<Lock, park_mutex>;
+    subject made =
+        lock_subject<conditional<parks, with_park_delay<park_mutex>, Lock>>(name, summary);
+    if (parks)
+        made.parameters = no_window.items();
 #ifndef LOCKLAB_CHECKING
     made.table = &table_of<Lock>;
 #endif
@@ -92,7 +99,7 @@ constexpr subject family_member(const char *name, const char *summary)
 }
 
 constexpr auto locks = [] {
-    short_list<subject, 48> all;
+    short_list<subject, 64> all;
     const auto add = [&]<class Lock>(type<Lock>, const char *name, const char *summary) {
         all.add(family_member<Lock>(name, summary));
     };
@@ -100,37 +107,39 @@ constexpr auto locks = [] {
     all.add(lock_subject<peterson_lock>("peterson", "loads, stores and fences only"));
     all.add(llsc_subject<llsc_lock>());
     mutexes::each(add);
-    all.add(lock_subject<untraced<xchg_lock>>("xchg_untraced",
-                                              "xchg with its tracepoints compiled out"));
-    all.add(
-        lock_subject<nested_lock>("nested", "takes a second interrupt-safe lock inside the first"));
-    all.add(
-        lock_subject<non_recursive_lock>("non_recursive", "refuses a CPU that already holds it"));
-    all.add(
-        lock_subject<preemptible_lock>("preemptible", "a spinlock whose holder can lose its CPU"));
-    all.add(lock_subject<unpreemptible_lock>("preempt_off",
-                                             "the same, with preemption off while it is held"));
+    all.add(lesson<untraced<xchg_lock>>("xchg_untraced", "xchg with its tracepoints compiled out"));
+    all.add(lesson<nested_lock>("nested", "takes a second interrupt-safe lock inside the first"));
+    all.add(lesson<non_recursive_lock>("non_recursive", "refuses a CPU that already holds it"));
+    all.add(lesson<preemptible_lock>("preemptible", "a spinlock whose holder can lose its CPU"));
+    all.add(lesson<unpreemptible_lock>("preempt_off",
+                                       "the same, with preemption off while it is held"));
 
-    all.add(broken(
-        lock_subject<no_lock>("none", "no lock: the harness's own cost; wrong with two threads")));
-    all.add(broken(lock_subject<irq_only_lock>(
+    all.add(broken(exclusion_subject<no_lock>(
+        "none", "no lock: the harness's own cost; wrong with two threads")));
+    all.add(broken(exclusion_subject<irq_only_lock>(
         "irq_only", "masks interrupts: right on one CPU, wrong on two")));
-    all.add(broken(lock_subject<naive_lock>("broken_naive", "tests, then sets")));
-    all.add(broken(
-        lock_subject<stuck_lock>("broken_stuck", "is never released; the watchdog ends its run")));
-    all.add(broken(lock_subject<unfenced_peterson_lock>(
+    all.add(broken(exclusion_subject<naive_lock>("broken_naive", "tests, then sets")));
+    all.add(broken(exclusion_subject<stuck_lock>("broken_stuck",
+                                                 "is never released; the watchdog ends its run")));
+    all.add(broken(exclusion_subject<unfenced_peterson_lock>(
         "broken_peterson", "no fence between its store and its load")));
-    all.add(broken(lock_subject<with_park_delay<late_park_mutex>>(
+    all.add(broken(exclusion_subject<with_park_delay<late_park_mutex>>(
         "broken_park", "the wake-up can come before the sleep", wide_window)));
     all.add(broken(irq_unsafe_subject()));
-    all.add(broken(lock_subject<uncounted_nested_lock>(
+    all.add(broken(exclusion_subject<uncounted_nested_lock>(
         "broken_irq_nesting", "the inner unlock turns interrupts on; try --irq hardirq")));
-    all.add(broken(lock_subject<recursive_lock>(
+    all.add(broken(exclusion_subject<late_masking_lock>(
+        "broken_late_mask", "masks interrupts after the exchange; try --irq hardirq")));
+    all.add(broken(exclusion_subject<early_unmasking_lock>(
+        "broken_early_unmask", "unmasks interrupts before the release; try --irq hardirq")));
+    all.add(broken(exclusion_subject<recursive_lock>(
         "broken_recursive", "lets a handler in on half an update; try --irq hardirq")));
 
     all.add(peer_lock<linux_raw_spinlock_peer>(kernel_only, "linux_raw_spinlock",
                                                "raw_spin_lock_irqsave()"));
     all.add(peer_lock<linux_spinlock_peer>(kernel_only, "linux_spinlock", "spin_lock_irqsave()"));
+    all.add(peer_lock<linux_spinlock_bh_peer>(kernel_only, "linux_spinlock_bh", "spin_lock_bh()"))
+        .deepest = context::softirq;
     all.add(in_tasks(peer_lock<linux_mutex_peer>(kernel_only, "linux_mutex", "mutex_lock()")));
     all.add(in_tasks(peer_lock<linux_rt_mutex_peer>(kernel_only, "linux_rt_mutex",
                                                     "rt_mutex_lock(): inherits priority")));

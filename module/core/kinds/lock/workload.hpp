@@ -8,7 +8,7 @@
 
 #include "harness/deployed.hpp"
 #include "harness/measured.hpp"
-#include "kinds/lock/invariant.hpp"
+#include "kinds/lock/attempts.hpp"
 
 namespace locklab::inline LOCKLAB_PLATFORM {
 
@@ -17,11 +17,12 @@ class exclusion_workload {
 public:
     struct alignas(cache_line) local {
         node_of<deployed<Lock>> node;
-        u64 refused = 0;
+        attempts tried;
     };
 
     bool prepare(arena &memory, const run_plan &plan)
     {
+        tried_.choose(plan.chosen);
         rivals_ = plan.contenders() - 1;
         opaque_ = plan.opaque || (has_interrupts && !needs_masking<Lock>);
         if (!set_up(lock_, memory, plan.locks()))
@@ -30,15 +31,19 @@ public:
         return true;
     }
 
-    void enrol(local &own, u32 id) { enrol_with(lock_, own.node, id); }
+    void enrol(local &own, u32 id)
+    {
+        own.tried = tried_;
+        enrol_with(lock_, own.node, id);
+    }
 
     template <class Op>
     bool step(local &own, Op &op)
     {
         const u32 me = op.self.id;
         if (!take(own, op)) [[unlikely]] {
-            ++own.refused;
-            return was_only_refused<Lock>();
+            op.served();
+            return own.tried.template refused<Lock>();
         }
         op.served();
 
@@ -59,13 +64,11 @@ public:
     void audit(span<local> locals, u64 operations)
     {
         collect_metrics(lock_);
-        if constexpr (refusing_lock<Lock>) {
-            u64 refused = 0;
-            for (const local &each : locals)
-                refused += each.refused;
-            current_monitor().note("refused", refused);
-            operations -= refused;
-        }
+        operations -= attempts::total_refused<Lock>(locals);
+
+        // Tries alone would not notice a lock that had been left held.
+        if (tried_.any() && !guard{lock_, locals[0].node})
+            return;
 
         const u64 count = count_.load(relaxed);
         if (count != operations) {
@@ -78,6 +81,9 @@ private:
     template <class Op>
     bool take(local &own, Op &op)
     {
+        if (own.tried.any()) [[unlikely]]
+            return own.tried.take(lock_, own.node, op.self.random);
+
         const auto lock = [&] { return lock_at(lock_, own.node, call_site::here()); };
         if (!Op::timed || !op.self.counts_overtakes())
             return lock();
@@ -93,6 +99,7 @@ private:
         return true;
     }
 
+    attempts tried_;
     u32 rivals_ = 0;
     bool opaque_ = false;
     alignas(2 * cache_line) deployed<Lock> lock_;

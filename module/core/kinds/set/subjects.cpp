@@ -18,7 +18,10 @@ constexpr parameter set_stride = number_parameter("stride", 16, 1, 100'000, "key
 
 constexpr parameter unlocked[] = {set_keys, set_lookups};
 constexpr parameter listed[] = {set_keys, set_lookups, lock_choice<spinlocks>};
-constexpr parameter coupled[] = {set_keys, set_lookups, set_stride, lock_choice<spinlocks>};
+constexpr parameter ranged[] = {set_keys, set_lookups, set_stride, lock_choice<spinlocks>};
+constexpr parameter coupled[] = {
+    set_keys, set_lookups, number_parameter("stride", 1, 1, 100'000, "is ignored: see list_ranges"),
+    lock_choice<spinlocks>};
 constexpr parameter hashed[] = {set_keys, set_lookups, set_buckets, lock_choice<spinlocks>};
 
 template <class Set>
@@ -29,8 +32,10 @@ using hashed_workload = set_workload<with_grain<Set, set_buckets>>;
 constexpr subject subjects[] = {
     over<spinlocks, set_workload, locked_list>(
         {"list", "list_locked", "one lock; allocation outside it", listed}),
-    over<spinlocks, strided_workload, coupled_list>(
-        {"list", "list_coupled", "hand-over-hand locking", coupled}),
+    over<spinlocks, set_workload, coupled_list>(
+        {"list", "list_coupled", "hand over hand, with a lock on every node", coupled}),
+    over<spinlocks, strided_workload, ranged_list>(
+        {"list", "list_ranges", "hand over hand, with a lock for each range of keys", ranged}),
     with<set_workload<lockfree_list>>(
         {"list", "list_lockfree", "Harris and Michael's, with hazard pointers", unlocked}),
     broken(with<set_workload<half_locked_list<fixed_lock>>>(

@@ -13,6 +13,7 @@ namespace locklab::inline LOCKLAB_PLATFORM {
 
 inline constexpr bool has_interrupts = true;
 inline constexpr bool has_tracer = true;
+inline constexpr bool has_stacks = true;
 
 static_assert(sizeof(irq_nesting) <= LOCKLAB_CPU_WORDS * sizeof(long));
 
@@ -72,6 +73,16 @@ inline void enable_preemption()
     locklab_enable_preemption();
 }
 
+inline void light_fence()
+{
+    __atomic_signal_fence(__ATOMIC_SEQ_CST);
+}
+
+inline void heavy_fence()
+{
+    locklab_heavy_fence();
+}
+
 inline bool being_killed()
 {
     return locklab_being_killed();
@@ -128,6 +139,16 @@ inline void trace_acquire(const lock_label &lock)
 inline void trace_release(const lock_label &lock)
 {
     locklab_trace_release(lock.name, lock.index);
+}
+
+inline void save_stack(span<unsigned long> frames)
+{
+    locklab_save_stack(frames.data, static_cast<u32>(frames.size));
+}
+
+inline void log_stack(span<const unsigned long> frames)
+{
+    locklab_log_stack(frames.data, static_cast<u32>(frames.size));
 }
 
 inline void lockdep_acquired(const lock_label &lock)

@@ -3,6 +3,7 @@
 // A client is to the checker what a workload is to a run. Each has
 //
 //   actions[], scripts[], least_threads, for_handlers, longest_mix      see model::client_family
+//   left_out                                               optional: the same
 //   prepare(arena &, threads, contenders)                  false if memory runs out
 //   act(contender, action), audit()
 //
@@ -57,8 +58,13 @@ private:
 };
 
 template <class Client>
+inline constexpr u32 left_out_of = 0;
+template <class Client>
+requires(Client::left_out != 0) inline constexpr u32 left_out_of<Client> = Client::left_out;
+
+template <class Client>
 inline constexpr model::client_family family_of{
-    Client::actions,     Client::scripts, Client::least_threads,  Client::for_handlers,
-    Client::longest_mix, false,           monitored<Client>::make};
+    Client::actions,     Client::scripts, Client::least_threads,   Client::for_handlers,
+    Client::longest_mix, false,           monitored<Client>::make, left_out_of<Client>};
 
 } // namespace locklab::inline LOCKLAB_PLATFORM

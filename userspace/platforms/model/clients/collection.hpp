@@ -25,7 +25,7 @@ class collection_client {
 
 public:
     static constexpr u32 least_threads = 2;
-    static constexpr bool for_handlers = true;
+    static constexpr bool for_handlers = deepest_for<Structure> != context::task;
     static constexpr u32 longest_mix = 8; // the search for a linearization is exponential
 
     // Keys 1 to 3 are in two buckets or stretches.

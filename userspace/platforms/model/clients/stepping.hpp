@@ -22,8 +22,7 @@ public:
 
     void act(u32 id, u32 /*action*/)
     {
-        bare_op op{contenders_[id]};
-        contenders_[id].steps += workload_.step(locals_[id], op) ? 1U : 0U;
+        step_by(id, [&](auto &own, auto &op) { return workload_.step(own, op); });
     }
 
     void audit()
@@ -35,6 +34,13 @@ public:
     }
 
 protected:
+    template <class Step>
+    void step_by(u32 id, Step step)
+    {
+        bare_op op{contenders_[id]};
+        contenders_[id].steps += step(locals_[id], op) ? 1U : 0U;
+    }
+
     bool prepare_with(span<const parameter> known, word values, arena &memory, u32 threads,
                       u32 contenders)
     {
@@ -62,11 +68,13 @@ private:
     };
 
     struct bare_op {
+        static constexpr bool timed = false;
+
         counted &self;
         u64 hold_iterations = 0;
 
         static void served() {}
-        static void hold() {}
+        static void hold() { model::dwell(); }
     };
 
     span<counted> contenders_;

@@ -214,7 +214,7 @@ sampled sample(subject_under_check &subject, const sampling_plan &plan, const ef
     sampled result{.seed = plan.first_seed};
     if (all.how == shared_out::ending::trouble) {
         seeded_client failing(subject, plan, plan.first_seed + all.number);
-        failing.run(all.total, [&] { return limits.keep_going() || true; });
+        failing.run(all.total, limits.whatever_the_time());
         failing.tell_failure(result);
     } else if (all.how != shared_out::ending::done) {
         result.found = {.outcome = verdict::incomplete,

@@ -69,6 +69,17 @@ LOCKLAB_OPERATION inline bool link_and_store(atomic<u32> &word, u32 expected, u3
                 .failed;
 }
 
+// Two light fences order here, though on a processor they would not.
+LOCKLAB_OPERATION inline void light_fence(call_site site = call_site::here())
+{
+    fence(seq_cst, site);
+}
+
+LOCKLAB_OPERATION inline void heavy_fence(call_site site = call_site::here())
+{
+    fence(seq_cst, site);
+}
+
 inline void reclaimed(const void *block, u32 size, call_site site = call_site::here())
 {
     model::change_hands(model::verb::reclaim, {block, size}, site);

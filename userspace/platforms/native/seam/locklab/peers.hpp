@@ -8,6 +8,7 @@
 #define CK_USE_CC_BUILTINS 0
 #include <ck_pr.h>
 #include <pthread.h>
+#include <semaphore.h>
 
 // The Kit is C, and relies on void * converting by itself.
 #define ck_pr_fas_ptr(target, value) static_cast<decltype(+*(target))>(ck_pr_fas_ptr(target, value))
@@ -17,6 +18,7 @@
 #undef ck_pr_fas_ptr
 
 #include "locklab/delay_injector.hpp"
+#include "platforms/native/read_mostly_peers.hpp"
 #include "structures/node_pool.hpp"
 
 namespace locklab::inline LOCKLAB_PLATFORM {
@@ -78,6 +80,24 @@ public:
 
 private:
     pthread_mutex_t mutex_ = PTHREAD_MUTEX_INITIALIZER;
+};
+
+class posix_semaphore_peer : non_copyable {
+public:
+    void set_permits(u32 count) { sem_init(&semaphore_, 0, count); }
+
+    [[nodiscard]] bool down()
+    {
+        while (sem_wait(&semaphore_) != 0) { // a signal came
+        }
+        return true;
+    }
+
+    [[nodiscard]] bool try_down() { return sem_trywait(&semaphore_) == 0; }
+    void up() { sem_post(&semaphore_); }
+
+private:
+    sem_t semaphore_{};
 };
 
 class ck_mcs_peer : non_copyable {

@@ -55,6 +55,17 @@ void perturb_steps(class perturber *delays);
 void *allocate(usize bytes);
 void deallocate(void *block);
 
+// Without membarrier(2), both fences are ordinary ones.
+extern const bool has_membarrier;
+void heavy_fence();
+
+inline void light_fence()
+{
+    if (!has_membarrier) [[unlikely]]
+        fence(seq_cst);
+    __atomic_signal_fence(__ATOMIC_SEQ_CST);
+}
+
 inline u32 current_processor()
 {
     return static_cast<u32>(sched_getcpu());

@@ -1,0 +1,116 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""Users' reader-writer locks, sequence locks, timed locks, stacks and queues, in each form."""
+
+import pytest
+
+from support import LOCKLAB, ROOT, check, document, results, run
+
+PROGRAMS = ROOT / "selftests/cli/programs"
+CASES = ROOT / "selftests/cli/locks/verdicts"
+QUEUE = ROOT / "examples/my_queue.hpp"
+NATIVELY = ["--on", "native", "--threads", "2", "--duration", "30ms", "--repeat", "1", "--json"]
+
+pytestmark = pytest.mark.usefixtures("own_cache")
+
+
+def of_class(name):
+    return [PROGRAMS / "kinds.hpp", "--class", name, *["--kind", "stack"] * ("treiber" in name)]
+
+
+def bench(*words, status=0):
+    return results(run(LOCKLAB, "bench", *words, *NATIVELY), status)
+
+
+@pytest.mark.parametrize("name, kind", [
+    ("shared_spinlock", "data_race"), ("versioned", "torn_read"), ("impatient_mutex", "lost_wakeup"),
+    ("treiber<int>", "not_linearizable"), ("bounded_queue", "not_linearizable")])
+def test_a_class_is_checked_as_what_it_is(name, kind):
+    [right] = check(*of_class(name))
+    assert (right["verdict"], right["uncalled"], right["unreached"]) == ("ok", [], [])
+    assert check(*of_class(name), "-DBUG", status=1)[0]["kind"] == kind
+
+
+def test_a_random_execution_finds_a_wake_up_that_came_too_late():
+    [result] = check(*of_class("impatient_mutex"), "-DBUG", "--client", "try_lock_until lock", "--client", "lock | lock | lock", status=1)
+    assert result["random"]["verdict"] == "violation"
+
+
+def test_each_kind_in_c_is_checked_and_measured():
+    assert [each["uncalled"] for each in check(PROGRAMS / "kinds.c", "--threads", "2")] == [[]] * 3
+    assert [each["kind"] for each in check(PROGRAMS / "kinds.c", "-DBUG", status=1)] == [
+        "data_race", "torn_read", "data_race"]
+    assert [bool(each["readers"]) for each in bench(PROGRAMS / "kinds.c")] == [True, True, False]
+
+
+@pytest.mark.parametrize("words", [
+    of_class("shared_spinlock"), of_class("versioned"), [CASES / "right/rw_undo_fixed.hpp"],
+    [CASES / "right/seqlock_fences_fixed.hpp"]], ids=["rwlock", "seqlock", "seam rwlock", "seam seqlock"])
+def test_a_lock_with_readers_runs_the_read_mostly_workload(words):
+    [measured] = bench(*words, "--set", "writes=200")
+    assert 3.5 < measured["readers"]["operations"] / measured["writers"]["operations"] < 4.5
+
+
+@pytest.mark.parametrize("words", [of_class("impatient_mutex"), [CASES / "right/timed_steal_fixed.hpp"]],
+                         ids=["class", "seam"])
+def test_a_timed_lock_is_driven_by_bench(words):
+    assert "refused" in bench(*words, "--set", "timed=500,timeout=100")[0]["metrics"]
+
+
+@pytest.mark.parametrize("words, kinds", [
+    ([CASES / "wrong/rw_undo_bug.hpp"], {"stuck"}),
+    ([CASES / "wrong/ticket_bad_try.hpp"], {"stuck", "two_holders", "lost_update"}),
+    ([*of_class("versioned"), "-DBUG"], {"torn_read"}),
+    ([*of_class("bounded_queue"), "-DBUG"], {"out_of_order"}),
+], ids=["readers", "try_lock", "sequence", "queue"])
+def test_torture_drives_each_kind(words, kinds):
+    result = document(run(LOCKLAB, "torture", *words, "--duration", "2min", "--watchdog", "300ms",
+                           "--seed", "1", "--json"), 1)
+    assert any(kind in str(result["failure"]) for kind in kinds)
+
+
+def test_a_queue_on_the_seam_is_checked_in_its_order_and_measured(tmp_path):
+    assert check(QUEUE, "--strict")[0]["fully_covered"]
+    assert bench(QUEUE, "--set", "full=1")[0]["operations"] > 0
+    (tmp_path / "stack.hpp").write_text(QUEUE.read_text().replace("LOCKLAB_QUEUE", "LOCKLAB_STACK"))
+    assert check(tmp_path / "stack.hpp", status=1)[0]["kind"] == "not_linearizable"
+
+
+def test_a_container_that_takes_nothing_is_not_ok(tmp_path):
+    (tmp_path / "none.h").write_text("""struct no_queue {
+        bool push(int) { return false; } bool pop(int &) { return false; } };""")
+    assert check(tmp_path / "none.h", "--class", "no_queue", status=1)[0]["kind"] == "not_linearizable"
+
+
+@pytest.mark.parametrize("header, name, kind", [
+    ("shared_mutex", "std::shared_timed_mutex", ""), ("tbb/spin_rw_mutex.h", "tbb::spin_rw_mutex", ""),
+    ("boost/lockfree/stack.hpp", "boost::lockfree::stack<int, boost::lockfree::capacity<8>>",
+     "data_race")], ids=["libstdc++", "oneTBB", "Boost"])
+def test_other_projects_classes_are_checked_and_measured(tmp_path, header, name, kind):
+    (tmp_path / "it.h").write_text(f"#include <{header}>\n")
+    [result] = check(tmp_path / "it.h", "--class", name, "--threads", "2", status=int(bool(kind)))
+    assert result["kind"] == kind
+    assert any("lock_shared" in each["client"] or "take" in each["client"] for each in result["clients"])
+    assert bench(tmp_path / "it.h", "--class", name)[0]["operations"] > 0
+
+
+def test_bravo_is_ok_when_its_bias_comes_back_at_once(tmp_path):
+    (tmp_path / "eager.hpp").write_text("""#include <locklab/plugin.hpp>
+        #include <locks/rw_bravo.hpp>
+        using eager = locklab::basic_rw_bravo_lock<1>;
+        LOCKLAB_LOCK(eager);""")
+    [result] = check(tmp_path / "eager.hpp", "--client", "first: lock | lock_shared lock_shared lock_shared | lock",
+                     "--client", "lock_shared lock_shared lock | lock_shared lock_shared")
+    assert result["verdict"] == "ok"
+
+
+@pytest.mark.parametrize("words, complaint", [
+    (["check", PROGRAMS / "kinds.hpp", "--class", "treiber<int>"], "add --kind stack"),
+    (["check", *of_class("treiber<double>")], "of an int, a long or a void *"),
+    (["check", QUEUE, "--kind", "queue"], "is for a --class"),
+    (["check", *of_class("versioned"), "--client", "lock_shared"], "actions: lock, read"),
+    (["bench", "stack_locked", "--on", "native", "--set", f"lock={QUEUE}"], "is a queue, not a lock"),
+    (["bench", *of_class("versioned"), "--on", "native", "--set", "timed=1"], "no subject here has"),
+])
+def test_bad_input_is_named(words, complaint):
+    done = run(LOCKLAB, *words)
+    assert done.returncode == 2 and complaint in done.stderr
