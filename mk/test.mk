@@ -57,7 +57,7 @@ guest-modules-%: module-%
 
 build/guests/%/locklab.ko: build/kernel/%/locklab.ko \
 		$(wildcard examples/*.hpp examples/c_lock/* selftests/modules/*)
-	$(Q)mkdir -p $(@D)
+	$(Q)rm -rf $(@D) && mkdir -p $(@D)
 	$(Q)cp -rsf $(addprefix $(CURDIR)/,examples/c_lock selftests/modules) $(@D)
 	$(Q)for each in c_lock modules; do \
 		$(MAKE) -C $$(scripts/fetch $*) $(call cross,$*) KCFLAGS=-Werror \

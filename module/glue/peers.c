@@ -250,9 +250,10 @@ void locklab_seqlock_unlock(struct locklab_peer *peer, unsigned long flags) __re
 	write_sequnlock_irqrestore((seqlock_t *)peer, flags);
 }
 
+/* Not read_seqbegin(), which would wait for writers out of the watchdog's reach. */
 unsigned int locklab_seqlock_read_begin(struct locklab_peer *peer)
 {
-	return read_seqbegin((seqlock_t *)peer);
+	return raw_seqcount_begin(&((seqlock_t *)peer)->seqcount);
 }
 
 bool locklab_seqlock_read_valid(struct locklab_peer *peer, unsigned int began)

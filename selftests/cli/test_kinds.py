@@ -75,6 +75,34 @@ def test_a_queue_on_the_seam_is_checked_in_its_order_and_measured(tmp_path):
     assert check(tmp_path / "stack.hpp", status=1)[0]["kind"] == "not_linearizable"
 
 
+TIMED = """#include <shared_mutex>
+    using std::chrono::milliseconds;
+    struct timed : std::shared_timed_mutex { template <class T = int> bool METHOD { return true; } };"""
+
+
+@pytest.mark.parametrize("method", ["try_lock_for(milliseconds)", "try_lock_shared_until(T)"])
+def test_each_timed_method_is_driven(tmp_path, method):
+    (tmp_path / "timed.h").write_text(TIMED)
+    [result] = check(tmp_path / "timed.h", "--class", "timed", f"-DMETHOD={method}", status=1)
+    assert method.split("(")[0] in result["clients"][-1]["client"]
+
+
+@pytest.mark.parametrize("full, status", [("end - first == 100", 0), ("false", 1)])
+def test_a_ring_is_filled_though_it_has_a_lock_and_its_pop_a_time_out(tmp_path, full, status):
+    (tmp_path / "ring.h").write_text("""#include <optional>
+        #include <mutex>
+        struct my_fifo : std::mutex {
+            bool push(int it) { std::lock_guard held(*this); return !(FULL) && (ring[end++ % 100] = it, true); }
+            std::optional<int> pop(int = 0) {
+                std::lock_guard held(*this);
+                return first != end ? std::optional(ring[first++ % 100]) : std::nullopt;
+            }
+            int ring[100], first = 0, end = 0;
+        };""")
+    [result] = check(tmp_path / "ring.h", "--class", "my_fifo", f"-DFULL={full}", "--client", "put take", status=status)
+    assert result["kind"] == "wrong_answer" * status
+
+
 def test_a_container_that_takes_nothing_is_not_ok(tmp_path):
     (tmp_path / "none.h").write_text("""struct no_queue {
         bool push(int) { return false; } bool pop(int &) { return false; } };""")

@@ -29,7 +29,8 @@ def test_list_describes_every_subject():
         bounded_buffer join pipe_giant pipe_locked pipe_split bank_giant bank_ordered linux_mutex
         linux_rt_mutex linux_percpu_counter pthread_mutex ck_fifo""".split())
     for name, subject in subjects.items():
-        assert subject["peer"] == name.startswith(("ck_", "linux_", "pthread_"))
+        assert subject["peer"] == name.startswith(
+            ("ck_", "linux_", "pthread_", "posix_", "urcu", "tbb_", "nsync", "absl_", "boost_"))
         assert subject["broken"] or not name.startswith("broken_")
     assert subjects["linux_spinlock"]["platforms"] == ["kernel"]
     assert subjects["ck_stack"]["kind"] == "stack"
@@ -117,7 +118,8 @@ def test_lists_sweep():
 
 def test_a_threshold_sweep_reports_the_lag():
     exact, sloppy = results(
-        locklab(f"bench counter_sloppy {QUICK} --threads 1 --set threshold=1,1000 --json"))
+        locklab(f"bench counter_sloppy {QUICK} --threads 1 --json "
+                "--set threshold=1,1000,decrements=0,reads=0"))
     assert exact["metrics"] == {"lag": 0}
     assert sloppy["metrics"] == {"lag": sloppy["operations"] % 1000}
 

@@ -20,8 +20,9 @@ namespace locklab::inline LOCKLAB_PLATFORM {
 
 inline lock_abilities abilities_in(const locklab_c_subject &table)
 {
-    return {table.try_lock != nullptr, table.try_lock_for != nullptr, table.lock_shared != nullptr,
-            table.try_lock_shared != nullptr, table.read_begin != nullptr};
+    return {table.try_lock != nullptr, table.timed[0] != nullptr || table.timed[1] != nullptr,
+            table.lock_shared != nullptr, table.try_lock_shared != nullptr,
+            table.read_begin != nullptr};
 }
 
 template <bool Masked, bool Queued, bool Shared, bool Sequenced>

@@ -97,7 +97,7 @@ words words_for_header(const user_source &source, product wanted, const fs::path
                  root / "userspace/plugins/entry" / entries[static_cast<unsigned>(wanted)]};
 }
 
-words words_for_other(const user_source &source, const fs::path &plugins)
+words words_for_other(const user_source &source, product wanted, const fs::path &plugins)
 {
     const words first =
         (source.perturbed ? words{"-include", plugins / "entry/perturbed.h"} : words{}) +
@@ -111,13 +111,13 @@ words words_for_other(const user_source &source, const fs::path &plugins)
     const std::string &name = source.class_name;
     const std::size_t colon = name.rfind("::", name.find('<'));
     const std::string bare = name.substr(colon != std::string::npos ? colon + 2 : 0);
-    return first + words{"-DLOCKLAB_CLASS=" + name,
-                         "-DLOCKLAB_CLASS_KIND=" + source.kind,
-                         fmt::format("-DLOCKLAB_CLASS_NAME=\"{}\"",
-                                     find_subject(bare.c_str()) != nullptr ? "your_" + bare : bare),
-                         "-include",
-                         fs::absolute(source.path),
-                         plugins / "entry/class.cpp"};
+    return first +
+           words{"-DLOCKLAB_CLASS=" + name, "-DLOCKLAB_CLASS_KIND=" + source.kind,
+                 // A small client must be able to fill it.
+                 fmt::format("-DLOCKLAB_CLASS_CAPACITY={}", wanted == product::native ? 64 : 2),
+                 fmt::format("-DLOCKLAB_CLASS_NAME=\"{}\"",
+                             find_subject(bare.c_str()) != nullptr ? "your_" + bare : bare),
+                 "-include", fs::absolute(source.path), plugins / "entry/class.cpp"};
 }
 
 words command_for(const user_source &source, product wanted)
@@ -144,7 +144,7 @@ words command_for(const user_source &source, product wanted)
                      source.shape == source_form::header || source.shape == source_form::as_class,
                      plugins) +
            (source.shape == source_form::header ? words_for_header(source, wanted, root)
-                                                : words_for_other(source, plugins));
+                                                : words_for_other(source, wanted, plugins));
 }
 
 // The first error with what surrounds it, and then only errors.

@@ -14,11 +14,11 @@ using subject_factory = run *(*)(arena &, const run_plan &);
 template <class Workload>
 inline constexpr subject_factory factory_for = measured<Workload>::create;
 
-// `Other` takes its place in a run that is given that parameter.
-template <class Workload, const parameter &Switch, class Other>
+// `Other` takes its place in a run that is given any of those parameters.
+template <class Workload, class Other, const parameter &...Switches>
 inline constexpr subject_factory factory_unless = [](arena &memory, const run_plan &plan) {
-    return plan.chosen.is_given(Switch) ? measured<Other>::create(memory, plan)
-                                        : measured<Workload>::create(memory, plan);
+    return (plan.chosen.is_given(Switches) || ...) ? measured<Other>::create(memory, plan)
+                                                   : measured<Workload>::create(memory, plan);
 };
 
 // For the lock that the plan has chosen: see kinds/lock/families.hpp.

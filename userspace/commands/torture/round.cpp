@@ -40,15 +40,21 @@ private:
     random_source random_;
 };
 
+// Some parameters change the workload, and the subject's own must still get most of the rounds.
+std::uint32_t odds_of_setting(const subject_info &subject, const std::string &name)
+{
+    if (subject.kind == "lock" && name.starts_with("write"))
+        return 12;
+    return name == "tries" || name == "full" || name == "lines" ? 4 : 0;
+}
+
 // Large structures take long to fill, and show nothing more.
 std::vector<setting> draw_settings(const subject_info &subject, dice &roll)
 {
     std::vector<setting> settings;
     for (const parameter_info &each : subject.parameters) {
-        // These change a lock's workload, and its own must still get most of the rounds.
-        const bool is_detour = (each.name == "writes" && subject.kind == "lock") ||
-                               each.name == "tries" || each.name == "full";
-        if (is_detour ? !roll.one_in(4) : roll.one_in(3))
+        if (const std::uint32_t odds = odds_of_setting(subject, each.name);
+            odds != 0 ? !roll.one_in(odds) : roll.one_in(3))
             continue;
         settings.push_back(
             {each.name,

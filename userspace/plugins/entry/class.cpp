@@ -7,6 +7,7 @@
 #define LOCKLAB_CLASS std::timed_mutex
 #define LOCKLAB_CLASS_NAME "mutex"
 #define LOCKLAB_CLASS_KIND unknown
+#define LOCKLAB_CLASS_CAPACITY 64
 #endif
 
 using locklab_class = LOCKLAB_CLASS;

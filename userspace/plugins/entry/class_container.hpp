@@ -34,13 +34,14 @@ inline bool unwrap(void *held, void *&value)
     return (value = held) != nullptr;
 }
 
+// The form with no argument comes first, or an element could be taken for a time-out.
 #define LOCKLAB_POP(preference, method)                                                            \
     template <class Container, class Value>                                                        \
-    auto call_pop(rank<3 * (preference) + 2>, Container &it, Value &value) LOCKLAB_RETURNS(        \
-        static_cast<bool>(it.method(value))) template <class Container, class Value>               \
     auto call_pop(rank<3 * (preference) + 1>, Container &it, Value &value) LOCKLAB_RETURNS(        \
+        static_cast<bool>(it.method(value))) template <class Container, class Value>               \
+    auto call_pop(rank<3 * (preference)>, Container &it, Value &value) LOCKLAB_RETURNS(            \
         static_cast<bool>(it.method(&value))) template <class Container, class Value>              \
-    auto call_pop(rank<3 * (preference)>, Container &it, Value &value)                             \
+    auto call_pop(rank<3 * (preference) + 2>, Container &it, Value &value)                         \
         LOCKLAB_RETURNS(unwrap(it.method(), value))
 
 LOCKLAB_POP(3, try_pop)
@@ -108,7 +109,7 @@ auto construct(rank<1>, void *it) LOCKLAB_RETURNS(new (it) Container())
     template <class Container>
     Container *construct(rank<0>, void *it)
 {
-    constexpr std::size_t capacity = 64;
+    constexpr std::size_t capacity = LOCKLAB_CLASS_CAPACITY;
     static_assert(std::is_constructible<Container, std::size_t>::value,
                   "--class needs a public constructor that takes nothing, or a capacity");
     return new (it) Container(capacity);
@@ -122,8 +123,10 @@ void init_container(void *it)
 
 enum class order { unknown, stack, queue };
 
+// A class that has lock() too is a lock, unless its kind is known.
 template <class Container, class Value = value_of<Container>>
-constexpr locklab_c_subject table_of(rank<1>, const char *name)
+constexpr locklab_c_subject table_of(rank<order::LOCKLAB_CLASS_KIND == order::unknown ? 1 : 3>,
+                                     const char *name)
 {
     static_assert(sizeof(Value) == 0 || order::LOCKLAB_CLASS_KIND != order::unknown,
                   "its name does not say what it is: add --kind stack or --kind queue");
@@ -136,7 +139,7 @@ constexpr locklab_c_subject table_of(rank<1>, const char *name)
             nullptr,
             nullptr,
             nullptr,
-            nullptr,
+            {},
             nullptr,
             nullptr,
             nullptr,

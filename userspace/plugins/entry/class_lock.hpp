@@ -54,26 +54,45 @@ LOCKLAB_CALL(try_lock_until)
 LOCKLAB_CALL(try_lock_for)
 LOCKLAB_CALL(lock_shared)
 LOCKLAB_CALL(try_lock_shared)
+LOCKLAB_CALL(try_lock_shared_until)
+LOCKLAB_CALL(try_lock_shared_for)
 LOCKLAB_CALL(unlock_shared)
 
+template <class Clock>
+typename Clock::time_point deadline_in(unsigned long patience)
+{
+    return Clock::now() + std::chrono::nanoseconds(patience);
+}
+
+// Rounded up.
+template <class Duration>
+Duration duration_of(unsigned long patience)
+{
+    return std::chrono::duration_cast<Duration>(std::chrono::nanoseconds(patience) + Duration(1) -
+                                                std::chrono::nanoseconds(1));
+}
+
+// With the time in the first form that the method takes.
+#define LOCKLAB_TIME(method, preference, time)                                                     \
+    template <class Lock>                                                                          \
+    auto time_##method(rank<preference>, void *it, void *own, unsigned long patience)              \
+        LOCKLAB_RETURNS(                                                                           \
+            static_cast<bool>(call_##method<Lock>(any_rank(), it, own, time(patience))))
+
+#define LOCKLAB_TIMED(until, during)                                                               \
+    LOCKLAB_TIME(until, 1, deadline_in<std::chrono::steady_clock>)                                 \
+    LOCKLAB_TIME(until, 0, deadline_in<std::chrono::system_clock>)                                 \
+    LOCKLAB_TIME(during, 2, duration_of<std::chrono::nanoseconds>)                                 \
+    LOCKLAB_TIME(during, 1, duration_of<std::chrono::microseconds>)                                \
+    LOCKLAB_TIME(during, 0, duration_of<std::chrono::milliseconds>)
+
+LOCKLAB_TIMED(try_lock_until, try_lock_for)
+LOCKLAB_TIMED(try_lock_shared_until, try_lock_shared_for)
+
+// The entries of the table.
+
 template <class Lock>
-auto call_timed(rank<2>, void *it, void *own, std::chrono::nanoseconds patience)
-    LOCKLAB_RETURNS(call_try_lock_until<Lock>(any_rank(), it, own,
-                                              std::chrono::steady_clock::now() + patience))
-
-        template <class Lock>
-        auto call_timed(rank<1>, void *it, void *own, std::chrono::nanoseconds patience)
-            LOCKLAB_RETURNS(call_try_lock_until<Lock>(any_rank(), it, own,
-                                                      std::chrono::system_clock::now() + patience))
-
-                template <class Lock>
-                auto call_timed(rank<0>, void *it, void *own, std::chrono::nanoseconds patience)
-                    LOCKLAB_RETURNS(call_try_lock_for<Lock>(any_rank(), it, own, patience))
-
-    // The entries of the table.
-
-    template <class Lock>
-    void init_node(void * /*it*/, void *own, unsigned /*contender*/)
+void init_node(void * /*it*/, void *own, unsigned /*contender*/)
 {
     new (own) node_of<Lock>();
 }
@@ -154,7 +173,8 @@ constexpr locklab_c_subject table_of(rank<2>, const char *name)
             lock<Lock>,
             unlock<Lock>,
             try_lock_of<Lock>(any_rank()),
-            try_lock_for_of<Lock>(any_rank()),
+            {try_lock_until_of<Lock>(any_rank()), try_lock_for_of<Lock>(any_rank()),
+             try_lock_shared_until_of<Lock>(any_rank()), try_lock_shared_for_of<Lock>(any_rank())},
             lock_shared_of<Lock>(any_rank()),
             try_lock_shared_of<Lock>(any_rank()),
             unlock_shared_of<Lock>(any_rank()),

@@ -22,6 +22,7 @@ class client_for<container_workload<Container>> : public collection_client<Conta
 public:
     static constexpr const char *actions[] = {"put", "take"};
     static constexpr const char *scripts[] = {
+        "put take",
         "put | take",
         "put put | take take",
         "first: put put | take | take take put",
@@ -29,7 +30,6 @@ public:
         "first: put put | take put | irq: take take put",
         "first: put | take | put | irq: take",
         "first: put | put | take | take",
-        "first: put put put put | put | take",
         "put | put | take",
     };
 
@@ -53,9 +53,32 @@ public:
         while (take(this->locals_[0]) && puts-- != 0) {
         }
         model::require_linearizable(!claims_fifo<Container>);
+
+        // The second time, a ring's indices wrap.
+        for (u32 round = 0; round < 2 && this->locals_.size == 1; ++round)
+            fill_and_drain(this->locals_[0]);
     }
 
 private:
+    // No small client would fill it, so a thread that is alone does.
+    void fill_and_drain(auto &own)
+    {
+        constexpr u64 most = 1100;
+        u64 count = 0;
+        while (count < most && this->it_.put(own, count + 1) == answer::yes)
+            ++count;
+        for (u64 taken = 0, value = 0; taken <= count; ++taken) {
+            const bool found = this->it_.take(own, value) == answer::yes;
+            const u64 due = claims_fifo<Container> ? taken + 1 : count - taken;
+            if (found != (taken < count) || (found && value != due)) {
+                report(found ? violation::wrong_answer : violation::lost_element,
+                       "one thread put in 1 to ", count, ", and take ", taken + 1, " then gave ",
+                       found ? value : 0);
+                return;
+            }
+        }
+    }
+
     bool take(auto &own)
     {
         return this->record(model::call_kind::take, 0,

@@ -80,8 +80,9 @@ public:
     bool change(local &own, bool down)
     {
         const s64 amount = down && own.share != 0 ? -1 : 1;
-        own.share += amount;
-        return counter_.add(own, amount);
+        const bool done = counter_.add(own, amount);
+        own.share += done ? amount : 0;
+        return done;
     }
 
     bool read(local &own)

@@ -53,8 +53,10 @@ public:
     template <class Lock>
     bool refused()
     {
-        ++refused_;
-        return exchange(excused_, false) ? !current_monitor().fired() : was_only_refused<Lock>();
+        const bool goes_on =
+            exchange(excused_, false) ? !current_monitor().fired() : was_only_refused<Lock>();
+        refused_ += goes_on ? 1 : 0;
+        return goes_on;
     }
 
     // Notes the total, if there could be any.

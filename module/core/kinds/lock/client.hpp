@@ -14,13 +14,30 @@
 
 namespace locklab::inline LOCKLAB_PLATFORM {
 
-enum class lock_action : u32 { lock, try_lock, try_lock_until, lock_shared, try_lock_shared, read };
+// Writers' first. The timed ones are in the order of a foreign lock's table.
+enum class lock_action : u32 {
+    lock,
+    try_lock,
+    try_lock_until,
+    try_lock_for,
+    try_lock_shared_until,
+    try_lock_shared_for,
+    lock_shared,
+    try_lock_shared,
+    read
+};
+
+template <class Lock>
+concept has_timed_forms = requires(Lock lock, typename Lock::node &node)
+{
+    lock.try_timed(node, 0, never);
+};
 
 // For a client_family.
 constexpr u32 actions_left_out(lock_abilities can)
 {
-    const bool offered[] = {
-        true, can.try_lock, can.timed_lock, can.shared_lock, can.try_lock_shared, can.sequence};
+    const bool offered[] = {true,  can.try_lock,    can.timed_lock,      false,       false,
+                            false, can.shared_lock, can.try_lock_shared, can.sequence};
     u32 left_out = 0;
     for (u32 action = 0; action < sizeof(offered); ++action)
         left_out |= offered[action] ? 0 : 1U << action;
@@ -28,8 +45,15 @@ constexpr u32 actions_left_out(lock_abilities can)
 }
 
 struct lock_scripts {
-    static constexpr const char *actions[] = {"lock",        "try_lock",        "try_lock_until",
-                                              "lock_shared", "try_lock_shared", "read"};
+    static constexpr const char *actions[] = {"lock",
+                                              "try_lock",
+                                              "try_lock_until",
+                                              "try_lock_for",
+                                              "try_lock_shared_until",
+                                              "try_lock_shared_for",
+                                              "lock_shared",
+                                              "try_lock_shared",
+                                              "read"};
     static constexpr const char *scripts[] = {
         "lock lock lock",
         "try_lock try_lock lock",
@@ -40,6 +64,10 @@ struct lock_scripts {
         "lock | try_lock",
         "lock | try_lock_until",
         "try_lock_until | try_lock_until",
+        "lock | try_lock_for",
+        "lock | try_lock_shared_until",
+        "lock | try_lock_shared_for",
+        "try_lock_for | lock_shared",
         "lock | lock_shared",
         "lock | try_lock_shared",
         "lock | read",
@@ -66,9 +94,11 @@ struct lock_scripts {
         "lock | lock | lock_shared",
         "lock | lock | read",
         "lock | try_lock_until | lock",
+        "lock | try_lock_for | lock",
         "lock | lock | lock",
         "lock | lock | try_lock",
         "lock_shared | try_lock_until | lock_shared",
+        "lock | try_lock_shared_until | lock",
         "lock | lock_shared | try_lock_shared",
         "lock_shared | try_lock | lock",
         "lock | lock | lock | lock",
@@ -132,7 +162,7 @@ public:
         node &own = nodes_[contender % nodes_.size];
         const bool was_enabled = irq_enabled();
         const unsigned long flags = masks_ ? model::mask_for_lock() : 0;
-        if (what < lock_action::lock_shared)
+        if (what <= lock_action::try_lock_for)
             write(contender + 1, own, what);
         else
             read_shared(contender + 1, own, what);
@@ -183,12 +213,17 @@ private:
         return held;
     }
 
-    // The deadline is far enough for a sleep, and near enough for a loop that reads the clock.
     bool attempt(node &own, lock_action what)
     {
-        if constexpr (has_timed_lock<Lock>) {
-            if (what == lock_action::try_lock_until)
-                return static_cast<bool>(lock_.try_lock_until(own, now() + microseconds(20)));
+        // Long enough for a sleep, and short enough for a loop that reads the clock.
+        constexpr nanoseconds patience = microseconds(20);
+        if (what != lock_action::try_lock) {
+            if constexpr (has_timed_forms<Lock>)
+                return lock_.try_timed(
+                    own, static_cast<u32>(what) - static_cast<u32>(lock_action::try_lock_until),
+                    patience);
+            else if constexpr (has_timed_lock<Lock>)
+                return static_cast<bool>(lock_.try_lock_until(own, now() + patience));
         }
         if constexpr (has_try_lock<Lock>)
             return static_cast<bool>(lock_.try_lock(own));
@@ -203,6 +238,8 @@ private:
             if (what == lock_action::lock_shared) {
                 if (held = reader.lock(); !held)
                     was_only_refused<Lock>();
+            } else if (what != lock_action::try_lock_shared) {
+                held = attempt(own, what);
             } else if constexpr (has_try_lock_shared<Lock>) {
                 held = reader.try_lock();
             }

@@ -60,7 +60,14 @@ public:
     [[nodiscard]] bool try_lock_until(node &self,
                                       nanoseconds deadline) requires(Traits::can.timed_lock)
     {
-        return table_->try_lock_for(lock_.data, self.own, (deadline - now()).count);
+        return try_timed(self, table_->timed[0] != nullptr ? 0 : 1, deadline - now());
+    }
+
+    // Any of its timed methods, by its place in the table.
+    [[nodiscard]] bool try_timed(node &self, u32 form,
+                                 nanoseconds patience) requires(Traits::can.timed_lock)
+    {
+        return table_->timed[form](lock_.data, self.own, patience.count);
     }
 
     [[nodiscard]] bool lock_shared(node &self) requires(Traits::can.shared_lock)

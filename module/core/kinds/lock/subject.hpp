@@ -11,7 +11,8 @@
 
 namespace locklab::inline LOCKLAB_PLATFORM {
 
-// A lock with no readers' side runs the read-mostly workload only if it is given this.
+// A lock with no readers' side runs the read-mostly workload only if it is given this, or
+// `writers`.
 inline constexpr parameter baseline_writes = number_parameter(
     "writes", 1000, 0, 1000, "if given: the read-mostly workload, with so many writes in 1,000");
 
@@ -73,8 +74,8 @@ constexpr subject lock_subject(const char *name, const char *summary)
     if constexpr (can.has_readers())
         made.create = factory_for<locked_record_workload<Lock>>;
     else
-        made.create =
-            factory_unless<exclusion_workload<Lock>, baseline_writes, locked_record_workload<Lock>>;
+        made.create = factory_unless<exclusion_workload<Lock>, locked_record_workload<Lock>,
+                                     baseline_writes, record_writers>;
     return made;
 }
 

@@ -67,7 +67,8 @@ constexpr subject subjects[] = {
     lock_subject<sequence_lock>("seqlock", "readers write nothing, and try again after a writer"),
     broken(
         lock_subject<unrechecked_sequence_lock>("broken_seqlock", "a reader does not look again")),
-    peer_lock<linux_seqlock_peer>(kernel_only, "linux_seqlock", "read_seqbegin()", sequenced),
+    peer_lock<linux_seqlock_peer>(kernel_only, "linux_seqlock", "seqlock_t, with read_seqretry()",
+                                  sequenced),
     peer_lock<ck_sequence_peer>(native_only, "ck_sequence",
                                 "Concurrency Kit's, with ck_fas for writers", sequenced),
 

@@ -24,7 +24,13 @@ model::client_family model::clients_of(const locklab_c_subject &table)
     const bool queued = table.node_size != 0 || table.init_node != nullptr;
     client_family family =
         table.needs_masking ? lock_clients<true>(queued) : lock_clients<false>(queued);
-    family.left_out = actions_left_out(abilities_in(table));
+    lock_abilities can = abilities_in(table);
+    can.timed_lock = false;
+    family.left_out = actions_left_out(can);
+    for (u32 form = 0; form < (can.shared_lock ? 4 : 2); ++form) {
+        if (table.timed[form] != nullptr)
+            family.left_out &= ~(1U << (static_cast<u32>(lock_action::try_lock_until) + form));
+    }
     return family;
 }
 

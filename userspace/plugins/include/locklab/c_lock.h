@@ -36,7 +36,8 @@ struct locklab_c_subject {
 	bool (*lock)(void *it, void *node);
 	void (*unlock)(void *it, void *node);
 	bool (*try_lock)(void *it, void *node);
-	bool (*try_lock_for)(void *it, void *node, unsigned long nanoseconds);
+	/* try_lock_until, try_lock_for, and the same two for readers */
+	bool (*timed[4])(void *it, void *node, unsigned long nanoseconds);
 	bool (*lock_shared)(void *it, void *node);
 	bool (*try_lock_shared)(void *it, void *node);
 	void (*unlock_shared)(void *it, void *node);

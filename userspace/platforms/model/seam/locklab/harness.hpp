@@ -13,7 +13,7 @@ using subject_factory = const model::client_family *;
 template <class Workload>
 inline constexpr subject_factory factory_for = &family_of<client_for<Workload>>;
 
-template <class Workload, const parameter &Switch, class Other>
+template <class Workload, class Other, const parameter &...Switches>
 inline constexpr subject_factory factory_unless = factory_for<Workload>;
 
 // The locks are checked by themselves, so a structure gets the simplest of its family.
