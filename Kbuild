@@ -39,6 +39,7 @@ locklab-cxx-flags = -Wp,-MMD,$(depfile) -nostdinc $(filter %/uapi,$(LINUXINCLUDE
 	$(filter-out $(locklab-c-only),$(_c_flags) $(modkern_cflags)) \
 	-I$(src)/module/core -I$(src)/module/glue/seam \
 	-DLOCKLAB_SPINLOCK_SLEEPS=$(if $(CONFIG_PREEMPT_RT)$(CONFIG_PROVE_RAW_LOCK_NESTING),1,0) \
+	-DLOCKLAB_SPINLOCK_IS_CALLED=$(if $(CONFIG_INLINE_SPIN_LOCK_IRQSAVE)$(CONFIG_INLINE_SPIN_UNLOCK_IRQRESTORE),0,$(if $(CONFIG_SMP),1,0)) \
 	-DLOCKLAB_LOCKDEP=$(if $(CONFIG_LOCKDEP),1,0) $(if $(CONFIG_CFI_CLANG)$(CONFIG_CFI),-DLOCKLAB_KCFI) \
 	$(if $(CONFIG_ARM64),-m$(if $(filter %/arm64_atomics.o,$@),no-)outline-atomics) -ffunction-sections \
 	-std=gnu++20 -ffreestanding -fno-exceptions -fno-rtti -fno-threadsafe-statics \

@@ -13,8 +13,17 @@ seam := native
 includes = -Iuapi -Imodule/core -Imodule/bridge -Iuserspace -Iuserspace/platforms/$(seam)/seam \
 	$(tracefs_includes)
 arch_flags := $(if $(filter x86_64-%,$(shell $(CXX) -dumpmachine 2>/dev/null)),-mcx16)
-cxx_flags = -std=gnu++20 -pthread $(arch_flags) $(includes) $(warnings) $(CPPFLAGS) $(CXXFLAGS)
-libraries := -lfmt -luring -ltracefs -ltraceevent -lboost_context -ldw -lelf -lurcu-memb
+
+# The peers' libraries that a build can do without. Abseil is a score of them, so it is linked in.
+optional_peers := $(foreach name,tbb nsync absl_synchronization, \
+	$(if $(filter /%,$(shell $(CXX) -print-file-name=lib$(name).so 2>/dev/null)),$(name)))
+peer_library_nsync := -lnsync_cpp
+peer_library_absl_synchronization = -Wl,--push-state,-Bstatic \
+	$(filter -labsl%,$(shell pkg-config --static --libs absl_synchronization)) -Wl,--pop-state
+
+cxx_flags = -std=gnu++20 -pthread $(optional_peers:%=-DLOCKLAB_HAVE_%) $(arch_flags) $(includes) $(warnings) $(CPPFLAGS) $(CXXFLAGS)
+libraries := -lfmt -luring -ltracefs -ltraceevent -lboost_context -ldw -lelf -lurcu-memb \
+	$(foreach name,$(optional_peers),$(peer_library_$(name)))
 
 flavour_flags_plain :=
 # The checker defines that sanitizer's hooks itself, so its library is not linked.
@@ -76,6 +85,10 @@ update = mkdir -p $(@D) && $(1) >$@.$$$$ && { cmp -s $@.$$$$ $@ && rm $@.$$$$ ||
 
 $(call bundles,$(bundle_names)): $(out)/bundles/%.cpp: always
 	$(Q)$(call update,printf '\043include "%s"\n' $(bundle_$*:userspace/%=%))
+
+$(out)/optional-peers: always
+	$(Q)$(call update,echo $(optional_peers))
+$(foreach flavour,plain tsan asan,$(out)/$(flavour)/module/core/kinds/lock/subjects.o): $(out)/optional-peers
 
 # What results record of this build. It has a file of its own, since each commit changes it.
 build_id = $(shell git describe --always --exclude='*' 2>/dev/null || echo unknown) $(CXXFLAGS)

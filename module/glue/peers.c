@@ -108,14 +108,16 @@ void locklab_percpu_counter_destroy(void *peer)
 	percpu_counter_destroy(peer);
 }
 
-/* Masked, since in Linux 6.1 an addition is not safe against a handler that interrupts it. */
-void locklab_percpu_counter_add(struct locklab_peer *peer, s64 amount, s32 batch)
+/* In Linux 6.1 an addition is not safe against a handler that interrupts it, unless it is masked. */
+void locklab_percpu_counter_add(struct locklab_peer *peer, s64 amount, s32 batch, bool mask)
 {
-	unsigned long flags;
+	unsigned long flags = 0;
 
-	local_irq_save(flags);
+	if (mask)
+		local_irq_save(flags);
 	percpu_counter_add_batch((struct percpu_counter *)peer, amount, batch);
-	local_irq_restore(flags);
+	if (mask)
+		local_irq_restore(flags);
 }
 
 s64 locklab_percpu_counter_read(struct locklab_peer *peer)

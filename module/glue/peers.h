@@ -28,7 +28,7 @@ void locklab_rt_mutex_lock(struct locklab_peer *peer);
 void locklab_rt_mutex_unlock(struct locklab_peer *peer);
 bool locklab_percpu_counter_init(struct locklab_peer *peer);
 void locklab_percpu_counter_destroy(void *peer);
-void locklab_percpu_counter_add(struct locklab_peer *peer, __s64 amount, __s32 batch);
+void locklab_percpu_counter_add(struct locklab_peer *peer, __s64 amount, __s32 batch, bool mask);
 __s64 locklab_percpu_counter_read(struct locklab_peer *peer);
 __s64 locklab_percpu_counter_sum(struct locklab_peer *peer);
 void locklab_spinlock_lock_bh(struct locklab_peer *peer);

@@ -47,6 +47,9 @@ std::uint32_t chosen_platform(const arguments &given)
 
 void require_platform(const std::string &name, std::uint32_t platforms, std::uint32_t chosen)
 {
+    if (platforms == 0)
+        throw machine_error("{0} was left out of this build: `locklab list {0}` names its library",
+                            name);
     if (platforms == LOCKLAB_ON_MODEL)
         throw machine_error(
             "{} needs an arm64 processor; in a source tree, try scripts/vm --arch arm64", name);

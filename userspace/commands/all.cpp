@@ -13,13 +13,15 @@ command check_command();
 command torture_command();
 command report_command();
 command compare_command();
+command machine_command();
 command doctor_command();
 
 const std::vector<command> &all_commands()
 {
-    static const std::vector all{
-        list_command(),  bench_command(),   queue_command(),  trace_command(),   explain_command(),
-        check_command(), torture_command(), report_command(), compare_command(), doctor_command()};
+    static const std::vector all{list_command(),    bench_command(),   queue_command(),
+                                 trace_command(),   explain_command(), check_command(),
+                                 torture_command(), report_command(),  compare_command(),
+                                 machine_command(), doctor_command()};
     return all;
 }
 

@@ -4,6 +4,7 @@
 #pragma once
 
 #include <chrono>
+#include <optional>
 #include <tuple>
 #include <vector>
 
@@ -15,7 +16,8 @@ struct run_report {
     locklab_run_result totals{};
     std::vector<locklab_thread_result> threads;
     std::vector<locklab_metric> metrics;
-    std::chrono::nanoseconds paused{}; // see run_pinned()
+    std::chrono::nanoseconds paused{};   // see run_pinned()
+    std::optional<double> round_trip_ns; // just before it: see sweep/round_trip.hpp
 
     auto fields() { return std::tie(totals, threads, metrics, paused); }
 };

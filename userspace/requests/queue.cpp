@@ -6,6 +6,7 @@
 #include "locklab/seam.hpp"
 #include "percentiles.hpp"
 #include "sweep/noise.hpp"
+#include "sweep/round_trip.hpp"
 
 namespace locklab {
 namespace {
@@ -61,7 +62,7 @@ queue_run run_queue(const queue_point &point, const cpu_list &cpus, const channe
                     const progress &tell)
 {
     const device module;
-    queue_run result{.depth = start_queue(module, point)};
+    queue_run result{.depth = start_queue(module, point), .round_trip_ns = first_round_trip(cpus)};
 
     // The threads share the depth, so the queue pushes back only if they outnumber it.
     std::vector<submitter> submitters;

@@ -27,7 +27,8 @@ struct queue_run {
     std::chrono::nanoseconds paused{}; // see run_pinned()
     std::uint32_t moved = 0;           // threads that ended on another CPU than their own
     std::uint64_t interrupts = 0;
-    locklab_verdict verdict{}; // of the checks on the queue's lock
+    std::optional<double> round_trip_ns; // just before it
+    locklab_verdict verdict{};           // of the checks on the queue's lock
 };
 
 double rate_of(const queue_run &run); // requests a second

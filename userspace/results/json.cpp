@@ -35,6 +35,11 @@ std::string envelope(const char *command, const environment &machine, json resul
     return document.dump(2, ' ', false, json::error_handler_t::replace) + '\n';
 }
 
+json optional_json(std::optional<double> number)
+{
+    return number ? json(*number) : json();
+}
+
 json times_json(const locklab_percentiles &times)
 {
     return {{"p50", times.p50},   {"p90", times.p90}, {"p99", times.p99},

@@ -29,6 +29,9 @@ json array_of(const Items &items, Convert convert)
 std::string envelope(const char *command, const environment &machine, json results,
                      const json &extra = json::object());
 
+// Null if there is none.
+json optional_json(std::optional<double> number);
+
 json times_json(const locklab_percentiles &times);
 json contention_json(const locklab_contention &seen);
 json findings_json(std::span<const locklab_finding> findings);

@@ -5,6 +5,7 @@
 #include <set>
 
 #include "sweep/noise.hpp"
+#include "sweep/round_trip.hpp"
 
 namespace locklab {
 namespace {
@@ -151,16 +152,20 @@ std::vector<bench_result> run_bench(const bench_plan &plan, const runner &run, c
     for (const bench_point &point : plan.points)
         results.push_back({{point}, plan.irq, plan.perturb_seed != 0});
 
-    run_rounds(
-        results, plan.repeats, tell, /*keep_partial=*/false,
-        [&](const bench_result &result, const progress &tell_own) {
-            const bench_point &point = result.point;
-            const heartbeat beat = [&, began = clock::now()] {
-                return tell_own(std::chrono::duration<double>(clock::now() - began) / plan.length,
-                                point.subject);
-            };
-            return run(config_for(plan, point), place_threads(plan.cpus, point.threads), beat);
-        });
+    run_rounds(results, plan.repeats, tell, /*keep_partial=*/false,
+               [&](const bench_result &result, const progress &tell_own) {
+                   const bench_point &point = result.point;
+                   const heartbeat beat = [&, began = clock::now()] {
+                       return tell_own(std::chrono::duration<double>(clock::now() - began) /
+                                           plan.length,
+                                       point.subject);
+                   };
+                   const std::optional<double> round_trip = first_round_trip(plan.cpus);
+                   run_report report =
+                       run(config_for(plan, point), place_threads(plan.cpus, point.threads), beat);
+                   report.round_trip_ns = round_trip;
+                   return report;
+               });
     return results;
 }
 

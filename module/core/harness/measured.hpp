@@ -28,12 +28,9 @@
 
 namespace locklab::inline LOCKLAB_PLATFORM {
 
-// What a workload is told about one operation.
+// What a critical section needs of an operation, on whichever CPU it runs.
 template <bool Timed>
-struct op_state {
-    static constexpr bool timed = Timed;
-
-    contender &self;
+struct section_times {
     u64 hold_iterations;
     nanoseconds served_at = {};
 
@@ -44,18 +41,26 @@ struct op_state {
             served_at = now();
     }
 
-    // The lock has been released, and someone else had it between this time and the last.
-    void followed_another() const
-    {
-        if constexpr (!Timed)
-            self.longest.end_wait(self.operations.load(relaxed));
-    }
-
     void hold() const
     {
         // A lock by itself may spin with interrupts on, so its holder never yields in the kernel.
         if (hold_iterations != 0)
             busy_loop(has_interrupts ? hold_iterations & ~yield_first : hold_iterations);
+    }
+};
+
+// What a workload is told about one operation.
+template <bool Timed>
+struct op_state : section_times<Timed> {
+    static constexpr bool timed = Timed;
+
+    contender &self;
+
+    // The lock has been released, and someone else had it between this time and the last.
+    void followed_another() const
+    {
+        if constexpr (!Timed)
+            self.longest.end_wait(self.operations.load(relaxed));
     }
 };
 
@@ -96,7 +101,7 @@ private:
                                                                             u32 count)
     {
         local &own = locals_[self.id];
-        op_state<false> op{self, hold_iterations(self)};
+        op_state<false> op{{hold_iterations(self)}, self};
         const u64 think = think_iterations();
         for (; count != 0 && !over(); --count) {
             if (!workload_.step(own, op)) [[unlikely]]
@@ -109,7 +114,7 @@ private:
     outcome timed(contender &self, operation what, u64 &value, nanoseconds &served)
     {
         local &own = locals_[self.id];
-        op_state<true> op{self, hold_iterations(self)};
+        op_state<true> op{{hold_iterations(self)}, self};
         outcome result = outcome::unsupported;
         if (what == operation::step)
             result = workload_.step(own, op) ? outcome::done : outcome::over;

@@ -101,6 +101,15 @@ concept has_sequence = requires(Lock lock)
     static_cast<bool>(lock.read_valid(lock.read_begin()));
 };
 
+// It takes a critical section as a function object, which it may copy and run elsewhere.
+template <class Lock>
+concept delegating_lock = requires(Lock lock, typename Lock::node &node, void (*section)())
+{
+    {
+        lock.execute(node, section)
+        } -> same_as<bool>;
+};
+
 // Which of those a lock has. One that was compiled elsewhere says so only when it is loaded.
 struct lock_abilities {
     bool try_lock = false;

@@ -5,15 +5,14 @@
 //
 // A newcomer tries the word, and then queues. Only the head of the queue watches the word.
 // It asks for the lock, and the first unlock() that sees the request hands it over.
-// The pacer picks one of two refinements, by which has been seen to pay:
-//   turns     a newcomer tries a few more times, since a short hold ends sooner than it can queue
-//   streaks   the head keeps away for a while before it asks
+// The pacer picks one of two modes:
+//   prompt    a newcomer tries a few more times, since a short hold ends sooner than it can queue
+//   streaks   the head keeps away for a while before it asks, and the data stays in one cache
 //
 // Invariant: `held_` is set from an acquisition until a release that hands over to nobody.
 // `asked_` is set by the head, and cleared only by whoever then holds the lock. A head that
 // the watchdog sends away leaves its request, so the lock may then stay held for good.
-// Progress: FIFO in the queue, but newcomers may overtake the head for as long as
-// its patience lasts.
+// Progress: FIFO in the queue, but newcomers may overtake a waiter until `patience` after it came.
 // Contexts: any, under irq_safe.
 #pragma once
 
@@ -22,17 +21,24 @@
 
 namespace locklab::inline LOCKLAB_PLATFORM {
 
-template <class Pacer, u32 Retries>
+// A Pacer with more modes than these two is for a lock that builds on this one.
+template <class Pacer>
 class basic_adaptive_lock {
 public:
     using node = mcs_lock::node;
+
+    enum : u32 { prompt, streaks };
+
+    // Twenty times what a hand-over and a few lines of data cost. With the clock's own delay, the
+    // wait stays under 30 us.
+    static constexpr nanoseconds patience = microseconds(24);
 
     [[nodiscard]] bool lock(node &self) { return take() || retry() || wait(self); }
     [[nodiscard]] bool try_lock(node & /*self*/) { return take(); }
 
     void unlock(node & /*self*/)
     {
-        traffic_.count_release();
+        count_section();
         if (!has_impatient_waiter()) [[likely]]
             held_.store(false, release);
         else
@@ -42,35 +48,65 @@ public:
     // If the holder sees this, its unlock() hands over.
     bool has_impatient_waiter() const { return asked_.load(relaxed); }
 
-private:
+protected:
+    u32 mode() const { return traffic_.mode(); }
+
+    void count_section()
+    {
+        if (traffic_.count_section()) [[unlikely]]
+            pacer_.end_slice(traffic_);
+    }
+
     // Acquires the release of `held_` in unlock().
     bool take() { return !held_.exchange(true, acquire); }
 
-    // During turns, unless the head has asked. Each try waits for the line, so needs no pause.
+    // Unless the head has asked. Each try waits for the line, so needs no pause.
     bool retry()
     {
-        if (!traffic_.takes_turns() || has_impatient_waiter())
+        constexpr u32 tries = 8; // about as long as it takes to queue
+        if (mode() == streaks || has_impatient_waiter())
             return false;
-        for (u32 left = Retries; left != 0; --left) {
-            if (take()) {
-                traffic_.count_wait();
+        for (u32 left = tries; left != 0; --left) {
+            if (take())
                 return true;
-            }
         }
         return false;
     }
 
     [[gnu::noinline]] bool wait(node &self)
     {
+        const nanoseconds came = mode() == streaks ? now() : never;
         if (!queue_.lock(self))
             return false;
         begin_waiting();
-        pacer_.let_others_pass(&self, traffic_);
+        if (came != never)
+            sit_out_streak(came + patience);
         const bool taken = insist();
-        if (taken)
-            traffic_.count_wait();
         queue_.unlock(self);
         return taken;
+    }
+
+private:
+    // Streaks have equal numbers of sections, as far as patience allows, so that a faster CPU gets
+    // no more than a slower. One early look tells how long this one will take, or that it is over.
+    void sit_out_streak(nanoseconds latest) const
+    {
+        const u64 share = pacer_.rate_of(streaks) * (patience.count * 2 / 3) / Pacer::slice.count;
+        const u32 before = traffic_.sections();
+        const nanoseconds began = now();
+        const nanoseconds look =
+            pause_until(min(began + nanoseconds{patience.count / 6}, latest)) - began;
+        if (const u32 passed = traffic_.sections() - before; passed > 1)
+            pause_until(min(began + nanoseconds{look.count * share / passed}, latest));
+    }
+
+    // Returns the time. The count is for a clock that stands still while interrupts are off.
+    static nanoseconds pause_until(nanoseconds end)
+    {
+        nanoseconds time = now();
+        for (u32 left = 1024; left != 0 && time < end; --left, time = now())
+            back_off(8);
+        return time;
     }
 
     bool insist()
@@ -88,13 +124,12 @@ private:
 
     atomic<bool> held_;
     atomic<bool> asked_;
-    traffic traffic_;
+    traffic traffic_ = Pacer::first_slice();
 
-    // The rest is passed from head to head.
     alignas(cache_line) mcs_lock queue_;
     Pacer pacer_;
 };
 
-using adaptive_lock = basic_adaptive_lock<pacer<4096>, 8>;
+using adaptive_lock = basic_adaptive_lock<pacer<2>>;
 
 } // namespace locklab::inline LOCKLAB_PLATFORM

@@ -45,6 +45,13 @@ public:
         return masked(self, [&] { return inner_.try_lock_until(self.inner, deadline); });
     }
 
+    template <class Section>
+    [[nodiscard]] bool execute(node &self, Section &section) requires delegating_lock<Lock>
+    {
+        const irq_guard masked;
+        return inner_.execute(self.inner, section);
+    }
+
     void unlock(node &self)
     {
         irq_nesting &cpu = *self.cpu;

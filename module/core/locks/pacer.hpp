@@ -1,127 +1,109 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 //
-// Decides whether a lock's users should take turns, or its queue's head sit out a streak.
+// Chooses among a lock's ways of working, by measuring each.
 //
-// Moving a lock and its data to another CPU can cost as much as many short critical
-// sections. Then more gets done if the CPUs take it in long streaks, each out of its own
-// cache. But if threads have work to do between acquisitions, a streak wastes the head's.
-// Which holds depends on the machine as much as on the program, so it is measured: first
-// the rate of acquisitions while taking turns, and then the rate in each streak.
+// Which way gets most done depends on the machine as much as on the program: on what it costs to
+// move the lock's data, and on what a waiter could be doing instead. So time is cut into slices,
+// and each slice has one mode.
 //
-// Bound: each head keeps away for at most `Patience` pauses, and those behind it wait as well.
-// Contexts: only the head calls the pacer. Nothing that it gets wrong can harm the lock.
+//      +--> try mode 0 --> try mode 1 --> ... --> stay in the fastest --+
+//      |     one slice      one slice             for 4 to 256 slices   |
+//      +----------------------------------------------------------------+
+//
+// Mode 0 is the one that makes nobody wait on purpose, so the others must beat it by a margin.
+// Contexts: the holder calls it. Nothing that it gets wrong can harm the lock.
 #pragma once
 
 #include "locklab/seam.hpp"
 
 namespace locklab::inline LOCKLAB_PLATFORM {
 
-// The counts that the pacer goes by. They belong beside the lock word, in a line that holders
-// and newcomers have anyway. Each has one writer at a time, so none needs an atomic add.
+// What a pacer shows to all. It belongs beside the lock word, in a line that holders and newcomers
+// have anyway. Only the holder writes it, so it needs no atomic add.
 class traffic {
 public:
-    // For anyone.
-    u32 releases() const { return releases_.load(relaxed); }
-    bool takes_turns() const { return waits_left_.load(relaxed) != 0; }
+    constexpr traffic(u32 mode, u32 length) : mode_(mode), slice_ends_at_(length) {}
 
-    // For the holder.
-    void count_release() { releases_.store(releases() + 1, relaxed); }
-    void count_wait()
+    u32 mode() const { return mode_.load(relaxed); }
+    u32 sections() const { return sections_.load(relaxed); }
+
+    // Returns whether that ends a slice.
+    bool count_section()
     {
-        if (const u32 left = waits_left_.load(relaxed); left != 0)
-            waits_left_.store(left - 1, relaxed);
+        const u32 count = sections() + 1;
+        sections_.store(count, relaxed);
+        return count == slice_ends_at_;
     }
 
-    // For the head, once it has seen that the turns are over.
-    void take_turns_for(u32 waits) { waits_left_.store(waits, relaxed); }
+    void begin_slice(u32 mode, u32 length)
+    {
+        mode_.store(mode, relaxed);
+        slice_ends_at_ = sections() + length;
+    }
 
 private:
-    atomic<u32> releases_;
-    atomic<u32> waits_left_;
+    atomic<u32> sections_;
+    atomic<u32> mode_;
+    u32 slice_ends_at_;
 };
 
-template <u32 Patience, u32 Window = 64, class Traffic = traffic>
+template <u32 Modes>
 class pacer {
 public:
-    void let_others_pass(const void *head, Traffic &lock)
+    // Several streaks, and a thousand times what reading the clock costs.
+    static constexpr nanoseconds slice = microseconds(100);
+
+    static constexpr traffic first_slice() { return {0, shortest_slice}; }
+
+    [[gnu::noinline]] void end_slice(traffic &lock, nanoseconds time = now())
     {
-        if (lock.takes_turns())
-            return;
-        if (window_ == 0) { // the first wait of all
-            take_turns(lock, Window);
-            return;
-        }
-        if (streaks_left_ == 0)
-            begin_streaks(lock);
-        // Who sat out the last streak is owed this one, though it has lost the race to start.
-        const bool owed = exchange(last_to_sit_, head) == head;
-        if (!owed && !sit_out_streak(lock)) {
-            take_turns(lock, streaks_ == fewest_streaks ? min(4 * window_, 32 * Window) : Window);
-            streaks_ = fewest_streaks;
-        } else if (--streaks_left_ == 0) {
-            take_turns(lock, Window);
-            streaks_ = min(4 * streaks_, most_streaks);
-        }
+        measure(lock.mode(), time - exchange(began_at_, time));
+        if (slices_left_ != 0)
+            trying_ = --slices_left_ != 0 ? Modes : 0;
+        else if (++trying_ == Modes)
+            choose();
+        const u32 mode = trying_ < Modes ? trying_ : chosen_;
+        lock.begin_slice(mode, length_ = max(rate_of(mode), shortest_slice));
     }
+
+    // The critical sections in a slice of that mode. A waiter may ask too.
+    u32 rate_of(u32 mode) const { return rates_[mode].load(relaxed); }
 
 private:
-    // The longer one way has been winning, the less often the other is tried.
-    static constexpr u32 fewest_streaks = 2;
-    static constexpr u32 most_streaks = 128;
+    // Fewer sections would not show a rate, and more than this take no time to speak of.
+    static constexpr u32 shortest_slice = 64;
+    static constexpr u32 longest_slice = 1U << 16;
 
-    // A streak is judged by an early look, in steps, for about as long as so many turns take.
-    static constexpr u32 look_turns = 8;
-    static constexpr u32 step = max(Patience / 16, 1U);
-    static_assert(Patience % step == 0);
+    // A stay grows while one mode keeps winning, until trying the others takes 1% of the time.
+    // It starts short, since an interrupt can spoil the slice that a choice was made by.
+    static constexpr u32 shortest_stay = 4;
+    static constexpr u32 longest_stay = 256;
 
-    void take_turns(Traffic &lock, u32 waits)
+    void measure(u32 mode, nanoseconds took)
     {
-        streaks_left_ = 0;
-        window_ = waits;
-        began_at_ = ticks();
-        releases_at_start_ = lock.releases();
-        lock.take_turns_for(waits);
+        const u64 rate = u64{length_} * slice.count / max<u64>(took.count, 1);
+        rates_[mode].store(static_cast<u32>(min<u64>(rate, longest_slice)), relaxed);
     }
 
-    void begin_streaks(const Traffic &lock)
+    void choose()
     {
-        const u32 turns = max(lock.releases() - releases_at_start_, 1U);
-        look_ticks_ = look_turns * (ticks() - began_at_) / turns;
-        streaks_left_ = streaks_;
-        last_to_sit_ = nullptr;
+        u32 best = 0;
+        u32 to_beat = rate_of(0) + rate_of(0) / 12; // a gain of 8% is not worth a longer tail
+        for (u32 mode = 1; mode < Modes; ++mode) {
+            if (rate_of(mode) > to_beat)
+                to_beat = rate_of(best = mode);
+        }
+        stay_ = exchange(chosen_, best) == best ? min(4 * stay_, longest_stay) : shortest_stay;
+        slices_left_ = stay_;
     }
 
-    // False, after the look, if taking turns is as fast. Streaks are of equal length if
-    // patience allows, so a faster CPU gets no more than a slower.
-    bool sit_out_streak(const Traffic &lock) const
-    {
-        constexpr u32 share = 3 * Patience;
-        const u32 start = lock.releases();
-        const u64 began = ticks();
-        u32 paused = 0;
-        u32 passed = 0;
-        do {
-            back_off(step);
-            paused += step;
-            const u32 before = exchange(passed, lock.releases() - start);
-            if (passed == before) // turns only seem slow when the lock is mostly idle
-                return false;
-        } while (paused < Patience && ticks() - began < look_ticks_);
-
-        if (passed * look_ticks_ <= look_turns * (ticks() - began))
-            return false;
-        if (passed < share)
-            back_off(min(paused * (share - passed) / passed, Patience - paused));
-        return true;
-    }
-
-    u32 window_ = 0; // of waits, for which turns are taken
-    u32 streaks_ = fewest_streaks;
-    u32 streaks_left_ = 0;
-    u32 releases_at_start_ = 0;
-    u64 began_at_ = 0;
-    u64 look_ticks_ = 0; // what look_turns turns took; one may take less than a tick
-    const void *last_to_sit_ = nullptr;
+    atomic<u32> rates_[Modes];
+    u32 trying_ = Modes; // which is none
+    u32 chosen_ = 0;
+    u32 stay_ = 1;
+    u32 slices_left_ = 1;
+    u32 length_ = 0;
+    nanoseconds began_at_;
 };
 
 } // namespace locklab::inline LOCKLAB_PLATFORM

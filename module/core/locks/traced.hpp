@@ -46,6 +46,18 @@ public:
         return inner_.try_lock_until(self.inner, deadline) && tell_if_tracing(self);
     }
 
+    // A trace shows holders, so while there is one everyone runs its own section.
+    template <class Section>
+    [[nodiscard]] bool execute(node &self, Section &section) requires delegating_lock<Lock>
+    {
+        if (!tracing()) [[likely]]
+            return inner_.execute(self.inner, section);
+        const guard held{*this, self};
+        if (held)
+            section();
+        return static_cast<bool>(held);
+    }
+
     void unlock(node &self)
     {
         if (has_tracer && self.traced) [[unlikely]]

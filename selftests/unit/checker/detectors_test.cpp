@@ -5,6 +5,7 @@
 
 #include "kinds/container/client.hpp"
 #include "kinds/lock/families.hpp"
+#include "kinds/lock/scripted_pacer.hpp"
 #include "kinds/lock/subject.hpp"
 #include "platforms/model/check.hpp"
 #include "sleeping/condition.hpp"
@@ -151,11 +152,11 @@ TEST(checker, a_timed_wait_never_wastes_a_signal)
     EXPECT_EQ(verdict_on(&family_of<timed_client<false>>).kind, "lost_wakeup");
 }
 
-// The real pacer needs more waits than a small client has before it sits out a streak.
 TEST(checker, adaptive_is_right_when_its_head_sits_out_streaks)
 {
-    using restless = basic_adaptive_lock<pacer<2, 1>, 1>;
-    EXPECT_EQ(verdict_on(factory_for<exclusion_workload<restless>>).outcome, verdict::ok);
+    using restless = basic_adaptive_lock<scripted_pacer<adaptive_lock::streaks, 2>>;
+    EXPECT_EQ(verdict_on(factory_for<exclusion_workload<restless>>, {.threads = 2}).outcome,
+              verdict::ok);
 }
 
 TEST(checker, with_no_budget_the_verdict_is_incomplete)

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include "kinds/lock/scripted_pacer.hpp"
 #include "locklab/lock.hpp"
-#include "locks/adaptive.hpp"
+#include "locks/combining.hpp"
+#include "process/affinity.hpp"
 #include "support.hpp"
 
 namespace locklab {
@@ -26,91 +28,109 @@ TEST(adaptive, a_head_that_has_lost_patience_is_not_overtaken)
     EXPECT_TRUE(again && head_was_served.load());
 }
 
-// Ends a window of turns, as its waiters would. Returns how many there were.
-u32 use_up_turns(traffic &lock)
-{
-    u32 waits = 0;
-    for (; lock.takes_turns(); ++waits)
-        lock.count_wait();
-    return waits;
-}
-
-TEST(pacer, a_wait_that_ends_during_a_streak_starts_no_turns)
-{
-    traffic lock;
-    lock.count_wait();
-    EXPECT_FALSE(lock.takes_turns());
-}
-
-TEST(pacer, streaks_that_nobody_uses_are_tried_less_and_less_often)
-{
-    pacer<16, 4> pace;
-    traffic lock;
-    std::vector<u32> windows;
-    for (u32 round = 0; round < 5; ++round) {
-        pace.let_others_pass(&windows, lock);
-        windows.push_back(use_up_turns(lock));
-    }
-    EXPECT_THAT(windows, testing::ElementsAre(4, 16, 64, 128, 128));
-}
-
-// A lock that lies idle between the two readings that measure the turns. Then it is released a
-// million times before each look, until it falls idle again.
-struct scripted_traffic : traffic {
-    u32 releases() const
-    {
-        if (++readings > 2 && busy_looks != 0) {
-            --busy_looks;
-            count += 1'000'000;
-        }
-        return count;
-    }
-
-    mutable u32 busy_looks = 0;
-    mutable u32 readings = 0;
-    mutable u32 count = 0;
-};
-
-class pacer_after_slow_turns : public testing::Test {
+// A lock whose sections take a time that depends on its mode.
+class paced_lock : public testing::Test {
 protected:
-    pacer_after_slow_turns()
+    // Returns the share of that time that each mode had.
+    std::array<double, 3> run_for(nanoseconds length, std::array<u64, 3> costs)
     {
-        wait_as(0);
-        use_up_turns(lock);
-        std::this_thread::sleep_for(std::chrono::milliseconds(10));
+        std::array<double, 3> shares{};
+        for (const nanoseconds end = clock_ + length; clock_ < end;) {
+            const u64 cost = costs[lock_.mode()];
+            shares[lock_.mode()] += double(cost) / double(length.count);
+            clock_ = clock_ + nanoseconds{cost};
+            if (lock_.count_section())
+                pace_.end_slice(lock_, clock_);
+        }
+        return shares;
     }
 
-    void wait_as(u32 head) { pace.let_others_pass(&heads[head], lock); }
-
-    scripted_traffic lock;
-    pacer<16, 1, scripted_traffic> pace;
-    int heads[2] = {};
+private:
+    pacer<3> pace_;
+    traffic lock_ = pacer<3>::first_slice();
+    nanoseconds clock_ = milliseconds(5);
 };
 
-TEST_F(pacer_after_slow_turns, follows_a_faster_streak_with_another_and_then_tries_turns)
+TEST_F(paced_lock, spends_nearly_all_its_time_in_the_fastest_mode)
 {
-    lock.busy_looks = 1000;
-    wait_as(0);
-    EXPECT_FALSE(lock.takes_turns());
-    wait_as(1);
-    EXPECT_TRUE(lock.takes_turns());
+    EXPECT_GT(run_for(milliseconds(200), {400, 50, 200})[1], 0.98);
 }
 
-TEST_F(pacer_after_slow_turns, leaves_a_streak_as_soon_as_the_lock_falls_idle)
+TEST_F(paced_lock, makes_nobody_wait_for_a_small_gain)
 {
-    lock.busy_looks = 2;
-    wait_as(0);
-    EXPECT_TRUE(lock.takes_turns());
+    EXPECT_GT(run_for(milliseconds(200), {105, 100, 100})[0], 0.98);
 }
 
-TEST_F(pacer_after_slow_turns, makes_no_head_sit_twice_running_but_still_comes_back_to_turns)
+TEST_F(paced_lock, follows_a_change_of_workload_within_its_longest_stay)
 {
-    lock.busy_looks = 1000;
-    wait_as(0);
-    const u32 looks_left = lock.busy_looks;
-    wait_as(0);
-    EXPECT_EQ(lock.busy_looks, looks_left - 1); // to begin the turns
-    EXPECT_TRUE(lock.takes_turns());
+    run_for(milliseconds(100), {400, 50, 200});
+    run_for(milliseconds(30), {400, 300, 100});
+    EXPECT_GT(run_for(milliseconds(100), {400, 300, 100})[2], 0.98);
+}
+
+TEST(pacer, survives_a_clock_that_stands_still)
+{
+    pacer<2> pace;
+    traffic lock = pacer<2>::first_slice();
+    for (u32 slice = 0; slice < 20; ++slice)
+        pace.end_slice(lock, milliseconds(1));
+    EXPECT_EQ(pace.rate_of(0), pace.rate_of(1));
+}
+
+// It never leaves the mode.
+template <u32 Mode>
+struct fixed_pacer : scripted_pacer<Mode, 4> {
+    static void end_slice(traffic & /*lock*/) {}
+};
+
+template <u32 Mode>
+void expect_sections_to_run_once_and_some_elsewhere()
+{
+    using lock_type = basic_combining_lock<fixed_pacer<Mode>>;
+    const watching watch;
+    arena memory;
+    lock_type lock;
+    std::array<typename lock_type::node, 2> nodes;
+    ASSERT_TRUE(lock.prepare(memory, nodes.size()));
+
+    struct counting {
+        plain<u64> *count;
+        u64 got = 0;
+        u32 ran_on = 0;
+
+        void operator()()
+        {
+            count->store(got = count->load() + 1);
+            ran_on = cpu_id();
+        }
+    };
+    plain<u64> count;
+    atomic<u64> sum;
+    atomic<u32> ran_elsewhere;
+    const auto work = [&](u32 id) {
+        lock.enrol(nodes[id], id);
+        for (const nanoseconds end = now() + patient;
+             ran_elsewhere.load(relaxed) < 1000 && now() < end;) {
+            counting section{&count};
+            ASSERT_TRUE(lock.execute(nodes[id], section));
+            sum.fetch_add(section.got, relaxed);
+            ran_elsewhere.fetch_add(section.ran_on != cpu_id() ? 1 : 0, relaxed);
+        }
+    };
+    {
+        const std::jthread second(work, 1);
+        work(0);
+    }
+    EXPECT_GE(ran_elsewhere.load(relaxed), 1000);
+    EXPECT_EQ(sum.load(relaxed), count.load() * (count.load() + 1) / 2);
+}
+
+TEST(combining, runs_each_section_once_and_brings_back_its_result)
+{
+    if (allowed_cpus().size() < 2)
+        GTEST_SKIP() << "a combiner needs a CPU of its own";
+    expect_sections_to_run_once_and_some_elsewhere<combining_lock::serving>();
+    expect_sections_to_run_once_and_some_elsewhere<combining_lock::lingering>();
 }
 
 } // namespace

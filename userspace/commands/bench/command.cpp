@@ -84,6 +84,26 @@ catalog chosen_subjects(const arguments &given, std::uint32_t platform, std::uin
     return subjects;
 }
 
+// --lines is the locks' parameter of that name.
+void add_lines(sweep &lists, const arguments &given)
+{
+    if (!given.has("--lines"))
+        return;
+    const flag_value lines = given["--lines"];
+    for (const swept_setting &each : lists.settings) {
+        if (each.name == "lines" || each.name.starts_with("write"))
+            throw lines.bad(fmt::format("does not go with --set {}", each.name));
+    }
+    const auto has_lines = [](const subject_info &it) {
+        return it.find_parameter("lines") != nullptr;
+    };
+    if (std::ranges::none_of(lists.subjects, has_lines))
+        throw lines.bad("is for a plain lock's critical section, and no subject here has one");
+    swept_setting &swept = lists.settings.emplace_back(swept_setting{"lines", {}});
+    for (const std::uint64_t count : parse_list(lines, parse_count, 0U, 64U))
+        swept.values.push_back(std::to_string(count));
+}
+
 bench_plan chosen_plan(const arguments &given, std::uint32_t platform,
                        std::vector<user_lock> &plugins)
 {
@@ -104,6 +124,7 @@ bench_plan chosen_plan(const arguments &given, std::uint32_t platform,
                 .thinks = parse_list(given["--think"], parse_duration, duration(0),
                                      duration(LOCKLAB_MAX_THINK_NS)),
                 .settings = parse_settings(given.all("--set"))};
+    add_lines(lists, given);
     offer_users_locks(lists, given, plugins);
     if (given.has("--threads"))
         lists.threads =
@@ -159,6 +180,7 @@ command bench_command()
             {"--duration", "TIME", "Length of each run", "200ms"},
             {"--hold", "LIST", "Times inside the critical section", "0"},
             {"--think", "LIST", "Times between a thread's operations", "0"},
+            {"--lines", "LIST", "Shared cache lines that a lock's critical section writes [1]"},
             repeat_option("3"),
             {"--irq", "LIST", "Handlers that contend too: softirq, hardirq"},
             {"--via", "WAY", "Who issues the operations: kthread, ioctl or uring [kthread]"},

@@ -120,6 +120,7 @@ json run_json(const run_report &run)
         {"fairness", fairness(run)},
         {"overlap", overlap(run)},
         {"contention", contention_json(run.totals.contention)},
+        {"round_trip_ns", optional_json(run.round_trip_ns)},
         {"achieved_hold_ns", run.totals.hold_ns},
         {"achieved_think_ns", run.totals.think_ns},
         {"overtaken", overtakes_json(run.totals.overtakes)},
@@ -150,6 +151,7 @@ json bench_json(const bench_result &result, const std::string &via)
                {"settings", json::object()}};
     for (const setting &each : point.settings)
         entry["settings"][each.name] = value_json(each.value);
+    entry["lines"] = entry["settings"].value("lines", 1);
     entry.update(run_json(result.median()));
     add_repeats(entry, result, "ops_per_second_interval", run_json);
     return entry;

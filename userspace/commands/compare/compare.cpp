@@ -50,8 +50,10 @@ std::string describe(const json &result)
     for (const json &each : result.value("irq", json::array()))
         add("irq", each);
     const json settings = result.value("settings", json::object());
-    for (const auto &each : settings.items())
-        add(each.key(), as_word(each.value()));
+    for (const auto &each : settings.items()) {
+        if (each.key() != "lines" || each.value() != 1) // which is what a result without it had
+            add(each.key(), as_word(each.value()));
+    }
     return printable(text);
 }
 

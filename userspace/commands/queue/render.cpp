@@ -23,6 +23,7 @@ json queue_run_json(const queue_run &run)
             {"duration_ns", run.elapsed.count()},
             {"requests_per_second", rate_of(run)},
             {"interrupts", run.interrupts},
+            {"round_trip_ns", optional_json(run.round_trip_ns)},
             {"latency_ns", times_json(run.latency)},
             {"stages_ns", std::move(stages)},
             {"violations", violations_of(run)}};

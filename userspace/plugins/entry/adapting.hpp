@@ -27,7 +27,8 @@ using only_if = typename std::enable_if<Condition, Result>::type;
     ->decltype(__VA_ARGS__)                                                                        \
     {                                                                                              \
         return __VA_ARGS__;                                                                        \
-    }
+    }                                                                                              \
+    static_assert(true, "it takes a semicolon")
 
 // A function that returns nothing has succeeded.
 template <class Call>
@@ -38,6 +39,6 @@ auto succeeds(Call call) -> only_if<std::is_void<decltype(call())>::value, bool>
 }
 
 template <class Call>
-auto succeeds(Call call) LOCKLAB_RETURNS(static_cast<bool>(call()))
+auto succeeds(Call call) LOCKLAB_RETURNS(static_cast<bool>(call()));
 
 } // namespace locklab_adaptor

@@ -13,10 +13,10 @@ namespace locklab_adaptor {
     auto call_push(rank<preference>, Container &it, Value &value)                                  \
         LOCKLAB_RETURNS(it.method(std::move(value)))
 
-LOCKLAB_PUSH(3, try_push)
-LOCKLAB_PUSH(2, push)
-LOCKLAB_PUSH(1, enqueue)
-LOCKLAB_PUSH(0, try_enqueue)
+LOCKLAB_PUSH(3, try_push);
+LOCKLAB_PUSH(2, push);
+LOCKLAB_PUSH(1, enqueue);
+LOCKLAB_PUSH(0, try_enqueue);
 
 // An optional, or a smart pointer.
 template <class Holder, class Value,
@@ -37,17 +37,19 @@ inline bool unwrap(void *held, void *&value)
 // The form with no argument comes first, or an element could be taken for a time-out.
 #define LOCKLAB_POP(preference, method)                                                            \
     template <class Container, class Value>                                                        \
-    auto call_pop(rank<3 * (preference) + 1>, Container &it, Value &value) LOCKLAB_RETURNS(        \
-        static_cast<bool>(it.method(value))) template <class Container, class Value>               \
-    auto call_pop(rank<3 * (preference)>, Container &it, Value &value) LOCKLAB_RETURNS(            \
-        static_cast<bool>(it.method(&value))) template <class Container, class Value>              \
+    auto call_pop(rank<3 * (preference) + 1>, Container &it, Value &value)                         \
+        LOCKLAB_RETURNS(static_cast<bool>(it.method(value)));                                      \
+    template <class Container, class Value>                                                        \
+    auto call_pop(rank<3 * (preference)>, Container &it, Value &value)                             \
+        LOCKLAB_RETURNS(static_cast<bool>(it.method(&value)));                                     \
+    template <class Container, class Value>                                                        \
     auto call_pop(rank<3 * (preference) + 2>, Container &it, Value &value)                         \
         LOCKLAB_RETURNS(unwrap(it.method(), value))
 
-LOCKLAB_POP(3, try_pop)
-LOCKLAB_POP(2, try_dequeue)
-LOCKLAB_POP(1, pop)
-LOCKLAB_POP(0, dequeue)
+LOCKLAB_POP(3, try_pop);
+LOCKLAB_POP(2, try_dequeue);
+LOCKLAB_POP(1, pop);
+LOCKLAB_POP(0, dequeue);
 
 // Its elements' type: the first of these that can be pushed and popped.
 #define LOCKLAB_VALUE(preference, Value)                                                           \
@@ -58,16 +60,16 @@ LOCKLAB_POP(0, dequeue)
                                          std::declval<It &>())),                                   \
               class = decltype(call_pop(any_rank(), std::declval<Container &>(),                   \
                                         std::declval<It &>()))>                                    \
-    It find_value(rank<preference>);
+    It find_value(rank<preference>)
 
-LOCKLAB_VALUE(8, typename Container::value_type)
-LOCKLAB_VALUE(7, int)
-LOCKLAB_VALUE(6, unsigned)
-LOCKLAB_VALUE(5, long)
-LOCKLAB_VALUE(4, unsigned long)
-LOCKLAB_VALUE(3, long long)
-LOCKLAB_VALUE(2, unsigned long long)
-LOCKLAB_VALUE(1, void *)
+LOCKLAB_VALUE(8, typename Container::value_type);
+LOCKLAB_VALUE(7, int);
+LOCKLAB_VALUE(6, unsigned);
+LOCKLAB_VALUE(5, long);
+LOCKLAB_VALUE(4, unsigned long);
+LOCKLAB_VALUE(3, long long);
+LOCKLAB_VALUE(2, unsigned long long);
+LOCKLAB_VALUE(1, void *);
 
 template <class Container>
 using value_of = decltype(find_value<Container>(any_rank()));
@@ -104,10 +106,10 @@ bool pop(void *it, unsigned long *number)
 }
 
 template <class Container>
-auto construct(rank<1>, void *it) LOCKLAB_RETURNS(new (it) Container())
+auto construct(rank<1>, void *it) LOCKLAB_RETURNS(new (it) Container());
 
-    template <class Container>
-    Container *construct(rank<0>, void *it)
+template <class Container>
+Container *construct(rank<0>, void *it)
 {
     constexpr std::size_t capacity = LOCKLAB_CLASS_CAPACITY;
     static_assert(std::is_constructible<Container, std::size_t>::value,

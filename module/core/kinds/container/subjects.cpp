@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include <locklab/peers.hpp>
+#if __has_include(<locklab/library_containers.hpp>)
+#include <locklab/library_containers.hpp>
+#endif
 
 #include "kinds/container/broken/aba.hpp"
 #include "kinds/container/broken/error_path.hpp"
@@ -18,6 +21,8 @@ namespace locklab::inline LOCKLAB_PLATFORM {
 
 class ck_stack_peer;
 class ck_fifo_peer;
+class boost_stack_peer;
+class boost_queue_peer;
 
 namespace {
 
@@ -42,7 +47,10 @@ constexpr subject subjects[] = {
     broken(with<stack_workload<aba_stack>>(
         {"stack", "broken_aba", "lock-free, but reuses nodes untagged", lock_free})),
     peer<stack_workload, ck_stack_peer>(
-        native_only, {"stack", "ck_stack", "Concurrency Kit's MPMC stack", lock_free}),
+        native_only,
+        {"stack", "ck_stack", "Concurrency Kit's MPMC stack, with our back-off", lock_free}),
+    peer<container_workload, boost_stack_peer>(
+        native_only, {"stack", "boost_stack", "Boost.Lockfree's stack", lock_free}),
 
     over<spinlocks, container_workload, locked_queue>(
         {"queue", "queue_locked", "a list behind one lock", lock_based}),
@@ -54,7 +62,10 @@ constexpr subject subjects[] = {
                                                   "a failed allocation returns with the lock held",
                                                   exhausted})),
     peer<container_workload, ck_fifo_peer>(
-        native_only, {"queue", "ck_fifo", "Concurrency Kit's MPMC queue", lock_free}),
+        native_only,
+        {"queue", "ck_fifo", "Concurrency Kit's MPMC queue, with our back-off", lock_free}),
+    peer<container_workload, boost_queue_peer>(
+        native_only, {"queue", "boost_queue", "Boost.Lockfree's queue", lock_free}),
 };
 
 } // namespace

@@ -27,7 +27,8 @@ concept lagging_counter = requires(Counter counter, u64 threshold)
     counter.set_threshold(threshold);
 };
 
-// Its local counts are the CPUs', which a contender that moves can leave more of behind.
+// Its local counts are the CPUs', which a contender that moves can leave more of behind, and
+// which handlers share with the tasks that they interrupt.
 template <class Counter>
 concept counts_by_cpu = LOCKLAB_DECLARES(Counter, by_cpu);
 
@@ -56,6 +57,8 @@ public:
             counter_.set_threshold(plan.chosen[counter_threshold]);
             slack_ = static_cast<s64>(plan.chosen[counter_threshold] - 1);
         }
+        if constexpr (counts_by_cpu<Counter>)
+            counter_.expect_handlers(plan.handlers != 0);
         return set_up(counter_, memory, plan.locks());
     }
 

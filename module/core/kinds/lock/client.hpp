@@ -188,6 +188,14 @@ public:
 private:
     void write(u32 me, node &own, lock_action what)
     {
+        if constexpr (delegating_lock<Lock>) {
+            auto section = [this, me] { data_.while_signed_by(me, model::dwell); };
+            if (what == lock_action::lock) {
+                if (!lock_.execute(own, section))
+                    report_unless_given_up();
+                return;
+            }
+        }
         if (!(what == lock_action::lock ? take(own) : attempt(own, what)))
             return;
         if (masks_)

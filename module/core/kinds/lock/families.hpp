@@ -11,6 +11,7 @@
 #include "locks/cas.hpp"
 #include "locks/checked.hpp"
 #include "locks/clh.hpp"
+#include "locks/combining.hpp"
 #include "locks/mcs.hpp"
 #include "locks/ticket.hpp"
 #include "locks/ttas.hpp"
@@ -38,6 +39,7 @@ struct spinlocks {
         add(type<clh_lock>{}, "clh", "queue lock: each waiter spins on the node ahead; FIFO");
         add(type<adaptive_lock>{}, "adaptive",
             "one-atomic fast path, queued waiters, bounded patience");
+        add(type<combining_lock>{}, "combining", "runs a critical section where its data is");
     }
 };
 

@@ -28,6 +28,8 @@ constexpr lock_parameters parameters_for(lock_abilities can)
     lock_parameters all;
     all.add(can.has_readers() ? record_writes : baseline_writes);
     all.add(record_writers);
+    if (!can.has_readers())
+        all.add(lock_lines);
     if (can.try_lock)
         all.add(lock_tries);
     if (can.timed_lock) {
@@ -55,10 +57,12 @@ constexpr span<const parameter> parameters_of(lock_abilities can)
 template <class Lock>
 using locked_record_workload = read_mostly_workload<locked_record<Lock>>;
 
+inline constexpr parameter exclusion_parameters[] = {lock_lines, lock_tries};
+
 // It runs the lock's own workload alone.
 template <class Lock>
 constexpr subject exclusion_subject(const char *name, const char *summary,
-                                    span<const parameter> parameters = {})
+                                    span<const parameter> parameters = {exclusion_parameters, 1})
 {
     subject made = with<exclusion_workload<Lock>>({"lock", name, summary, parameters});
     made.deepest = deepest_for<Lock>;

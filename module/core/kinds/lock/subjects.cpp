@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include <locklab/peers.hpp>
+#if __has_include(<locklab/library_locks.hpp>)
+#include <locklab/library_locks.hpp>
+#endif
 
 #include "kinds/lock/broken/irq_nesting.hpp"
 #include "kinds/lock/broken/irq_unsafe.hpp"
@@ -11,6 +14,7 @@
 #include "kinds/lock/broken/stuck.hpp"
 #include "kinds/lock/families.hpp"
 #include "kinds/lock/park_delay.hpp"
+#include "kinds/lock/scripted_pacer.hpp"
 #include "kinds/lock/subject.hpp"
 #include "locks/irq_only.hpp"
 #include "locks/llsc.hpp"
@@ -34,6 +38,9 @@ class ck_mcs_peer;
 class ck_clh_peer;
 class pthread_spin_peer;
 class pthread_mutex_peer;
+class tbb_spin_peer;
+class nsync_peer;
+class absl_mutex_peer;
 
 namespace {
 
@@ -42,13 +49,14 @@ constexpr lock_parameters no_window = [] {
     all.add(park_window(0));
     return all;
 }();
-constexpr parameter wide_window[] = {park_window(20'000)};
+constexpr parameter wide_window[] = {park_window(20'000), lock_lines};
 
 // For the locks that are here to teach: no read-mostly loop is compiled for them.
 template <class Lock>
 constexpr subject lesson(const char *name, const char *summary)
 {
-    return exclusion_subject<Lock>(name, summary, {&lock_tries, has_try_lock<Lock> ? 1 : 0});
+    return exclusion_subject<Lock>(name, summary,
+                                   {exclusion_parameters, has_try_lock<Lock> ? 2 : 1});
 }
 
 // The fault itself, or the same under the checks, which report it before it happens.
@@ -64,7 +72,7 @@ struct irq_unsafe_locks {
     }
 };
 
-constexpr parameter irq_unsafe_choice[] = {lock_choice<irq_unsafe_locks>};
+constexpr parameter irq_unsafe_choice[] = {lock_choice<irq_unsafe_locks>, lock_lines};
 
 constexpr subject irq_unsafe_subject()
 {
@@ -92,7 +100,11 @@ constexpr subject family_member(const char *name, const char *summary)
         lock_subject<conditional<parks, with_park_delay<park_mutex>, Lock>>(name, summary);
     if (parks)
         made.parameters = no_window.items();
-#ifndef LOCKLAB_CHECKING
+#ifdef LOCKLAB_CHECKING
+    if constexpr (same_as<Lock, combining_lock>)
+        made.create =
+            factory_for<exclusion_workload<basic_combining_lock<scripted_pacer<Lock::serving, 4>>>>;
+#else
     made.table = &table_of<Lock>;
 #endif
     return made;
@@ -152,6 +164,15 @@ constexpr auto locks = [] {
     all.add(peer_lock<pthread_spin_peer>(native_only, "pthread_spin", "pthread_spin_lock()"));
     all.add(in_tasks(
         peer_lock<pthread_mutex_peer>(native_only, "pthread_mutex", "pthread_mutex_lock()")));
+    all.add(
+        unless_left_out(peer_lock<tbb_spin_peer>(native_only, "tbb_spin", "oneTBB's spin_mutex"),
+                        "left out: built without libtbb-dev"));
+    all.add(
+        unless_left_out(in_tasks(peer_lock<nsync_peer>(native_only, "nsync", "nsync_mu_lock()")),
+                        "left out: built without libnsync-dev"));
+    all.add(unless_left_out(
+        in_tasks(peer_lock<absl_mutex_peer>(native_only, "absl_mutex", "Abseil's Mutex")),
+        "left out: built without libabsl-dev"));
     return all;
 }();
 

@@ -9,6 +9,7 @@
 #include "harness/deployed.hpp"
 #include "harness/measured.hpp"
 #include "kinds/lock/attempts.hpp"
+#include "kinds/lock/lines.hpp"
 
 namespace locklab::inline LOCKLAB_PLATFORM {
 
@@ -25,7 +26,8 @@ public:
         tried_.choose(plan.chosen);
         rivals_ = plan.contenders() - 1;
         opaque_ = plan.opaque || (has_interrupts && !needs_masking<Lock>);
-        if (!set_up(lock_, memory, plan.locks()))
+        if (!set_up(lock_, memory, plan.locks()) ||
+            !lines_.prepare(memory, plan.chosen[lock_lines]))
             return false;
         label(lock_, {plan.name});
         return true;
@@ -40,23 +42,17 @@ public:
     template <class Op>
     bool step(local &own, Op &op)
     {
-        const u32 me = op.self.id;
+        if constexpr (delegating_lock<Lock>) {
+            if (!own.tried.any()) [[likely]]
+                return hand_over(own, op);
+        }
         if (!take(own, op)) [[unlikely]] {
             op.served();
             return own.tried.template refused<Lock>();
         }
-        op.served();
-
-        const u32 last_holder = signature_.while_signed_by(me, [&] {
-            const u64 count = count_.load(relaxed);
-            op.hold();
-            // A holder that may sleep may be preempted, also in a kernel that must be asked.
-            if (sleeping_lock<Lock> && op.hold_iterations != 0)
-                cond_resched();
-            count_.store(count + 1, relaxed);
-        });
+        const bool changed_hands = critical_section(op.self.id, op);
         lock_.unlock(own.node);
-        if (last_holder != me)
+        if (changed_hands)
             op.followed_another();
         return true;
     }
@@ -78,6 +74,44 @@ public:
     }
 
 private:
+    // Returns whether another contender's came before it.
+    template <class Op>
+    bool critical_section(u32 me, Op &op)
+    {
+        op.served();
+        return me != signature_.while_signed_by(me, [&] {
+            const u64 count = count_.load(relaxed);
+            lines_.advance(count);
+            op.hold();
+            // A holder that may sleep may be preempted, also in a kernel that must be asked.
+            if (sleeping_lock<Lock> && op.hold_iterations != 0)
+                cond_resched();
+            count_.store(count + 1, relaxed);
+        });
+    }
+
+    template <bool Timed>
+    struct handed_over {
+        exclusion_workload *workload;
+        section_times<Timed> times;
+        u32 me;
+        bool changed_hands = false;
+
+        void operator()() { changed_hands = workload->critical_section(me, times); }
+    };
+
+    template <class Op>
+    bool hand_over(local &own, Op &op)
+    {
+        handed_over<Op::timed> section{this, op, op.self.id};
+        if (!lock_.execute(own.node, section)) [[unlikely]]
+            return report_unless_given_up();
+        op.served_at = section.times.served_at;
+        if (section.changed_hands)
+            op.followed_another();
+        return true;
+    }
+
     template <class Op>
     bool take(local &own, Op &op)
     {
@@ -107,6 +141,7 @@ private:
     // Two lines on, since processors fetch lines in pairs.
     alignas(2 * cache_line) signature signature_;
     atomic<u64> count_; // a waiter may look
+    line_chain lines_;
 };
 
 } // namespace locklab::inline LOCKLAB_PLATFORM

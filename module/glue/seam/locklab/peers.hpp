@@ -1,12 +1,24 @@
 // SPDX-License-Identifier: GPL-2.0-only
 //
-// The kernel's own locks, as subjects. Like ours, each makes one call into C
-// to lock and one to unlock.
+// The kernel's own locks, as subjects. Each makes a call into peers.c to lock, and one to unlock.
 #pragma once
 
 #include "locklab/arena.hpp"
 #include "locklab/delay_injector.hpp"
 #include "peers.h"
+
+// Where the kernel's spinlock is out of line it is called directly, which is one call each way, as
+// ours make to mask and unmask.
+#if LOCKLAB_SPINLOCK_IS_CALLED
+extern "C" unsigned long _raw_spin_lock_irqsave(locklab_peer *lock);
+extern "C" void _raw_spin_unlock_irqrestore(locklab_peer *lock, unsigned long flags);
+#define locklab_raw_spinlock_lock _raw_spin_lock_irqsave
+#define locklab_raw_spinlock_unlock _raw_spin_unlock_irqrestore
+#if !LOCKLAB_SPINLOCK_SLEEPS
+#define locklab_spinlock_lock _raw_spin_lock_irqsave
+#define locklab_spinlock_unlock _raw_spin_unlock_irqrestore
+#endif
+#endif
 
 namespace locklab::inline LOCKLAB_PLATFORM {
 
@@ -190,12 +202,13 @@ public:
         return true;
     }
 
+    void expect_handlers(bool any) { masks_ = any; }
     void set_threshold(u64 threshold) { batch_ = static_cast<int>(threshold); }
 
     bool add(local &self, s64 amount)
     {
         self.dwell();
-        locklab_percpu_counter_add(&counter_, amount, batch_);
+        locklab_percpu_counter_add(&counter_, amount, batch_, masks_);
         return true;
     }
 
@@ -210,6 +223,7 @@ public:
 private:
     locklab_peer counter_{};
     int batch_ = 1;
+    bool masks_ = false;
 };
 
 } // namespace locklab::inline LOCKLAB_PLATFORM

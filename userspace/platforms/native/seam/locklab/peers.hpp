@@ -17,9 +17,7 @@
 #include <ck_stack.h>
 #undef ck_pr_fas_ptr
 
-#include "locklab/delay_injector.hpp"
 #include "platforms/native/read_mostly_peers.hpp"
-#include "structures/node_pool.hpp"
 
 namespace locklab::inline LOCKLAB_PLATFORM {
 
@@ -138,75 +136,6 @@ public:
 private:
     ck_spinlock_clh *queue_ = nullptr;
     flag first_{};
-};
-
-// It has no place for a delay, so the hold time is spent before each operation.
-class ck_stack_peer : non_copyable {
-public:
-    using link = ck_stack_entry;
-    using local = delay_injector;
-
-    bool push(local &self, link &node)
-    {
-        self.dwell();
-        ck_stack_push_mpmc(&stack_, &node);
-        return true;
-    }
-
-    link *pop(local &self)
-    {
-        self.dwell();
-        return ck_stack_pop_mpmc(&stack_);
-    }
-
-private:
-    alignas(2 * sizeof(void *)) ck_stack stack_{};
-};
-
-// Its generation counts make it safe to reuse a node at once, as long as that stays mapped.
-class ck_fifo_peer : non_copyable {
-    struct alignas(cache_line) node : ck_fifo_mpmc_entry {};
-
-public:
-    static constexpr bool fifo = true;
-
-    struct local : delay_injector {
-        node_pool<node>::cache cache;
-    };
-
-    [[nodiscard]] bool prepare(arena &memory, const shape &size)
-    {
-        if (!pool_.prepare(memory, size))
-            return false;
-        ck_fifo_mpmc_init(&fifo_, pool_.take());
-        return true;
-    }
-
-    answer put(local &self, u64 value)
-    {
-        node *fresh = pool_.take(self.cache);
-        if (fresh == nullptr)
-            return answer::no_memory;
-        self.dwell();
-        ck_fifo_mpmc_enqueue(&fifo_, fresh, reinterpret_cast<void *>(value));
-        return answer::yes;
-    }
-
-    answer take(local &self, u64 &value)
-    {
-        ck_fifo_mpmc_entry *garbage = nullptr;
-        void *taken = nullptr;
-        self.dwell();
-        if (!ck_fifo_mpmc_dequeue(&fifo_, &taken, &garbage))
-            return answer::no;
-        value = reinterpret_cast<u64>(taken);
-        pool_.give(self.cache, *static_cast<node *>(garbage));
-        return answer::yes;
-    }
-
-private:
-    alignas(cache_line) ck_fifo_mpmc fifo_{};
-    node_pool<node> pool_;
 };
 
 } // namespace locklab::inline LOCKLAB_PLATFORM

@@ -1,0 +1,161 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+//
+// Flat combining (Hendler, Incze, Shavit and Tzafrir, 2010) over the adaptive lock: a contender
+// hands over its critical section, and whoever holds the lock runs it where the data already is.
+//
+// Each contender has a slot, a cache line that holds its section and then the answer. To
+// adaptive's two modes, in which everyone runs its own, the pacer adds two:
+//   serving     one contender, the combiner, runs the sections in the slots after each of its own
+//   lingering   the same, and it first waits a little for one, which keeps the others in step
+// The combiner passes its role on after a number of sections, since it gets more done than others.
+//
+// Invariant: a section runs once, under the lock. Its slot is the holder's while it is pending.
+// Progress: one that is not served within `patience` queues for the lock as in adaptive, and
+// becomes the combiner. A combiner runs at most `batch` sections of others for each of its own.
+// Contexts: any, under irq_safe. A section may run on another CPU, in another context.
+#pragma once
+
+#include "locklab/arena.hpp"
+#include "locks/adaptive.hpp"
+
+namespace locklab::inline LOCKLAB_PLATFORM {
+
+template <class Pacer>
+class basic_combining_lock : public basic_adaptive_lock<Pacer> {
+    using base = basic_adaptive_lock<Pacer>;
+
+    enum class state : u8 { served, pending };
+
+    struct alignas(2 * cache_line) slot {
+        atomic<state> now_is;
+        bool hands_over = false; // its next section too
+        void (*run)(void *section) = nullptr;
+        alignas(u64) u8 section[cache_line - 2 * sizeof(u64)] = {};
+    };
+
+public:
+    enum : u32 { serving = 2, lingering };
+
+    struct node : base::node {
+        slot *own = nullptr;
+        bool hands_over = false;
+    };
+
+    [[nodiscard]] bool prepare(arena &memory, u32 contenders)
+    {
+        return memory.fill(slots_, contenders);
+    }
+    void enrol(node &self, u32 id) { self.own = &slots_[id]; }
+
+    // Calls section() under the lock. It may be copied there and back, so it holds its own
+    // arguments and results. False if the watchdog fired, and it may then still run.
+    template <class Section>
+    [[nodiscard]] bool execute(node &self, Section &section)
+    {
+        static_assert(sizeof(Section) <= sizeof(slot::section) &&
+                      alignof(Section) <= alignof(u64) && __is_trivially_copyable(Section));
+        if (self.hands_over) {
+            Section &copy = *new (place{self.own->section}) Section(section);
+            self.own->run = [](void *it) { (*static_cast<Section *>(it))(); };
+            if (!have_served(self))
+                return false;
+            new (place{&section}) Section(copy);
+            return true;
+        }
+        if (!this->lock(self))
+            return false;
+        section();
+        if (this->mode() >= serving) [[unlikely]]
+            combine(self);
+        this->unlock(self);
+        return true;
+    }
+
+private:
+    // Some ten round trips of a cache line: the combiner must have gone to do something else.
+    static constexpr nanoseconds patience = microseconds(3);
+    // Pauses for as long as an answer takes to get out, and the next section to come back.
+    static constexpr u32 lingering_pauses = 48;
+    // Bounds what the combiner's own caller has to wait for.
+    static constexpr u32 batch = 32;
+    // Sections for others, after which moving the data costs under 1%.
+    static constexpr u32 term = 256;
+
+    [[gnu::noinline]] bool have_served(node &self)
+    {
+        slot &own = *self.own;
+        own.now_is.store(state::pending, release);
+        if (!is_served_in_time(own)) {
+            if (!this->lock(self))
+                return false;
+            combiner_ = &own;
+            if (own.now_is.load(relaxed) == state::pending)
+                serve(own);
+            own.hands_over = false;
+            this->unlock(self);
+        }
+        self.hands_over = own.hands_over;
+        return true;
+    }
+
+    // Acquires the release in serve(). The clock is too slow to read at each pause.
+    static bool is_served_in_time(const slot &own)
+    {
+        constexpr u32 pauses_per_reading = 32;
+        nanoseconds deadline = never;
+        for (u32 pauses = 1; own.now_is.load(acquire) != state::served; ++pauses) {
+            back_off(1);
+            if (pauses % pauses_per_reading != 0)
+                continue;
+            const nanoseconds time = now();
+            if (time >= deadline || pauses > 64 * pauses_per_reading)
+                return false;
+            deadline = min(deadline, time + patience);
+        }
+        return true;
+    }
+
+    [[gnu::noinline]] void combine(node &self)
+    {
+        if (combiner_ == nullptr)
+            combiner_ = self.own;
+        u32 pauses = this->mode() == lingering && combiner_ == self.own ? lingering_pauses : 0;
+        while (!serve_some() && pauses-- != 0)
+            back_off(1);
+        self.hands_over = combiner_ != self.own;
+    }
+
+    // It goes on from where the last call stopped. Acquires the release in have_served().
+    bool serve_some()
+    {
+        bool any = false;
+        for (usize left = min<usize>(slots_.size, batch); left != 0; --left) {
+            next_ = next_ + 1 < slots_.size ? next_ + 1 : 0;
+            if (slot &each = slots_[next_]; each.now_is.load(acquire) == state::pending) {
+                if (++served_ % term == 0)
+                    combiner_ = &each;
+                serve(each);
+                this->count_section();
+                any = true;
+            }
+        }
+        return any;
+    }
+
+    void serve(slot &other)
+    {
+        other.run(other.section);
+        other.hands_over = this->mode() >= serving && combiner_ != &other;
+        other.now_is.store(state::served, release);
+    }
+
+    // Under the lock.
+    alignas(cache_line) span<slot> slots_;
+    slot *combiner_ = nullptr;
+    usize next_ = 0;
+    u32 served_ = 0;
+};
+
+using combining_lock = basic_combining_lock<pacer<4>>;
+
+} // namespace locklab::inline LOCKLAB_PLATFORM
