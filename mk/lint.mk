@@ -84,7 +84,7 @@ build/lint/selftests/cli/programs/%.c.ok: tidy_flags = -DCASE=counter -Iuserspac
 $(addprefix build/lint/selftests/cli/programs/,kernel.c.ok kernel_spinlock.c.ok): tidy_flags = -DCASE=bit_lock \
 	-isystem userspace/plugins/linux -isystem $(kernel_tools) -isystem $(kernel_tools)/include
 build/lint/module/glue/%.cpp.ok: tidy_flags = -std=gnu++20 -ffreestanding -mcx16 $(glue_includes) \
-	-Imodule/core -Imodule/glue/seam -DLOCKLAB_SPINLOCK_SLEEPS=0 -DLOCKLAB_LOCKDEP=1
+	-Imodule/core -Imodule/glue/seam -DLOCKLAB_SPINLOCK_SLEEPS=0 -DLOCKLAB_SPINLOCK_IS_CALLED=1 -DLOCKLAB_LOCKDEP=1
 build/lint/module/%.c.ok build/lint/examples/%.c.ok build/lint/selftests/modules/%.c.ok \
 build/lint/selftests/released/%/c_lock.c.ok: tidy_flags = -std=gnu11 -nostdinc -w -fshort-wchar $(glue_includes) \
 	$(kernel_includes) -include linux/kconfig.h -include linux/compiler_types.h \
@@ -96,14 +96,16 @@ build/lint/selftests/cli/programs/% build/lint/selftests/cli/locks/verdicts/% \
 build/lint/%/detectors_test.cpp.ok: tidy_options := '--checks=-clang-analyzer-*,-bugprone-suspicious-include'
 # The kernel's paravirtual calls leave their registers uninitialised on purpose.
 build/lint/%/spinlock_variant.c.ok: tidy_options := --checks=-clang-analyzer-core.uninitialized.Assign
-build/lint/%/arm64_atomics.cpp.ok: tidy_target := --target=aarch64-linux-gnu -idirafter /usr/include/x86_64-linux-gnu \
+# A test's assertions multiply its paths, and following them all finds nothing.
+build/lint/selftests/unit/%: tidy_only := -Xclang -analyzer-config -Xclang max-nodes=20000
+build/lint/%/arm64_atomics.cpp.ok: tidy_only := --target=aarch64-linux-gnu -idirafter /usr/include/x86_64-linux-gnu \
 	-Wno-unused-command-line-argument
 
 build/lint/%.ok: % .clang-tidy
 	$(call say,TIDY,$<)
 	$(Q)mkdir -p $(@D)
 	$(Q)$(CC) $(tidy_flags) -MM -MP -MT $@ -MF $@.d $<
-	$(Q)clang-tidy --quiet $(tidy_options) $< -- -Wno-unknown-warning-option $(tidy_flags) $(tidy_target) >$@ 2>&1 || { cat $@; exit 1; }
+	$(Q)clang-tidy --quiet $(tidy_options) $< -- -Wno-unknown-warning-option $(tidy_flags) $(tidy_only) >$@ 2>&1 || { cat $@; exit 1; }
 
 ifneq ($(filter lint clang-tidy,$(MAKECMDGOALS)),)
 -include $(wildcard $(tidy_sources:%=build/lint/%.ok.d))

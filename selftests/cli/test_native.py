@@ -124,6 +124,42 @@ def test_a_threshold_sweep_reports_the_lag():
     assert sloppy["metrics"] == {"lag": sloppy["operations"] % 1000}
 
 
+def test_lines_sweep_and_are_verified():
+    swept = results(locklab(f"bench ticket combining tbb_spin {QUICK} --lines 0,64 --json"))
+    assert [(each["lines"], each["violations"]) for each in swept] == [(0, 0), (64, 0)] * 3
+    assert results(locklab(f"bench ticket {QUICK} --json"))[0]["lines"] == 1
+
+
+@pytest.mark.parametrize("line, words", [
+    ("ticket --lines 65", "--lines '65'"), ("stack_tagged --lines 2", "a plain lock's"),
+    ("ticket --lines 2 --set writes=1", "does not go with")])
+def test_lines_are_refused_where_they_mean_nothing(line, words):
+    done = locklab(f"bench {line} --on native")
+    assert done.returncode == 2 and words in done.stderr
+
+
+def test_a_plain_lock_is_a_baseline_and_readers_and_writers_have_their_own_rows():
+    table = locklab(f"bench rw_spin pthread_mutex {QUICK} --threads 1 --set writes=100").stdout
+    assert re.findall(r"^ *(\w+)", table, re.M)[2:8] == [
+        "rw_spin", "readers", "writers", "pthread_mutex", "readers", "writers"]
+
+
+@needs_two_cpus
+def test_the_round_trip_is_measured_by_machine_and_before_each_run():
+    whole = document(locklab("machine --json"))
+    first = whole["results"][0]
+    assert whole["matrix"][0][:2] == [None, first["round_trip_ns"]]
+    assert 0 < whole["atomic_ns"] < first["round_trip_ns"]
+    [measured] = results(locklab("bench ticket --on native --duration 5ms --json"))
+    assert any(each["round_trip_ns"] for each in measured["repeats"])
+
+
+def test_one_cpu_has_no_round_trip():
+    cpu = min(os.sched_getaffinity(0))
+    assert "needs two CPUs" in locklab(f"machine --cpus {cpu}").stdout
+    assert results(locklab(f"bench ticket {QUICK} --cpus {cpu} --json"))[0]["round_trip_ns"] is None
+
+
 def test_the_table_is_aligned_and_stderr_is_quiet():
     done = locklab(f"bench xchg stack_tagged {QUICK}")
     heading, *rows = done.stdout.split("\n\n")[1].splitlines()
@@ -233,7 +269,7 @@ def test_a_missing_device_exits_with_3_and_says_what_to_do(line):
 
 
 @pytest.mark.parametrize("command", ["", "list", "bench", "queue", "trace", "explain", "check",
-                                     "torture", "report", "compare", "doctor"])
+                                     "torture", "report", "compare", "machine", "doctor"])
 def test_help_has_examples(command):
     done = locklab(f"{command} --help")
     assert done.returncode == 0

@@ -29,9 +29,9 @@ public:
 
     enum : u32 { prompt, streaks };
 
-    // Twenty times what a hand-over and a few lines of data cost. With the clock's own delay, the
-    // wait stays under 30 us.
-    static constexpr nanoseconds patience = microseconds(24);
+    // As long as it can be, so that moving the data costs least, while the wait stays under 30 us
+    // even with an emulator's slow clock.
+    static constexpr nanoseconds patience = microseconds(27);
 
     [[nodiscard]] bool lock(node &self) { return take() || retry() || wait(self); }
     [[nodiscard]] bool try_lock(node & /*self*/) { return take(); }
@@ -79,7 +79,8 @@ protected:
         if (!queue_.lock(self))
             return false;
         begin_waiting();
-        if (came != never)
+        // Who sat out the last streak is owed this one, though it has lost the race to start it.
+        if (came != never && exchange(last_head_, &self) != &self)
             sit_out_streak(came + patience);
         const bool taken = insist();
         queue_.unlock(self);
@@ -87,17 +88,18 @@ protected:
     }
 
 private:
-    // Streaks have equal numbers of sections, as far as patience allows, so that a faster CPU gets
-    // no more than a slower. One early look tells how long this one will take, or that it is over.
-    void sit_out_streak(nanoseconds latest) const
+    // A look half-way tells whether the streak is over, or when it will be as long as the last one.
+    // So a faster CPU gets little more than a slower; the sixteenth lets streaks grow.
+    void sit_out_streak(nanoseconds latest)
     {
-        const u64 share = pacer_.rate_of(streaks) * (patience.count * 2 / 3) / Pacer::slice.count;
         const u32 before = traffic_.sections();
         const nanoseconds began = now();
         const nanoseconds look =
-            pause_until(min(began + nanoseconds{patience.count / 6}, latest)) - began;
+            pause_until(began + nanoseconds{(latest - began).count / 2}) - began;
+        const u64 share = last_streak_ + last_streak_ / 16 + 1;
         if (const u32 passed = traffic_.sections() - before; passed > 1)
             pause_until(min(began + nanoseconds{look.count * share / passed}, latest));
+        last_streak_ = traffic_.sections() - before;
     }
 
     // Returns the time. The count is for a clock that stands still while interrupts are off.
@@ -127,6 +129,8 @@ private:
     traffic traffic_ = Pacer::first_slice();
 
     alignas(cache_line) mcs_lock queue_;
+    const node *last_head_ = nullptr;
+    u32 last_streak_ = 0; // in sections
     Pacer pacer_;
 };
 

@@ -54,12 +54,11 @@ public:
     {
         static_assert(sizeof(Section) <= sizeof(slot::section) &&
                       alignof(Section) <= alignof(u64) && __is_trivially_copyable(Section));
-        if (self.hands_over) {
-            Section &copy = *new (place{self.own->section}) Section(section);
-            self.own->run = [](void *it) { (*static_cast<Section *>(it))(); };
-            if (!have_served(self))
+        if (self.hands_over) [[unlikely]] {
+            const auto *copy = new (place{self.own->section}) Section(section);
+            if (!have_served(self, [](void *it) { (*static_cast<Section *>(it))(); }))
                 return false;
-            new (place{&section}) Section(copy);
+            new (place{&section}) Section(*copy);
             return true;
         }
         if (!this->lock(self))
@@ -81,9 +80,10 @@ private:
     // Sections for others, after which moving the data costs under 1%.
     static constexpr u32 term = 256;
 
-    [[gnu::noinline]] bool have_served(node &self)
+    [[gnu::noinline]] bool have_served(node &self, void (*run)(void *))
     {
         slot &own = *self.own;
+        own.run = run;
         own.now_is.store(state::pending, release);
         if (!is_served_in_time(own)) {
             if (!this->lock(self))
@@ -119,8 +119,9 @@ private:
     {
         if (combiner_ == nullptr)
             combiner_ = self.own;
-        u32 pauses = this->mode() == lingering && combiner_ == self.own ? lingering_pauses : 0;
-        while (!serve_some() && pauses-- != 0)
+        const bool lingers = this->mode() == lingering && combiner_ == self.own && was_wanted_;
+        for (u32 pauses = lingers ? lingering_pauses : 0;
+             !(was_wanted_ = serve_some()) && pauses != 0; --pauses)
             back_off(1);
         self.hands_over = combiner_ != self.own;
     }
@@ -154,6 +155,7 @@ private:
     slot *combiner_ = nullptr;
     usize next_ = 0;
     u32 served_ = 0;
+    bool was_wanted_ = false; // the last time that it looked
 };
 
 using combining_lock = basic_combining_lock<pacer<4>>;

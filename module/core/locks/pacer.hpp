@@ -7,7 +7,7 @@
 // and each slice has one mode.
 //
 //      +--> try mode 0 --> try mode 1 --> ... --> stay in the fastest --+
-//      |     one slice      one slice             for 4 to 256 slices   |
+//      |     one slice      one slice             for 4 to 128 slices   |
 //      +----------------------------------------------------------------+
 //
 // Mode 0 is the one that makes nobody wait on purpose, so the others must beat it by a margin.
@@ -50,59 +50,63 @@ private:
 template <u32 Modes>
 class pacer {
 public:
-    // Several streaks, and a thousand times what reading the clock costs.
-    static constexpr nanoseconds slice = microseconds(100);
-
     static constexpr traffic first_slice() { return {0, shortest_slice}; }
 
     [[gnu::noinline]] void end_slice(traffic &lock, nanoseconds time = now())
     {
-        measure(lock.mode(), time - exchange(began_at_, time));
+        if (!measure(lock.mode(), time - began_at_)) {
+            lock.begin_slice(lock.mode(), length_);
+            length_ *= 2;
+            return;
+        }
+        began_at_ = time;
         if (slices_left_ != 0)
             trying_ = --slices_left_ != 0 ? Modes : 0;
         else if (++trying_ == Modes)
             choose();
         const u32 mode = trying_ < Modes ? trying_ : chosen_;
-        lock.begin_slice(mode, length_ = max(rate_of(mode), shortest_slice));
+        lock.begin_slice(mode, length_ = max(rates_[mode], shortest_slice));
     }
 
-    // The critical sections in a slice of that mode. A waiter may ask too.
-    u32 rate_of(u32 mode) const { return rates_[mode].load(relaxed); }
-
 private:
+    // Several streaks, and thousands of times what reading the clock costs.
+    static constexpr nanoseconds slice = microseconds(200);
+
     // Fewer sections would not show a rate, and more than this take no time to speak of.
     static constexpr u32 shortest_slice = 64;
-    static constexpr u32 longest_slice = 1U << 16;
+    static constexpr u32 longest_slice = 1U << 17;
 
-    // A stay grows while one mode keeps winning, until trying the others takes 1% of the time.
+    // A stay grows while one mode keeps winning, until trying another takes under 1% of the time.
     // It starts short, since an interrupt can spoil the slice that a choice was made by.
     static constexpr u32 shortest_stay = 4;
-    static constexpr u32 longest_stay = 256;
+    static constexpr u32 longest_stay = 128;
 
-    void measure(u32 mode, nanoseconds took)
+    // False if the slice has been too short to go by.
+    bool measure(u32 mode, nanoseconds took)
     {
         const u64 rate = u64{length_} * slice.count / max<u64>(took.count, 1);
-        rates_[mode].store(static_cast<u32>(min<u64>(rate, longest_slice)), relaxed);
+        rates_[mode] = static_cast<u32>(min<u64>(rate, longest_slice));
+        return took.count >= slice.count * 3 / 4 || length_ >= longest_slice;
     }
 
     void choose()
     {
         u32 best = 0;
-        u32 to_beat = rate_of(0) + rate_of(0) / 12; // a gain of 8% is not worth a longer tail
+        u32 to_beat = rates_[0] + rates_[0] / 12; // a gain of 8% is not worth a longer tail
         for (u32 mode = 1; mode < Modes; ++mode) {
-            if (rate_of(mode) > to_beat)
-                to_beat = rate_of(best = mode);
+            if (rates_[mode] > to_beat)
+                to_beat = rates_[best = mode];
         }
         stay_ = exchange(chosen_, best) == best ? min(4 * stay_, longest_stay) : shortest_stay;
         slices_left_ = stay_;
     }
 
-    atomic<u32> rates_[Modes];
-    u32 trying_ = Modes; // which is none
+    u32 rates_[Modes] = {}; // the sections that would fill a slice
+    u32 trying_ = Modes;    // which is none
     u32 chosen_ = 0;
     u32 stay_ = 1;
     u32 slices_left_ = 1;
-    u32 length_ = 0;
+    u32 length_ = shortest_slice; // of this one, in sections
     nanoseconds began_at_;
 };
 

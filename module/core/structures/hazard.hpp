@@ -33,6 +33,13 @@ public:
         // the scan that follows the removal sees this store.
         void announce(u32 slot, const retirable *node) { board_->slots[slot].store(node, seq_cst); }
 
+        // Needs no fence, but holds only once the caller has made an update that releases, and that
+        // whoever retires the node must have acquired.
+        void announce_before_update(u32 slot, const retirable *node)
+        {
+            board_->slots[slot].store(node, release);
+        }
+
         // Announces the node that `source` points to, once that has held still.
         template <class Node>
         Node *protect(u32 slot, const atomic<Node *> &source)

@@ -5,8 +5,8 @@
 // Invariant: `head_` points to a dummy node, and `tail_` to the last node or the
 // one before it. Whoever finds the tail lagging moves it on, so nobody waits for
 // a stalled thread. The head never passes the tail.
-// Reclamation: within hazard_domain's bound.
-// Progress: lock-free.
+// Reclamation: within hazard_domain's bound. A contender keeps announcing the head and the tail
+// that it left, so that it needs no fence while nobody else moves them. Progress: lock-free.
 // Contexts: any.
 #pragma once
 
@@ -22,7 +22,15 @@ class basic_lockfree_queue {
         plain<u64> value;
         atomic<node *> next;
     };
-    using domain = hazard_domain<2, Batch>;
+    using domain = hazard_domain<4, Batch>;
+
+    // A contender's hold on one end. Of its two slots, one announces `held`.
+    struct grip {
+        u32 slot;
+        node *held = nullptr;
+
+        u32 spare() const { return slot ^ 1; }
+    };
 
 public:
     static constexpr bool fifo = true;
@@ -30,6 +38,8 @@ public:
     struct local : delay_injector, domain::member {
         typename node_pool<node>::cache cache;
         retry_policy retry;
+        grip head{0};
+        grip tail{2};
     };
 
     [[nodiscard]] bool prepare(arena &memory, const shape &size)
@@ -53,8 +63,11 @@ public:
 
         u32 failures = 0;
         for (;; back_off(self.retry.pauses_after(++failures))) {
-            node *last = self.protect(0, tail_);
+            node *last = hold(self, self.tail, tail_);
+            if (last == nullptr)
+                continue;
             node *next = nullptr;
+            self.announce_before_update(self.tail.spare(), fresh);
             self.dwell();
             // Releases the node's contents; on failure, acquires another's, to pass on.
             const bool linked = last->next.compare_exchange_strong(next, fresh, acq_rel);
@@ -63,15 +76,13 @@ public:
                 break;
         }
         self.retry.succeeded_after(failures);
-        self.withdraw(0);
+        move_on(self, self.tail, fresh);
         return answer::yes;
     }
 
     answer take(local &self, u64 &value)
     {
         node *dummy = unlink_dummy(self, value);
-        self.withdraw(0);
-        self.withdraw(1);
         if (dummy == nullptr)
             return answer::no;
         hazards_.retire(self, *dummy, [&](retirable &unused) {
@@ -81,16 +92,35 @@ public:
     }
 
 private:
+    // The node at that end, announced; or null if the end moved meanwhile.
+    static node *hold(local &self, grip &own, const atomic<node *> &end)
+    {
+        node *seen = end.load(acquire);
+        if (seen == own.held) [[likely]]
+            return seen;
+        self.announce(own.slot, seen);
+        return own.held = end.load(seq_cst) == seen ? seen : nullptr;
+    }
+
+    // To the node that the spare slot announces.
+    static void move_on(local &self, grip &own, node *next)
+    {
+        self.withdraw(exchange(own.slot, own.spare()));
+        own.held = next;
+    }
+
     // The first node gives up its value, and becomes the dummy.
     node *unlink_dummy(local &self, u64 &value)
     {
         for (u32 failures = 0;; back_off(self.retry.pauses_after(++failures))) {
-            node *dummy = self.protect(0, head_);
+            node *dummy = hold(self, self.head, head_);
+            if (dummy == nullptr)
+                continue;
             node *first = dummy->next.load(acquire);
             if (first == nullptr)
                 return nullptr;
             // Not used until the head is swapped, which proves that it was still in the queue.
-            self.announce(1, first);
+            self.announce_before_update(self.head.spare(), first);
             self.dwell();
 
             if (node *last = tail_.load(seq_cst); last == dummy)
@@ -98,6 +128,7 @@ private:
             if (head_.compare_exchange_strong(dummy, first, seq_cst)) {
                 value = first->value.load();
                 self.retry.succeeded_after(failures);
+                move_on(self, self.head, first);
                 return dummy;
             }
         }

@@ -53,28 +53,28 @@ private:
 
 TEST_F(paced_lock, spends_nearly_all_its_time_in_the_fastest_mode)
 {
-    EXPECT_GT(run_for(milliseconds(200), {400, 50, 200})[1], 0.98);
+    EXPECT_GT(run_for(milliseconds(200), {400, 50, 200})[1], 0.96);
 }
 
 TEST_F(paced_lock, makes_nobody_wait_for_a_small_gain)
 {
-    EXPECT_GT(run_for(milliseconds(200), {105, 100, 100})[0], 0.98);
+    EXPECT_GT(run_for(milliseconds(200), {105, 100, 100})[0], 0.96);
 }
 
 TEST_F(paced_lock, follows_a_change_of_workload_within_its_longest_stay)
 {
     run_for(milliseconds(100), {400, 50, 200});
     run_for(milliseconds(30), {400, 300, 100});
-    EXPECT_GT(run_for(milliseconds(100), {400, 300, 100})[2], 0.98);
+    EXPECT_GT(run_for(milliseconds(100), {400, 300, 100})[2], 0.96);
 }
 
-TEST(pacer, survives_a_clock_that_stands_still)
+TEST(pacer, moves_on_though_the_clock_stands_still)
 {
     pacer<2> pace;
     traffic lock = pacer<2>::first_slice();
-    for (u32 slice = 0; slice < 20; ++slice)
+    for (u32 slice = 0; slice < 100 && lock.mode() == 0; ++slice)
         pace.end_slice(lock, milliseconds(1));
-    EXPECT_EQ(pace.rate_of(0), pace.rate_of(1));
+    EXPECT_EQ(lock.mode(), 1);
 }
 
 // It never leaves the mode.

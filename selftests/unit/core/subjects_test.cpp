@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 //
 // Whole runs of the catalog's subjects, natively.
+#include "kinds/lock/lines.hpp"
 #include "platforms/native/runner.hpp"
 #include "support.hpp"
 #include "text/words.hpp"
@@ -65,6 +66,8 @@ TEST_P(correct_subject, has_none_in_any_mix_of_its_methods)
     const std::string tries = std::string(has("tries") ? ",tries=300" : "") +
                               (has("timed") ? ",timed=500,timeout=300" : "");
     expect_clean(GetParam().name, 3, tries.substr(tries.empty() ? 0 : 1));
+    if (has("lines"))
+        expect_clean(GetParam().name, 2, "lines=9" + tries);
     if (has("writes"))
         expect_clean(GetParam().name, 3, "writes=300" + tries);
 }
@@ -131,6 +134,19 @@ TEST(structures, hold_at_the_ends_of_their_ranges)
     expect_clean("bank_ordered", 2, "accounts=2,audits=50,audit=snapshot");
     expect_clean("bank_ordered", 2, "accounts=64,audits=50,lock=checked");
     expect_clean("queue_lockfree", 2, "size=1,prefill=1000");
+}
+
+TEST(lines, that_have_missed_a_section_are_reported)
+{
+    const watching watch;
+    arena memory;
+    line_chain lines;
+    ASSERT_TRUE(lines.prepare(memory, 2));
+    lines.advance(0);
+    lines.advance(1);
+    EXPECT_EQ(current_monitor().violations(), 0);
+    lines.advance(1);
+    EXPECT_EQ(current_monitor().violations(), 1);
 }
 
 u64 metric_of(const run_report &report, const std::string &name)

@@ -2,7 +2,10 @@
 #include <gmock/gmock.h>
 
 #include <atomic>
+#include <numeric>
+#include <set>
 
+#include "commands/machine/machine.hpp"
 #include "commands/torture/torture.hpp"
 #include "platforms/native/runner.hpp"
 #include "requests/order_audit.hpp"
@@ -223,6 +226,21 @@ TEST(torture, lets_a_tracer_drain_its_buffer_after_each_round)
         [&] { ++drained; });
     EXPECT_EQ(result.rounds, 3);
     EXPECT_EQ(drained, 3);
+}
+
+TEST(machine, takes_every_pair_of_a_few_cpus_and_a_sample_of_many)
+{
+    const auto distinct_pairs = [](std::size_t count) {
+        cpu_list cpus(count);
+        std::iota(cpus.begin(), cpus.end(), 0);
+        std::set<std::pair<std::uint32_t, std::uint32_t>> seen;
+        for (const cpu_pair &each : pairs_among(cpus, 500))
+            seen.insert(std::minmax(each.from, each.to));
+        return seen.size();
+    };
+    EXPECT_EQ(distinct_pairs(1), 0);
+    EXPECT_EQ(distinct_pairs(32), 496);
+    EXPECT_EQ(distinct_pairs(1024), 500);
 }
 
 } // namespace

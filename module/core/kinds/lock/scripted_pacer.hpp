@@ -10,12 +10,10 @@ namespace locklab::inline LOCKLAB_PLATFORM {
 
 template <u32 First, u32 Modes>
 struct scripted_pacer {
-    static constexpr nanoseconds slice = microseconds(100);
     static constexpr u32 length = 3;
 
     static constexpr traffic first_slice() { return {First, length}; }
     static void end_slice(traffic &lock) { lock.begin_slice((lock.mode() + 1) % Modes, length); }
-    static u32 rate_of(u32 /*mode*/) { return length; }
 };
 
 } // namespace locklab::inline LOCKLAB_PLATFORM

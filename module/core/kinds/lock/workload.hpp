@@ -103,10 +103,11 @@ private:
     template <class Op>
     bool hand_over(local &own, Op &op)
     {
-        handed_over<Op::timed> section{this, op, op.self.id};
+        handed_over<Op::timed> section{this, {op.hold_iterations}, op.self.id};
         if (!lock_.execute(own.node, section)) [[unlikely]]
             return report_unless_given_up();
-        op.served_at = section.times.served_at;
+        if constexpr (Op::timed)
+            op.served_at = section.times.served_at;
         if (section.changed_hands)
             op.followed_another();
         return true;
