@@ -2,9 +2,10 @@
 //
 // What one contender of a lock-free structure does when its compare-and-swap fails.
 //
-// It keeps away for a while, so that the winner can go on out of its own cache, and then tries
-// several times running, so that it gets its share. If the first of those fails too, the
-// rival is busy enough to make the absence pay, and the next is longer. Otherwise it is shorter.
+// It keeps away for a while, so that the winner can go on out of its own cache. Then it insists: it
+// does not pause again until it has failed many times, so that it is the other who gives way next.
+// If it has to insist, the rival is busy enough to make an absence pay, and the next is longer.
+// Otherwise it is shorter.
 #pragma once
 
 #include "locklab/seam.hpp"
@@ -15,18 +16,27 @@ class retry_policy {
 public:
     static constexpr u32 tries_running = 32;
 
-    // After an operation's so-manyth failure: how long to keep away, if at all.
-    u32 pauses_after(u32 failures)
+    // After a failure: how long to keep away, if at all.
+    u32 pauses_after(u32 /*failures*/)
     {
-        if (failures == 2)
+        if (insistence_ == 0) {
+            insistence_ = tries_running;
+            had_to_insist_ = false;
+            return pauses_;
+        }
+        if (!exchange(had_to_insist_, true))
             pauses_ = min(4 * pauses_, longest);
-        return failures % tries_running == 1 ? pauses_ : 0;
+        --insistence_;
+        return 0;
     }
 
+    // Once it has had the structure to itself for a while, it is ready to give way again.
     void succeeded_after(u32 failures)
     {
-        if (failures == 1) [[unlikely]]
-            pauses_ = max(pauses_ / 2, shortest);
+        if (insistence_ != 0 && failures == 0) [[unlikely]] {
+            if (--insistence_ == 0 && !had_to_insist_)
+                pauses_ = max(pauses_ / 2, shortest);
+        }
     }
 
 private:
@@ -34,6 +44,8 @@ private:
     static constexpr u32 longest = 1024;
 
     u32 pauses_ = shortest;
+    u32 insistence_ = 0;
+    bool had_to_insist_ = false;
 };
 
 } // namespace locklab::inline LOCKLAB_PLATFORM
