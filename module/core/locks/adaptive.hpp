@@ -21,8 +21,9 @@
 
 namespace locklab::inline LOCKLAB_PLATFORM {
 
-// A Pacer with more modes than these two is for a lock that builds on this one.
-template <class Pacer>
+// A Pacer with more modes than these two is for a lock that builds on this one. Eight retries take
+// about as long as queueing does.
+template <class Pacer, u32 Retries = 8>
 class basic_adaptive_lock {
 public:
     using node = mcs_lock::node;
@@ -63,10 +64,9 @@ protected:
     // Unless the head has asked. Each try waits for the line, so needs no pause.
     bool retry()
     {
-        constexpr u32 tries = 8; // about as long as it takes to queue
         if (mode() == streaks || has_impatient_waiter())
             return false;
-        for (u32 left = tries; left != 0; --left) {
+        for (u32 left = Retries; left != 0; --left) {
             if (take())
                 return true;
         }
@@ -134,6 +134,6 @@ private:
     Pacer pacer_;
 };
 
-using adaptive_lock = basic_adaptive_lock<pacer<2>>;
+using adaptive_lock = basic_adaptive_lock<mode_pacer<2>>;
 
 } // namespace locklab::inline LOCKLAB_PLATFORM

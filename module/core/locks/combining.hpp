@@ -158,6 +158,6 @@ private:
     bool was_wanted_ = false; // the last time that it looked
 };
 
-using combining_lock = basic_combining_lock<pacer<4>>;
+using combining_lock = basic_combining_lock<mode_pacer<4>>;
 
 } // namespace locklab::inline LOCKLAB_PLATFORM

@@ -48,7 +48,7 @@ private:
 };
 
 template <u32 Modes>
-class pacer {
+class mode_pacer {
 public:
     static constexpr traffic first_slice() { return {0, shortest_slice}; }
 
@@ -109,5 +109,9 @@ private:
     u32 length_ = shortest_slice; // of this one, in sections
     nanoseconds began_at_;
 };
+
+// Its earlier name, whose arguments no longer mean anything.
+template <u32 Patience, u32 Window = 0, class Traffic = traffic>
+using pacer = mode_pacer<2>;
 
 } // namespace locklab::inline LOCKLAB_PLATFORM

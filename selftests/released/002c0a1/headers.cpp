@@ -72,6 +72,8 @@
 
 using namespace locklab;
 
+basic_adaptive_lock<pacer<64, 8>, 2> tuned;
+
 struct mine : pinned, window {};
 
 bool use(arena &memory, books<xchg_lock> &accounts, giant_bank<mcs_lock> &bank,

@@ -46,8 +46,8 @@ protected:
     }
 
 private:
-    pacer<3> pace_;
-    traffic lock_ = pacer<3>::first_slice();
+    mode_pacer<3> pace_;
+    traffic lock_ = mode_pacer<3>::first_slice();
     nanoseconds clock_ = milliseconds(5);
 };
 
@@ -70,8 +70,8 @@ TEST_F(paced_lock, follows_a_change_of_workload_within_its_longest_stay)
 
 TEST(pacer, moves_on_though_the_clock_stands_still)
 {
-    pacer<2> pace;
-    traffic lock = pacer<2>::first_slice();
+    mode_pacer<2> pace;
+    traffic lock = mode_pacer<2>::first_slice();
     for (u32 slice = 0; slice < 100 && lock.mode() == 0; ++slice)
         pace.end_slice(lock, milliseconds(1));
     EXPECT_EQ(lock.mode(), 1);

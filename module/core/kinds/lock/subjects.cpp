@@ -105,7 +105,9 @@ constexpr subject family_member(const char *name, const char *summary)
         made.create =
             factory_for<exclusion_workload<basic_combining_lock<scripted_pacer<Lock::serving, 4>>>>;
 #else
-    made.table = &table_of<Lock>;
+    // A structure hands over no section, and a slot for each contender in each of its locks would
+    // take gigabytes.
+    made.table = &table_of<conditional<same_as<Lock, combining_lock>, adaptive_lock, Lock>>;
 #endif
     return made;
 }
