@@ -64,16 +64,6 @@ constexpr subject peer(platform_set platforms, subject described)
     return described;
 }
 
-// For a native peer whose library is optional. Only the native build knows.
-constexpr subject unless_left_out(subject described, const char *otherwise)
-{
-    if (!has_interrupts && described.create == nullptr) {
-        described.summary = otherwise;
-        described.platforms.native = false;
-    }
-    return described;
-}
-
 constexpr subject broken(subject faulty)
 {
     faulty.broken = true;

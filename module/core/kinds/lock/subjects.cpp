@@ -59,6 +59,15 @@ constexpr subject lesson(const char *name, const char *summary)
                                    {exclusion_parameters, has_try_lock<Lock> ? 2 : 1});
 }
 
+// A native peer whose library a build can do without. Only the native build knows whether it has.
+template <class Peer>
+constexpr subject optional_peer(const char *name, const char *summary, const char *otherwise)
+{
+    if (has_interrupts || defined_here<Peer>)
+        return peer_lock<Peer>(native_only, name, summary);
+    return peer_lock<Peer>({false, false, false}, name, otherwise);
+}
+
 // The fault itself, or the same under the checks, which report it before it happens.
 struct irq_unsafe_locks {
     static constexpr const char *fallback = "plain";
@@ -166,15 +175,12 @@ constexpr auto locks = [] {
     all.add(peer_lock<pthread_spin_peer>(native_only, "pthread_spin", "pthread_spin_lock()"));
     all.add(in_tasks(
         peer_lock<pthread_mutex_peer>(native_only, "pthread_mutex", "pthread_mutex_lock()")));
-    all.add(
-        unless_left_out(peer_lock<tbb_spin_peer>(native_only, "tbb_spin", "oneTBB's spin_mutex"),
-                        "left out: built without libtbb-dev"));
-    all.add(
-        unless_left_out(in_tasks(peer_lock<nsync_peer>(native_only, "nsync", "nsync_mu_lock()")),
-                        "left out: built without libnsync-dev"));
-    all.add(unless_left_out(
-        in_tasks(peer_lock<absl_mutex_peer>(native_only, "absl_mutex", "Abseil's Mutex")),
-        "left out: built without libabsl-dev"));
+    all.add(optional_peer<tbb_spin_peer>("tbb_spin", "oneTBB's spin_mutex",
+                                         "left out: built without libtbb-dev"));
+    all.add(in_tasks(optional_peer<nsync_peer>("nsync", "nsync_mu_lock()",
+                                               "left out: built without libnsync-dev")));
+    all.add(in_tasks(optional_peer<absl_mutex_peer>("absl_mutex", "Abseil's Mutex",
+                                                    "left out: built without libabsl-dev")));
     return all;
 }();
 
