@@ -26,7 +26,7 @@ def test_every_subject_is_ok_unless_it_is_broken():
     assert kinds["broken_irq_unsafe"] == kinds["broken_bank_order"] == "stuck"
     assert kinds["broken_bank_audit"] == kinds["broken_counter_lag"] == "wrong_answer"
     assert kinds["broken_late_mask"] == kinds["broken_error_path"] == "stuck"
-    assert (kinds["broken_seqlock"], kinds["broken_rwlock"]) == ("torn_read", "data_race")
+    assert (kinds["broken_seqlock"], kinds["broken_rwlock"]) == ("torn_read", "two_holders")
     assert kinds["broken_bitfield"] == kinds["broken_pipe"] == "data_race"
 
 
@@ -63,7 +63,7 @@ def test_running_out_of_budget_is_incomplete():
 def test_weaken_tells_needed_orders_from_the_rest():
     [ticket, queue] = results(locklab("check ticket queue_two_lock --weaken --threads 2 --json"))
     assert [(each["operation"], each["order"], each["kind"]) for each in ticket["weakenings"]] == [
-        ("load", "acquire", "data_race"), ("store", "release", "data_race")]
+        ("store", "release", "data_race"), ("load", "acquire", "data_race")]
     assert all(each["needed"] and each["trace"] for each in ticket["weakenings"])
     assert not all(each["needed"] for each in queue["weakenings"])
 

@@ -100,7 +100,7 @@ def test_a_ring_is_filled_though_it_has_a_lock_and_its_pop_a_time_out(tmp_path, 
             int ring[100], first = 0, end = 0;
         };""")
     [result] = check(tmp_path / "ring.h", "--class", "my_fifo", f"-DFULL={full}", "--client", "put take", status=status)
-    assert result["kind"] == "wrong_answer" * status
+    assert result["kind"] == "not_linearizable" * status
 
 
 def test_a_container_that_takes_nothing_is_not_ok(tmp_path):

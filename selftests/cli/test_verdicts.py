@@ -46,7 +46,8 @@ def test_each_kind_of_lock_gets_its_verdict_with_no_flags(case):
 
 
 def test_a_count_of_spins_adds_no_executions():
-    counting, plain = check(CASES / "right/ticket_counting_ok.hpp", "ticket", "--threads", "3")
+    counting, plain = check(CASES / "right/ticket_counting_ok.hpp", "ticket",
+                            "--client", "lock lock | lock | lock")
     assert counting["executions"] == plain["executions"]
 
 

@@ -70,12 +70,12 @@ private:
         for (u64 taken = 0, value = 0; taken <= count; ++taken) {
             const bool found = this->it_.take(own, value) == answer::yes;
             const u64 due = claims_fifo<Container> ? taken + 1 : count - taken;
-            if (found != (taken < count) || (found && value != due)) {
-                report(found ? violation::wrong_answer : violation::lost_element,
-                       "one thread put in 1 to ", count, ", and take ", taken + 1, " then gave ",
-                       found ? value : 0);
-                return;
-            }
+            if (found == (taken < count) && (!found || value == due))
+                continue;
+            char story[100];
+            text(story).append("one thread put in 1 to ", count, ", and take ", taken + 1,
+                               " then gave ", found ? value : 0);
+            model::fail("not_linearizable", story);
         }
     }
 
