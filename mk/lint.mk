@@ -95,7 +95,7 @@ build/lint/selftests/released/%/c_lock.c.ok: tidy_flags = -std=gnu11 -nostdinc -
 build/lint/selftests/cli/programs/% build/lint/selftests/cli/locks/verdicts/% \
 build/lint/%/detectors_test.cpp.ok: tidy_options := '--checks=-clang-analyzer-*,-bugprone-suspicious-include'
 # The kernel's paravirtual calls leave their registers uninitialised on purpose.
-build/lint/%/spinlock_variant.c.ok: tidy_options := --checks=-clang-analyzer-core.uninitialized.Assign
+build/lint/%/spinlock_variant.c.ok build/lint/%/peers.c.ok: tidy_options := --checks=-clang-analyzer-core.uninitialized.Assign
 # A test's assertions multiply its paths, and following them all finds nothing.
 build/lint/selftests/unit/%: tidy_only := -Xclang -analyzer-config -Xclang max-nodes=20000
 build/lint/%/arm64_atomics.cpp.ok: tidy_only := --target=aarch64-linux-gnu -idirafter /usr/include/x86_64-linux-gnu \

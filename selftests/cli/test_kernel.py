@@ -159,8 +159,9 @@ def test_a_registered_lock_may_have_readers_and_a_try_lock(guest):
     assert "refused" in measured["metrics"]
 
 
-@pytest.mark.parametrize("words", ["broken_bank_order --set lock=checked,accounts=2",
-                                   "broken_irq_unsafe --set lock=checked --irq hardirq --hold 50us"])
+@pytest.mark.parametrize("words", [
+    "broken_bank_order --set lock=checked,accounts=2",
+    "broken_irq_unsafe --set lock=checked --irq hardirq --hold 50us"])
 def test_a_checked_locks_report_has_the_holders_stack(guest, words):
     done = guest.run(f"""before=$(dmesg | wc -l)
         locklab bench {words} --threads 1 --repeat 1; dmesg | tail -n +$((before + 1))""")

@@ -22,8 +22,9 @@ def bench(*words, status=0):
 
 
 @pytest.mark.parametrize("name, kind", [
-    ("shared_spinlock", "data_race"), ("versioned", "torn_read"), ("impatient_mutex", "lost_wakeup"),
-    ("treiber<int>", "not_linearizable"), ("bounded_queue", "not_linearizable")])
+    ("shared_spinlock", "data_race"), ("versioned", "torn_read"),
+    ("impatient_mutex", "lost_wakeup"), ("treiber<int>", "not_linearizable"),
+    ("bounded_queue", "not_linearizable")])
 def test_a_class_is_checked_as_what_it_is(name, kind):
     [right] = check(*of_class(name))
     assert (right["verdict"], right["uncalled"], right["unreached"]) == ("ok", [], [])
@@ -31,7 +32,8 @@ def test_a_class_is_checked_as_what_it_is(name, kind):
 
 
 def test_a_random_execution_finds_a_wake_up_that_came_too_late():
-    [result] = check(*of_class("impatient_mutex"), "-DBUG", "--client", "try_lock_until lock", "--client", "lock | lock | lock", status=1)
+    [result] = check(*of_class("impatient_mutex"), "-DBUG", "--client", "try_lock_until lock",
+                     "--client", "lock | lock | lock", status=1)
     assert result["random"]["verdict"] == "violation"
 
 
@@ -44,14 +46,15 @@ def test_each_kind_in_c_is_checked_and_measured():
 
 @pytest.mark.parametrize("words", [
     of_class("shared_spinlock"), of_class("versioned"), [CASES / "right/rw_undo_fixed.hpp"],
-    [CASES / "right/seqlock_fences_fixed.hpp"]], ids=["rwlock", "seqlock", "seam rwlock", "seam seqlock"])
+    [CASES / "right/seqlock_fences_fixed.hpp"],
+], ids=["rwlock", "seqlock", "seam rwlock", "seam seqlock"])
 def test_a_lock_with_readers_runs_the_read_mostly_workload(words):
     [measured] = bench(*words, "--set", "writes=200")
     assert 3.5 < measured["readers"]["operations"] / measured["writers"]["operations"] < 4.5
 
 
-@pytest.mark.parametrize("words", [of_class("impatient_mutex"), [CASES / "right/timed_steal_fixed.hpp"]],
-                         ids=["class", "seam"])
+@pytest.mark.parametrize("words", [
+    of_class("impatient_mutex"), [CASES / "right/timed_steal_fixed.hpp"]], ids=["class", "seam"])
 def test_a_timed_lock_is_driven_by_bench(words):
     assert "refused" in bench(*words, "--set", "timed=500,timeout=100")[0]["metrics"]
 
@@ -64,7 +67,7 @@ def test_a_timed_lock_is_driven_by_bench(words):
 ], ids=["readers", "try_lock", "sequence", "queue"])
 def test_torture_drives_each_kind(words, kinds):
     result = document(run(LOCKLAB, "torture", *words, "--duration", "2min", "--watchdog", "300ms",
-                           "--seed", "1", "--json"), 1)
+                          "--seed", "1", "--json"), 1)
     assert any(kind in str(result["failure"]) for kind in kinds)
 
 
@@ -77,7 +80,8 @@ def test_a_queue_on_the_seam_is_checked_in_its_order_and_measured(tmp_path):
 
 TIMED = """#include <shared_mutex>
     using std::chrono::milliseconds;
-    struct timed : std::shared_timed_mutex { template <class T = int> bool METHOD { return true; } };"""
+    struct timed : std::shared_timed_mutex {
+        template <class T = int> bool METHOD { return true; } };"""
 
 
 @pytest.mark.parametrize("method", ["try_lock_for(milliseconds)", "try_lock_shared_until(T)"])
@@ -92,32 +96,39 @@ def test_a_ring_is_filled_though_it_has_a_lock_and_its_pop_a_time_out(tmp_path, 
     (tmp_path / "ring.h").write_text("""#include <optional>
         #include <mutex>
         struct my_fifo : std::mutex {
-            bool push(int it) { std::lock_guard held(*this); return !(FULL) && (ring[end++ % 100] = it, true); }
+            bool push(int it) {
+                std::lock_guard held(*this);
+                return !(FULL) && (ring[end++ % 100] = it, true);
+            }
             std::optional<int> pop(int = 0) {
                 std::lock_guard held(*this);
                 return first != end ? std::optional(ring[first++ % 100]) : std::nullopt;
             }
             int ring[100], first = 0, end = 0;
         };""")
-    [result] = check(tmp_path / "ring.h", "--class", "my_fifo", f"-DFULL={full}", "--client", "put take", status=status)
+    [result] = check(tmp_path / "ring.h", "--class", "my_fifo", f"-DFULL={full}",
+                     "--client", "put take", status=status)
     assert result["kind"] == "not_linearizable" * status
 
 
 def test_a_container_that_takes_nothing_is_not_ok(tmp_path):
     (tmp_path / "none.h").write_text("""struct no_queue {
         bool push(int) { return false; } bool pop(int &) { return false; } };""")
-    assert check(tmp_path / "none.h", "--class", "no_queue", status=1)[0]["kind"] == "not_linearizable"
+    [result] = check(tmp_path / "none.h", "--class", "no_queue", status=1)
+    assert result["kind"] == "not_linearizable"
 
 
 @pytest.mark.parametrize("header, name, kind", [
-    ("shared_mutex", "std::shared_timed_mutex", ""), ("tbb/spin_rw_mutex.h", "tbb::spin_rw_mutex", ""),
+    ("shared_mutex", "std::shared_timed_mutex", ""),
+    ("tbb/spin_rw_mutex.h", "tbb::spin_rw_mutex", ""),
     ("boost/lockfree/stack.hpp", "boost::lockfree::stack<int, boost::lockfree::capacity<8>>",
      "data_race")], ids=["libstdc++", "oneTBB", "Boost"])
 def test_other_projects_classes_are_checked_and_measured(tmp_path, header, name, kind):
     (tmp_path / "it.h").write_text(f"#include <{header}>\n")
     [result] = check(tmp_path / "it.h", "--class", name, "--threads", "2", status=int(bool(kind)))
     assert result["kind"] == kind
-    assert any("lock_shared" in each["client"] or "take" in each["client"] for each in result["clients"])
+    assert any("lock_shared" in each["client"] or "take" in each["client"]
+               for each in result["clients"])
     assert bench(tmp_path / "it.h", "--class", name)[0]["operations"] > 0
 
 
@@ -126,7 +137,8 @@ def test_bravo_is_ok_when_its_bias_comes_back_at_once(tmp_path):
         #include <locks/rw_bravo.hpp>
         using eager = locklab::basic_rw_bravo_lock<1>;
         LOCKLAB_LOCK(eager);""")
-    [result] = check(tmp_path / "eager.hpp", "--client", "first: lock | lock_shared lock_shared lock_shared | lock",
+    [result] = check(tmp_path / "eager.hpp",
+                     "--client", "first: lock | lock_shared lock_shared lock_shared | lock",
                      "--client", "lock_shared lock_shared lock | lock_shared lock_shared")
     assert result["verdict"] == "ok"
 
@@ -136,8 +148,8 @@ def test_bravo_is_ok_when_its_bias_comes_back_at_once(tmp_path):
     (["check", *of_class("treiber<double>")], "of an int, a long or a void *"),
     (["check", QUEUE, "--kind", "queue"], "is for a --class"),
     (["check", *of_class("versioned"), "--client", "lock_shared"], "actions: lock, read"),
-    (["bench", "stack_locked", "--on", "native", "--set", f"lock={QUEUE}"], "is a queue, not a lock"),
-    (["bench", *of_class("versioned"), "--on", "native", "--set", "timed=1"], "no subject here has"),
+    (["bench", "stack_locked", "--on", "native", "--set", f"lock={QUEUE}"], "is a queue, not a"),
+    (["bench", *of_class("versioned"), "--on", "native", "--set", "timed=1"], "no subject here"),
 ])
 def test_bad_input_is_named(words, complaint):
     done = run(LOCKLAB, *words)

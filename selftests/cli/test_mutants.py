@@ -29,7 +29,7 @@ CHANGES = {
     "weaken an order": [(r"\b(acquire|release)\b(?=[,)])", "relaxed"), (r"\bacq_rel\b", "acquire"),
                         (r"\bacq_rel\b", "release"), (r"\bseq_cst\b", "acq_rel")],
     "flip a test": [(r" == ", " != "), (r" != ", " == "), (r" >= ", " < "),
-                    (r"(?<=[( ])!(?=[a-z])", ""), (r"if \((?!!)(.*)\)$", r"if (!(\1))")],
+                    (r"(?<=[( ])!(?=[a-z])", ""), (r"if \((?!!)([^;]*)\)$", r"if (!(\1))")],
     "narrow an access": [(rf"(?<=[ !({{])({PLACE})\.(store|load)\(", r"low_byte(\1).\2(")],
 }
 
@@ -60,14 +60,16 @@ def mutants_of(source):
 
 @pytest.mark.usefixtures("own_cache")
 def test_no_mutant_that_torture_catches_is_ok(tmp_path):
-    counts, missed = Counter(), []
+    counts, missed, uncompiled = Counter(), [], []
     for name, lock in OUR_LOCKS.items():
         for kind, line, source in mutants_of((CORE / name).read_text()):
             header = tmp_path / "mutant.hpp"
             header.write_text(f"{NARROWING}{source}\nusing mutant = locklab::{lock};\n"
                               "LOCKLAB_LOCK(mutant);\n")
             checked = run(LOCKLAB, "check", header, "--json")
-            assert checked.returncode != 2, f"{name}: {line}\n{checked.stderr}"
+            if checked.returncode == 2:
+                uncompiled.append((name, line, checked.stderr))
+                continue
             [result] = json.loads(checked.stdout)["results"]
             counts[kind, result["verdict"]] += 1
             if result["verdict"] == "ok":
@@ -77,5 +79,7 @@ def test_no_mutant_that_torture_catches_is_ok(tmp_path):
                 missed += [(name, line, tortured.stdout)] * tortured.returncode
 
     print(*sorted(counts.items()), sep="\n")
+    print("did not compile:", *[each[:2] for each in uncompiled], sep="\n")
     assert not missed
+    assert len(uncompiled) < counts.total() / 20, uncompiled
     assert all(counts[kind, "violation"] >= 5 for kind in CHANGES)

@@ -83,6 +83,7 @@ private:
         static_assert(trivially_destructible<T>, "an arena runs no destructors");
         constexpr usize alignment = max(alignof(T), cache_line);
 
+        // NOLINTNEXTLINE(bugprone-sizeof-expression): T may be a pointer
         auto *start = static_cast<char *>(allocate(count * sizeof(T) + 3 * alignment));
         if (start == nullptr)
             return nullptr;

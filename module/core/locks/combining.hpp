@@ -24,10 +24,8 @@ template <class Pacer>
 class basic_combining_lock : public basic_adaptive_lock<Pacer> {
     using base = basic_adaptive_lock<Pacer>;
 
-    enum class state : u8 { served, pending };
-
     struct alignas(2 * cache_line) slot {
-        atomic<state> now_is;
+        atomic<bool> pending;
         bool hands_over = false; // its next section too
         void (*run)(void *section) = nullptr;
         alignas(u64) u8 section[cache_line - 2 * sizeof(u64)] = {};
@@ -84,12 +82,12 @@ private:
     {
         slot &own = *self.own;
         own.run = run;
-        own.now_is.store(state::pending, release);
+        own.pending.store(true, release);
         if (!is_served_in_time(own)) {
             if (!this->lock(self))
                 return false;
             combiner_ = &own;
-            if (own.now_is.load(relaxed) == state::pending)
+            if (own.pending.load(relaxed))
                 serve(own);
             own.hands_over = false;
             this->unlock(self);
@@ -103,7 +101,7 @@ private:
     {
         constexpr u32 pauses_per_reading = 32;
         nanoseconds deadline = never;
-        for (u32 pauses = 1; own.now_is.load(acquire) != state::served; ++pauses) {
+        for (u32 pauses = 1; own.pending.load(acquire); ++pauses) {
             back_off(1);
             if (pauses % pauses_per_reading != 0)
                 continue;
@@ -132,7 +130,7 @@ private:
         bool any = false;
         for (usize left = min<usize>(slots_.size, batch); left != 0; --left) {
             next_ = next_ + 1 < slots_.size ? next_ + 1 : 0;
-            if (slot &each = slots_[next_]; each.now_is.load(acquire) == state::pending) {
+            if (slot &each = slots_[next_]; each.pending.load(acquire)) {
                 if (++served_ % term == 0)
                     combiner_ = &each;
                 serve(each);
@@ -147,7 +145,7 @@ private:
     {
         other.run(other.section);
         other.hands_over = this->mode() >= serving && combiner_ != &other;
-        other.now_is.store(state::served, release);
+        other.pending.store(false, release);
     }
 
     // Under the lock.

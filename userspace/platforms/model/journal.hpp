@@ -62,8 +62,8 @@ public:
 
     T &change(journal &log)
     {
-        log.keep(&value_, sizeof(T),
-                 kept_in_); // NOLINT(bugprone-sizeof-expression): T may be a pointer
+        // NOLINTNEXTLINE(bugprone-sizeof-expression): T may be a pointer
+        log.keep(&value_, sizeof(T), kept_in_);
         return value_;
     }
 

@@ -16,7 +16,7 @@ namespace locklab::inline LOCKLAB_PLATFORM {
 template <class Lock>
 class exclusion_workload {
 public:
-    struct alignas(cache_line) local {
+    struct alignas(max(cache_line, alignof(node_of<deployed<Lock>>))) local {
         node_of<deployed<Lock>> node;
         attempts tried;
     };

@@ -39,8 +39,8 @@ struct section {
 template <class Record>
 class read_mostly_workload {
 public:
-    struct alignas(cache_line) local : Record::local {
-        frequency writing;
+    struct local : Record::local {
+        alignas(cache_line) frequency writing;
         u64 last_version = 0;
         u64 writes = 0;
         histogram read_waits;

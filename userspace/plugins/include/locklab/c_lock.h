@@ -149,7 +149,7 @@ void locklab_add_c_subject(const struct locklab_c_subject *subject);
 		return take((type *)it, (long *)value); \
 	} \
 	LOCKLAB_C_SUBJECT(id, type, char, 0, init, .push = locklab_push_##id, \
-			  .pop = locklab_pop_##id, .fifo = is_fifo, .value_bits = 31)
+			  .pop = locklab_pop_##id, .fifo = (is_fifo), .value_bits = 31)
 
 #define LOCKLAB_C_STACK(id, type, init, put, take) \
 	LOCKLAB_C_CONTAINER(id, type, init, put, take, false)
