@@ -23,6 +23,10 @@ struct lesson {
     commented_code cure;
 };
 
+std::vector<lesson> lessons_on_races();
+std::vector<lesson> lessons_on_hangs();
+std::vector<lesson> lessons_on_delays();
+
 const lesson &lesson_on(const std::string &hazard);
 
 } // namespace locklab
