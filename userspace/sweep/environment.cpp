@@ -12,6 +12,7 @@
 #include "device/device.hpp"
 #include "locklab/seam.hpp"
 #include "process/pinned_threads.hpp"
+#include "text/file_line.hpp"
 #include "text/words.hpp"
 
 extern const char *locklab_build_id; // the Makefile defines it

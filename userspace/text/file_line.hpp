@@ -18,4 +18,15 @@ inline std::string line_of_file(const std::string &path, unsigned number)
     return text;
 }
 
+inline std::string first_line(const std::string &path)
+{
+    return line_of_file(path, 1);
+}
+
+// "mcs.hpp:12", or nothing for line 0.
+inline std::string short_place(const std::string &path, unsigned number)
+{
+    return number != 0 ? path.substr(path.rfind('/') + 1) + ':' + std::to_string(number) : "";
+}
+
 } // namespace locklab

@@ -5,7 +5,6 @@
 #include <cctype>
 #include <charconv>
 #include <cstring>
-#include <fstream>
 #include <numeric>
 #include <utility>
 
@@ -107,13 +106,6 @@ std::string shell_word(const std::string &text)
     for (const char each : text)
         quoted += each == '\'' ? std::string("'\\''") : std::string(1, each);
     return quoted + "'";
-}
-
-std::string first_line(const std::string &path)
-{
-    std::string line;
-    std::getline(std::ifstream(path), line);
-    return line;
 }
 
 } // namespace locklab

@@ -49,7 +49,4 @@ std::string printable(std::string text);
 // As one word of a shell's command.
 std::string shell_word(const std::string &text);
 
-// Of a file such as sysfs has; empty if it cannot be read.
-std::string first_line(const std::string &path);
-
 } // namespace locklab

@@ -59,11 +59,6 @@ std::vector<std::string> checker_bounds(const std::vector<check_result> &results
     return bounds;
 }
 
-std::string place(const std::string &file, unsigned line)
-{
-    return line != 0 ? fmt::format("{}:{}", file.substr(file.rfind('/') + 1), line) : "";
-}
-
 std::string source_of(const trace_line &line)
 {
     if (!line.reads_from)
@@ -87,7 +82,7 @@ std::string trace_as_text(const std::vector<trace_line> &trace)
         const bool both = !line.found.empty() && !line.written.empty();
         out.add({fmt::format("{}{}", line.at_fault ? "> " : "", ++number),
                  fmt::format("{}{}", line.thread, line.in_handler ? " irq" : ""),
-                 place(line.file, line.line), line.operation, line.order, line.location,
+                 short_place(line.file, line.line), line.operation, line.order, line.location,
                  line.found + (both ? " -> " : "") + line.written, source_of(line)});
     }
     return out.render(2);
@@ -106,7 +101,7 @@ std::string weakenings_as_text(const std::vector<weakening> &all)
 {
     table out({{"where", left}, {"operation", left}, {"order", left}, {"tried", left}, {"", left}});
     for (const weakening &each : all)
-        out.add({place(each.file, each.line), each.operation, each.order, each.weaker,
+        out.add({short_place(each.file, each.line), each.operation, each.order, each.weaker,
                  consequence(each.decisive)});
     return out.render(2);
 }
@@ -170,9 +165,11 @@ std::string gaps_as_text(const check_result &result)
 {
     std::string text;
     for (const source_item &each : result.unreached)
-        text += fmt::format("  unreached: {} at {}\n", each.name, place(each.file, each.line));
+        text +=
+            fmt::format("  unreached: {} at {}\n", each.name, short_place(each.file, each.line));
     for (const source_item &each : result.uncalled)
-        text += fmt::format("  uncalled: {}() at {}\n", each.name, place(each.file, each.line));
+        text +=
+            fmt::format("  uncalled: {}() at {}\n", each.name, short_place(each.file, each.line));
     for (const std::string &each : result.assumptions)
         text += fmt::format("  {}\n", each);
     return text;

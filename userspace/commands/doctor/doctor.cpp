@@ -11,6 +11,7 @@
 #include "process/process.hpp"
 #include "sweep/environment.hpp"
 #include "text/error.hpp"
+#include "text/file_line.hpp"
 #include "text/words.hpp"
 
 namespace locklab {

@@ -5,7 +5,9 @@
 
 #include "results/figures.hpp"
 #include "results/json.hpp"
+#include "text/file_line.hpp"
 #include "text/names.hpp"
+#include "text/screen.hpp"
 
 namespace locklab {
 namespace {
@@ -15,14 +17,9 @@ constexpr std::size_t lesson_columns = 80;
 // `lead` begins the first line, and as many spaces each of the others.
 std::string filled(const std::string &prose, const std::string &lead = "  ")
 {
-    std::string text;
-    std::string line = lead;
-    for (const std::string &each : split(prose, ' ')) {
-        if (line.size() > lead.size() && line.size() + 1 + each.size() > lesson_columns)
-            text += std::exchange(line, std::string(lead.size(), ' ')) + '\n';
-        line += (line.size() > lead.size() ? " " : "") + each;
-    }
-    return text + line + '\n';
+    const std::size_t room = lesson_columns - std::min(lead.size(), lesson_columns - 20);
+    return fmt::format("{}{}\n", lead,
+                       fmt::join(broken_up(prose, room, 0), '\n' + std::string(lead.size(), ' ')));
 }
 
 std::string bulleted(const std::vector<std::string> &lines)
@@ -97,11 +94,7 @@ std::string steps_as_text(const std::vector<told_step> &steps)
     std::vector<std::string> places;
     std::size_t width = 0;
     for (const told_step &each : steps) {
-        const std::string &file = each.step.file;
-        places.push_back(
-            each.step.line != 0
-                ? fmt::format("{}:{}", file.substr(file.rfind('/') + 1), each.step.line)
-                : "");
+        places.push_back(short_place(each.step.file, each.step.line));
         width = std::max(width, places.back().size());
     }
 
