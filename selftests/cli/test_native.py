@@ -133,7 +133,8 @@ def test_lines_sweep_and_are_verified():
 
 @pytest.mark.parametrize("line, words", [
     ("ticket --lines 65", "--lines '65'"), ("stack_tagged --lines 2", "a plain lock's"),
-    ("ticket --lines 2 --set writes=1", "does not go with")])
+    ("ticket --lines 2 --set writes=1", "does not go with"),
+    ("ticket --set lines=2,writers=1", "does not go with")])
 def test_lines_are_refused_where_they_mean_nothing(line, words):
     done = locklab(f"bench {line} --on native")
     assert done.returncode == 2 and words in done.stderr

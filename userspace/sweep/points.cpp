@@ -30,6 +30,13 @@ void require_known(const swept_setting &swept, const std::vector<subject_info> &
     }
 }
 
+void refuse_idle_lines(const std::vector<setting> &settings)
+{
+    if (std::ranges::count(settings, "lines", &setting::name) != 0 && reads_mostly(settings))
+        throw input_error("lines does not go with writes or writers, whose workload has a record "
+                          "of its own");
+}
+
 // The subject at each combination of the settings that it has.
 std::vector<bench_point> variants_of(const subject_info &subject,
                                      const std::vector<swept_setting> &settings)
@@ -46,10 +53,17 @@ std::vector<bench_point> variants_of(const subject_info &subject,
             point.settings.push_back({swept.name, checked_value(*parameter, value)});
         });
     }
+    refuse_idle_lines(variants.front().settings);
     return variants;
 }
 
 } // namespace
+
+bool reads_mostly(const std::vector<setting> &settings)
+{
+    return std::ranges::any_of(
+        settings, [](const setting &it) { return it.name == "writes" || it.name == "writers"; });
+}
 
 std::string format_settings(const std::vector<setting> &settings)
 {

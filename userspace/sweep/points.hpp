@@ -13,6 +13,9 @@ struct setting {
     std::string value;
 };
 
+// Whether they give a plain lock the read-mostly workload in place of its own.
+bool reads_mostly(const std::vector<setting> &settings);
+
 // "a=1,b=2"
 std::string format_settings(const std::vector<setting> &settings);
 

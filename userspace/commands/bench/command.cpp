@@ -96,10 +96,8 @@ void add_lines(sweep &lists, const arguments &given)
     if (!given.has("--lines"))
         return;
     const flag_value lines = given["--lines"];
-    for (const swept_setting &each : lists.settings) {
-        if (each.name == "lines" || each.name.starts_with("write"))
-            throw lines.bad(fmt::format("does not go with --set {}", each.name));
-    }
+    if (std::ranges::count(lists.settings, "lines", &swept_setting::name) != 0)
+        throw lines.bad("does not go with --set lines");
     const auto has_lines = [](const subject_info &it) {
         return it.find_parameter("lines") != nullptr;
     };

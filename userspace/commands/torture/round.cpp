@@ -64,6 +64,8 @@ std::vector<setting> draw_settings(const subject_info &subject, dice &roll)
                        std::min<std::uint64_t>(each.most, each.name == "timeout" ? 200'000 : 2048)))
                  : roll.among(each.choices)});
     }
+    if (reads_mostly(settings))
+        std::erase_if(settings, [](const setting &it) { return it.name == "lines"; });
     return settings;
 }
 
