@@ -47,6 +47,20 @@ def test_the_cache_follows_what_the_header_includes(tmp_path):
     assert done.returncode == 3 and "Install g++" in done.stderr
 
 
+@pytest.mark.parametrize("variable", ["CPATH", "CPLUS_INCLUDE_PATH"])
+def test_the_cache_follows_a_library_that_is_upgraded_or_exchanged(tmp_path, variable):
+    """The compiler takes what it finds through CPLUS_INCLUDE_PATH for a system's header."""
+    header = tmp_path / "lock.hpp"
+    source = EXAMPLE.read_text().replace("::release", "::ORDER")
+    header.write_text(f"#include <order.hpp>\n{source}")
+    for directory, text, status in [("a", "release", 0), ("b", "relaxed", 1), ("b", "release", 0),
+                                    ("b", "relaxed", 1)]:
+        (tmp_path / directory).mkdir(exist_ok=True)
+        (tmp_path / directory / "order.hpp").write_text(f"#define ORDER {text}\n")
+        assert run(LOCKLAB, "check", header, "--threads", "2",
+                   env=os.environ | {variable: str(tmp_path / directory)}).returncode == status
+
+
 def test_a_lock_that_crashes_or_loops_in_a_bench_is_reported(tmp_path):
     header = tmp_path / "wild.hpp"
     header.write_text("""#include <locklab/plugin.hpp>

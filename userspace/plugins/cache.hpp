@@ -12,7 +12,7 @@ namespace locklab {
 // Empty if it cannot be read.
 std::string contents_of(const std::filesystem::path &file);
 
-// Makes `library`, and lists its sources in `dependencies` as the compiler's -MMD does.
+// Makes `library`, and lists its sources in `dependencies` as the compiler's -MD does.
 using library_builder = std::function<void(const std::filesystem::path &library,
                                            const std::filesystem::path &dependencies)>;
 

@@ -16,8 +16,6 @@
 #include "text/error.hpp"
 #include "text/words.hpp"
 
-extern const char *locklab_build_id;
-
 namespace locklab {
 namespace {
 
@@ -221,9 +219,23 @@ words prepare(const fs::path &assembly, const user_source &source, product wante
     return {object, stubs, "-Wl,-Bsymbolic"};
 }
 
+// What decides a library, besides the compiler's command and the files that it reads. The stubs
+// depend on which models this very program has, and one commit can be built in many ways.
+std::string circumstances()
+{
+    std::error_code no_proc;
+    std::string text =
+        fmt::format("{} {}", fs::file_size("/proc/self/exe", no_proc),
+                    fs::last_write_time("/proc/self/exe", no_proc).time_since_epoch().count());
+    for (const char *name : {"CPATH", "C_INCLUDE_PATH", "CPLUS_INCLUDE_PATH"}) {
+        if (const char *directories = std::getenv(name))
+            text += fmt::format("\n{}={} from {}", name, directories, fs::current_path().string());
+    }
+    return text;
+}
+
 } // namespace
 
-// The stubs depend on which models this program has.
 fs::path compile(const user_source &source, product wanted)
 {
     const words command = command_for(source, wanted);
@@ -234,13 +246,13 @@ fs::path compile(const user_source &source, product wanted)
                                        fs::path(library).replace_extension("tree").string()}
                                : words{};
         run_compiler(command + dump +
-                         words{"-MMD", "-MT", "lock", "-MF", dependencies, "-o", assembly},
+                         words{"-MD", "-MT", "lock", "-MF", dependencies, "-o", assembly},
                      source);
         run_compiler(compiler_command() + words{"-shared", "-o", library} +
                          prepare(assembly, source, wanted),
                      source);
     };
-    return cached_library(fmt::format("{}\n{}", fmt::join(command, "\n"), locklab_build_id), build);
+    return cached_library(fmt::format("{}\n{}", fmt::join(command, "\n"), circumstances()), build);
 }
 
 } // namespace locklab
