@@ -54,6 +54,7 @@ bool stays(const std::string &name)
                                          "round",
                                          "atoi",
                                          "atol",
+                                         "getenv",
                                          "strerror",
                                          "__popcountdi2",
                                          "__udivti3",

@@ -225,6 +225,22 @@ void *patient(void *id)
 	return NULL;
 }
 
+/* assertion */
+void *uncancellable(void *id)
+{
+	static volatile int done;
+	int before;
+
+	while (!id && !done) {
+		pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &before);
+		assert(before == PTHREAD_CANCEL_ENABLE); /* uncancellable */
+		if (!bug)
+			pthread_setcancelstate(before, NULL);
+	}
+	done = 1;
+	return NULL;
+}
+
 /* data_race */
 void *printing(void *id)
 {

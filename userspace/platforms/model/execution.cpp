@@ -115,6 +115,7 @@ void execution::set_up()
         each.nesting = zeroed<irq_nesting>(world);
         each.wake_ups = zeroed<u64>(world, 2);
         each.error = zeroed<int>(world);
+        each.cancel_state = zeroed<int>(world);
         each.specific = {zeroed<void *>(world, most_keys), most_keys};
         each.storage = {storage_of(each.id), code.storage_size};
     }

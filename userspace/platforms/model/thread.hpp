@@ -158,6 +158,7 @@ struct thread : thread_state {
     heap blocks;
     cell storage;
     int *error = nullptr;
+    int *cancel_state = nullptr;
     span<void *> specific; // by pthread_key_t
 
     bool is_unborn() const { return awaited == &birth; }

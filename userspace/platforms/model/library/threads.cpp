@@ -233,16 +233,36 @@ LOCKLAB_MODEL(int, pthread_setspecific, pthread_key_t key, void *value)
     return 0;
 }
 
+// It decides nothing, since pthread_cancel() has no model.
+LOCKLAB_MODEL(int, pthread_setcancelstate, int state, int *old)
+{
+    static_assert(PTHREAD_CANCEL_ENABLE == 0, "a thread begins so");
+    if (state != PTHREAD_CANCEL_ENABLE && state != PTHREAD_CANCEL_DISABLE)
+        return EINVAL;
+    int *own = execution::current().self().cancel_state;
+    if (old != nullptr)
+        set(old, *own);
+    set(own, state);
+    return 0;
+}
+
+// std::thread::_State, whose table of methods is part of libstdc++'s ABI, but whose name is private
+// in newer versions. In an unnamed namespace the compiler would know that nothing derives from it.
+struct std_thread_state {
+    virtual ~std_thread_state() = default;
+    virtual void run() = 0;
+};
+
 // std::thread::_M_start_thread(unique_ptr<_State>, void (*)()). A std::thread is its handle.
 LOCKLAB_MODEL(void,
               _ZNSt6thread15_M_start_threadESt10unique_ptrINS_6_StateESt14default_deleteIS1_EEPFvvE,
-              pthread_t *self, std::thread::_State **state)
+              pthread_t *self, std_thread_state **state)
 {
-    std::thread::_State *owned = *state;
-    set<std::thread::_State *>(state, nullptr);
+    std_thread_state *owned = *state;
+    set<std_thread_state *>(state, nullptr);
     const auto body = [](void *it) -> void * {
-        static_cast<std::thread::_State *>(it)->_M_run();
-        delete static_cast<std::thread::_State *>(it);
+        static_cast<std_thread_state *>(it)->run();
+        delete static_cast<std_thread_state *>(it);
         return nullptr;
     };
     start(body, owned, self);
