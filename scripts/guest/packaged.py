@@ -39,7 +39,8 @@ KERNELS = {
 
 def entry_name(name: str) -> str:
     plain = f"linux-{name}"
-    return named_for(plain, roots.ARM64_LIBRARIES) if name == "arm64" else plain
+    in_root = roots.ARM64_PROGRAMS + roots.ARM64_LIBRARIES
+    return named_for(plain, in_root) if name == "arm64" else plain
 
 
 def offered() -> Iterator[str]:

@@ -10,8 +10,8 @@ from pathlib import Path
 from .apt import PrivateApt
 
 # What an arm64 guest has in place of the host's /usr, and what the CLI is built against.
-ARM64_PROGRAMS = """bash busybox-static coreutils dash findutils grep kmod libstdc++6 mount procps
-    sed trace-cmd util-linux""".split()
+ARM64_PROGRAMS = """bash bsdutils busybox-static coreutils dash findutils grep kmod libstdc++6 mount
+    procps sed trace-cmd util-linux""".split()
 ARM64_LIBRARIES = ["libboost-context", "libck", "libdw", "libelf", "libfmt", "libtraceevent",
                    "libtracefs", "liburcu", "liburing"]
 

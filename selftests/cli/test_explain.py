@@ -182,3 +182,9 @@ def test_a_hazard_that_cannot_run_loses_no_earlier_result():
     done = locklab("explain kill irq-deadlock --json")
     assert [each["hazard"] for each in results(done, 3)] == ["kill"]
     assert "locklab explain kill irq-deadlock --json --no-run" in done.stderr
+
+
+def test_a_guests_locklab_finds_its_sources(guest):
+    """That of an arm64 guest is built a directory further down."""
+    [lesson] = results(guest.run("locklab explain naive-lock --no-run --json"))
+    assert lesson["fault_source"]["excerpts"], lesson["fault_source"]["missing"]

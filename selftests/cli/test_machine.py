@@ -150,7 +150,11 @@ def test_the_kernels_spinlock_is_the_queued_one(guest):
         return
     assert whole["environment"]["spinlock"] == "native"
     assert "variant" not in guest.run(f"{line} --duration 1ms").stdout
-    assert min(each["overtaken"]["share"] for each in whole["results"][0]["repeats"]) < 0.1
+    # A peer is counted from the request, and lockdep works between that and the queue. The rival
+    # may then pass in half of the waits, but only once or twice: test-and-set lets it do more.
+    overtaken = [each["overtaken"] for each in whole["results"][0]["repeats"]]
+    assert min(each["p99"] for each in overtaken) <= 2
+    assert guest.kernel == "debug" or min(each["share"] for each in overtaken) < 0.1
 
 
 def test_on_arm64_only_llsc_has_a_loop_of_its_own(guest):

@@ -73,6 +73,12 @@ def test_a_guest_with_more_vcpus_than_cores_gets_test_and_set_and_results_say_so
     assert saved["environment"]["spinlock"] == "test-and-set"
 
 
+@pytest.mark.parametrize("kernel", ["debug", "clang", "arm64"])
+def test_a_spinlock_that_the_kernel_lacks_is_refused(kernel):
+    done = run(VM, "--kernel", kernel, "--spinlock", "test-and-set", "--", "true")
+    assert done.returncode == 2 and f"{kernel} has only the native one" in done.stderr
+
+
 def test_a_failure_of_kvm_is_told_at_once(tmp_path):
     qemu = tmp_path / "qemu-system-x86_64"
     qemu.write_text("#!/bin/sh\necho 'KVM internal error. Suberror: 1' >&2; exec sleep 999\n")
@@ -95,7 +101,10 @@ def test_a_boot_that_loses_its_timer_is_made_again_with_all_its_input(tmp_path):
 
 def test_without_a_command_a_shell_opens(tmp_path):
     screen, terminal = pty.openpty()
-    shell = subprocess.Popen([VM], stdin=terminal, stdout=terminal, cwd=tmp_path)
+    cache = os.environ.get("XDG_CACHE_HOME") or str(Path.home() / ".cache")
+    without_bashrc = os.environ | {"HOME": str(tmp_path), "XDG_CACHE_HOME": cache}
+    shell = subprocess.Popen([VM], stdin=terminal, stdout=terminal, cwd=tmp_path,
+                             env=without_bashrc)
     read_until(screen, b"# ")
     os.write(screen, b"test -t 0 && test -c /dev/locklab && exit 7\n")
     assert shell.wait(60) == 7

@@ -8,17 +8,19 @@ namespace {
 
 namespace fs = std::filesystem;
 
-// Above build/ or bin/.
-fs::path prefix()
-{
-    std::error_code no_proc;
-    return fs::read_symlink("/proc/self/exe", no_proc).parent_path().parent_path();
-}
-
 bool has_sources(const fs::path &root)
 {
     std::error_code unreadable;
     return fs::exists(root / "module/core/locklab/plugin.hpp", unreadable);
+}
+
+// Above bin/ or build/; a cross build is one level further down.
+fs::path prefix()
+{
+    std::error_code no_proc;
+    const fs::path above = fs::read_symlink("/proc/self/exe", no_proc).parent_path().parent_path();
+    const bool is_root = has_sources(above) || has_sources(above / "share/locklab");
+    return !is_root && above.filename() == "build" ? above.parent_path() : above;
 }
 
 bool installed()
