@@ -31,6 +31,15 @@ def test_a_class_is_checked_as_what_it_is(name, kind):
     assert check(*of_class(name), "-DBUG", status=1)[0]["kind"] == kind
 
 
+@pytest.mark.parametrize("count", ["unsigned char", "unsigned short"])
+def test_a_sequence_that_comes_round_during_a_read_is_found(tmp_path, count):
+    source = (PROGRAMS / "kinds.hpp").read_text()
+    narrowed = source.replace("atomic<unsigned> version_", f"atomic<{count}> version_")
+    (tmp_path / "narrow.hpp").write_text(narrowed)
+    [result] = check(tmp_path / "narrow.hpp", "--class", "versioned", "--threads", "2", status=1)
+    assert result["kind"] == "torn_read" and "come round" in result["reason"]
+
+
 def test_a_random_execution_finds_a_wake_up_that_came_too_late():
     [result] = check(*of_class("impatient_mutex"), "-DBUG", "--client", "try_lock_until lock",
                      "--client", "lock | lock | lock", status=1)

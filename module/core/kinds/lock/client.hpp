@@ -182,10 +182,14 @@ public:
         act(0, 0);
         if (sequenced_ && !read_in_sequence())
             model::fail("stuck", "a read is not valid, though there is no writer");
+        if (sequenced_ && record_.version() >= many_writes / 2)
+            outlast_many_writes();
         collect_metrics(lock_);
     }
 
 private:
+    static constexpr u32 many_writes = 1U << 16;
+
     void write(u32 me, node &own, lock_action what)
     {
         if constexpr (delegating_lock<Lock>) {
@@ -270,6 +274,22 @@ private:
             check_whole(copy);
         }
         return true;
+    }
+
+    // A count of up to 16 bits comes round in so many writes, which no random stall would hit on.
+    // Only the few executions that have already made about as many are followed by this.
+    void outlast_many_writes()
+    {
+        if constexpr (has_sequence<Lock>) {
+            Lock &lock = unwrapped<Lock>(lock_);
+            const auto began = lock.read_begin();
+            const u64 version = record_.version();
+            for (u32 done = 0; done < many_writes; ++done)
+                act(0, static_cast<u32>(lock_action::lock));
+            if (lock.read_valid(began) && record_.version() != version)
+                model::fail("torn_read", "a read that lasted for 65,536 writes is valid: the "
+                                         "lock's count has come round");
+        }
     }
 
     with_node<Lock> lock_;
