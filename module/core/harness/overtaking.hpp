@@ -38,8 +38,8 @@ public:
         seen_ = count_.load(relaxed);
     }
 
-    // For the holder.
-    u64 served_since() const { return count_.load(relaxed) - min(seen_, count_.load(relaxed)); }
+    // For the holder. Under a broken lock the count may go back at any time.
+    u64 served_since() const { return max(count_.load(relaxed), seen_) - seen_; }
 
 private:
     const atomic<u64> &count_;

@@ -94,6 +94,64 @@ TEST(waits, a_false_claim_to_be_fifo_is_a_violation)
     }));
 }
 
+// Two holders of a broken lock store the count out of order.
+TEST(waits, a_count_that_goes_back_is_no_overtaking)
+{
+    if (allowed_cpus().size() < 2)
+        GTEST_SKIP() << "a race needs two CPUs";
+    atomic<u64> count;
+    count.store(1, relaxed);
+    doorway place(count, true);
+    place.note_place();
+
+    atomic<u64> looks;
+    u64 most = 0;
+    const auto work = [&](u32 thread) {
+        for (u64 i = 1; looks.load(relaxed) < 1'000'000; ++i) {
+            if (thread == 0) {
+                count.store(i % 2, relaxed);
+            } else {
+                most = max(most, place.served_since());
+                looks.store(i, relaxed);
+            }
+        }
+    };
+    run_pinned(place_threads(allowed_cpus(), 2), {.work = work, .stop = [] {}},
+               [] { return true; });
+    EXPECT_EQ(most, 0);
+}
+
+class repeating_lock {
+public:
+    struct node {};
+
+    bool lock(node & /*self*/) { return inner_.lock(); }
+    void unlock(node & /*self*/) { inner_.unlock(); }
+
+    template <class Section>
+    bool execute(node &self, Section &section)
+    {
+        if (!lock(self))
+            return false;
+        section();
+        section();
+        unlock(self);
+        return true;
+    }
+
+private:
+    xchg_lock inner_;
+};
+
+TEST(waits, a_section_that_ran_twice_is_one_violation)
+{
+    EXPECT_TRUE(eventually([] {
+        const finished_run<repeating_lock> done({.duration = milliseconds(10)});
+        EXPECT_EQ(done->watch().violations(), done->operations());
+        return done->operations() != 0;
+    }));
+}
+
 TEST(waits, the_threads_overlap_within_the_window_and_the_delays_are_timed)
 {
     EXPECT_TRUE(eventually([] {

@@ -70,7 +70,8 @@ public:
 
         const u64 count = count_.load(relaxed);
         if (count != operations) {
-            current_monitor().report(violation::lost_update, operations - count, operations,
+            current_monitor().report(violation::lost_update,
+                                     max(count, operations) - min(count, operations), operations,
                                      " increments left the counter at ", count);
         }
     }
@@ -128,7 +129,7 @@ private:
         doorway place(count_, opaque_);
         if (!place.pass(lock))
             return false;
-        const u64 overtakes = place.served_since() - min<u64>(place.served_since(), rivals_);
+        const u64 overtakes = max<u64>(place.served_since(), rivals_) - rivals_;
         op.self.overtaken.record(overtakes);
         if (overtakes != 0 && !opaque_ && claims_fifo<Lock>)
             report(violation::out_of_order, "contender ", op.self.id, " was overtaken ", overtakes,
