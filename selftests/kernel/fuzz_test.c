@@ -59,15 +59,18 @@ static bool is_documented(const struct command *command, int err)
 	return found;
 }
 
-static bool leaks_address(const union argument *sent, const void *back, size_t size)
+/* Returns the first, or 0. The fields of a misplaced struct are aligned as @user is. */
+static __u64 leaked_address(const union argument *sent, const char *back, const void *user)
 {
-	const __u64 *words = back;
+	for (size_t at = (uintptr_t)user % 8; at + 8 <= PAGE; at += 8) {
+		__u64 before, after;
 
-	for (size_t i = 0; i < size / 8; i++) {
-		if (words[i] >> 48 == 0xffff && sent->words[i] >> 48 != 0xffff && words[i] != ~0ULL)
-			return true;
+		memcpy(&before, sent->bytes + at, 8);
+		memcpy(&after, back + at, 8);
+		if (after >> 48 == 0xffff && before >> 48 != 0xffff && after != ~0ULL)
+			return after;
 	}
-	return false;
+	return 0;
 }
 
 /* A message may quote the caller's bytes, so it is searched as text, and then wiped. */
@@ -151,7 +154,7 @@ static void fuzz_once(struct __test_metadata *_metadata, struct fuzzer *it)
 
 	ASSERT_TRUE(is_documented(command, err)) TH_LOG("command %#lx: %s", number, strerror(err));
 	ASSERT_FALSE(message_has_address(command->number, (void *)it->pages));
-	ASSERT_FALSE(leaks_address(&arg, it->pages, PAGE)) TH_LOG("command %#lx", number);
+	ASSERT_EQ(0, leaked_address(&arg, it->pages, user)) TH_LOG("command %#lx", number);
 	/* Few subjects have a metric. */
 	it->succeeded[command - commands] +=
 		!err || (command->number == LOCKLAB_IOC_RUN_METRIC && err == ENOENT);
@@ -202,11 +205,21 @@ TEST_F_TIMEOUT(device, random_calls_get_documented_answers, 86400)
 
 TEST(the_fuzzer_knows_a_kernel_address_and_a_wrong_errno)
 {
-	const __u64 address = 0xffff888004a1c000ULL, all_ones = ~0ULL;
+	const __u64 address = 0xffff888004a1c000ULL, count = 0xffff;
 	static const union argument sent;
+	static union argument back;
 
-	EXPECT_TRUE(leaks_address(&sent, &address, sizeof(address)));
-	EXPECT_FALSE(leaks_address(&sent, &all_ones, sizeof(all_ones)));
+	for (int at = 0; at < 8; at++) {
+		char *user = back.bytes + at;
+
+		memset(&back, 0, sizeof(back));
+		memcpy(user, &address, 8);
+		EXPECT_EQ(address, leaked_address(&sent, back.bytes, user));
+		memcpy(user, &count, 8);
+		EXPECT_EQ(0, leaked_address(&sent, back.bytes, user));
+		memset(user, 0xff, 8);
+		EXPECT_EQ(0, leaked_address(&sent, back.bytes, user));
+	}
 	EXPECT_FALSE(is_documented(commands, ENOENT));
 }
 
