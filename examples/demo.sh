@@ -46,7 +46,9 @@ kernel() {
 	show "Stacks" locklab bench stack_locked stack_tagged stack_hazard stack_elimination \
 		--irq softirq,hardirq --repeat 1 -o "$saved/stacks.json"
 	show "The request queue" locklab queue --threads 4 --requests 20000 -o "$saved/queue.json"
-	show_caught "A broken lock" locklab bench -o "$saved/broken.json" broken_naive
+	# This fault shows even where a busy host runs the vCPUs by turns, which hides a race.
+	show_caught "A lock that leaves interrupts on" locklab bench --irq hardirq --watchdog 100ms \
+		--repeat 1 -o "$saved/broken.json" broken_irq_unsafe
 }
 
 report() {

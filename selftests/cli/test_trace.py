@@ -51,9 +51,13 @@ def test_each_requests_events_are_in_order_and_in_context_for_trace_cmd_too(gues
 
 
 def test_a_full_buffer_is_told(guest):
-    done = guest.run("locklab trace --buffer 1 -- bench xchg --duration 500ms --repeat 1")
-    assert done.returncode == 0
-    assert re.search(r"events, [1-9]\d* lost", done.stdout)
+    """How soon it fills depends on the guest's speed."""
+    for length in ("500ms", "2s", "8s"):
+        done = guest.run(f"locklab trace --buffer 1 -- bench xchg --duration {length} --repeat 1")
+        assert done.returncode == 0
+        if lost := re.search(r"events, [1-9]\d* lost", done.stdout):
+            break
+    assert lost, done.stdout
 
 
 def test_the_commands_exit_code_is_kept(guest):
