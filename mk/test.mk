@@ -75,7 +75,11 @@ build/guests/%/locklab.ko: build/kernel/%/locklab.ko \
 	$(Q)$(MAKE) module-$*
 	$(Q)touch $@
 
-tests: cli selftests $(guest_kernels:%=module-%) $(LOCKLAB_KERNELS:%=guest-modules-%) \
+# What an earlier locklab compiled is of no more use.
+build/test-cache: build/locklab
+	$(Q)rm -rf $@ && mkdir $@
+
+tests: cli build/test-cache selftests $(guest_kernels:%=module-%) $(LOCKLAB_KERNELS:%=guest-modules-%) \
 	$(if $(filter arm64,$(LOCKLAB_KERNELS)),cli-arm64 selftests-arm64) \
 	$(foreach flavour,plain model tsan asan,build/$(flavour)/unit_tests)
 

@@ -7,7 +7,7 @@ import subprocess
 
 import pytest
 
-from support import VM
+from support import ROOT, VM
 
 
 def pytest_collection_modifyitems(items):
@@ -44,7 +44,8 @@ def guest(request, tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def own_cache(tmp_path_factory):
+def own_cache():
+    """What a test compiles stays out of the user's cache, and is kept until locklab is rebuilt."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("XDG_CACHE_HOME", str(ROOT / "build/test-cache"))
         yield

@@ -4,6 +4,8 @@
 import json
 import re
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 
@@ -63,26 +65,35 @@ def mutants_of(source):
                                                             *lines[number + 1:]])
 
 
-@pytest.mark.usefixtures("own_cache")
-def test_no_mutant_that_torture_catches_is_ok(tmp_path):
-    counts, missed, uncompiled = Counter(), [], []
+def write_mutants(directory):
     for name, lock in OUR_LOCKS.items():
-        for kind, line, source in mutants_of((CORE / name).read_text()):
-            header = tmp_path / "mutant.hpp"
+        for number, (kind, line, source) in enumerate(mutants_of((CORE / name).read_text())):
+            header = directory / f"{Path(name).stem}_{number}.hpp"
             header.write_text(f"{NARROWING}{source}\nusing mutant = locklab::{lock};\n"
                               "LOCKLAB_LOCK(mutant);\n")
-            checked = run(LOCKLAB, "check", header, "--json")
-            if checked.returncode == 2:
-                uncompiled.append((name, line, checked.stderr))
-                continue
-            [result] = json.loads(checked.stdout)["results"]
-            counts[kind, result["verdict"]] += 1
-            if result["verdict"] == "ok":
-                print(f"{name}: {kind}: {line}")
-                tortured = run(LOCKLAB, "torture", header, "--duration", "2s")
-                assert tortured.returncode in (0, 1), tortured.stderr
-                if line != DEPENDS_ON_AN_ADDRESS:
-                    missed += [(name, line, tortured.stdout)] * tortured.returncode
+            yield header, name, kind, line
+
+
+@pytest.mark.usefixtures("own_cache")
+def test_no_mutant_that_torture_catches_is_ok(tmp_path):
+    """The checks go two at a time, and each torture then has the machine to itself."""
+    mutants = list(write_mutants(tmp_path))
+    with ThreadPoolExecutor(2) as pool:
+        checks = list(pool.map(lambda each: run(LOCKLAB, "check", each[0], "--json"), mutants))
+
+    counts, missed, uncompiled = Counter(), [], []
+    for (header, name, kind, line), checked in zip(mutants, checks):
+        if checked.returncode == 2:
+            uncompiled.append((name, line, checked.stderr))
+            continue
+        [result] = json.loads(checked.stdout)["results"]
+        counts[kind, result["verdict"]] += 1
+        if result["verdict"] == "ok":
+            print(f"{name}: {kind}: {line}")
+            tortured = run(LOCKLAB, "torture", header, "--duration", "2s")
+            assert tortured.returncode in (0, 1), tortured.stderr
+            if line != DEPENDS_ON_AN_ADDRESS:
+                missed += [(name, line, tortured.stdout)] * tortured.returncode
 
     print(*sorted(counts.items()), sep="\n")
     print("did not compile:", *[each[:2] for each in uncompiled], sep="\n")

@@ -18,8 +18,7 @@ pytestmark = pytest.mark.usefixtures("own_cache")
 
 def cases_in(name, *flags):
     found = re.findall(r"^/\* (\w+).*\*/\nvoid \*?(\w+)\(", (PROGRAMS / name).read_text(), re.M)
-    return [pytest.param([PROGRAMS / name, f"-DCASE={case}", *flags], case, kind, id=case)
-            for kind, case in found]
+    return [pytest.param([PROGRAMS / name, *flags], case, kind, id=case) for kind, case in found]
 
 
 def check_text(directory, name, text, *flags, status=0):
@@ -29,7 +28,11 @@ def check_text(directory, name, text, *flags, status=0):
 
 @pytest.mark.parametrize("words, case, kind", [
     *cases_in("pthreads.c"), *cases_in("standard.cpp"), *cases_in("kernel.c", "--linux")])
-def test_a_program_is_ok_and_its_fault_is_found_at_its_line(words, case, kind):
+def test_a_program_is_ok_and_its_fault_is_found_at_its_line(monkeypatch, words, case, kind):
+    if words[0].suffix == ".c":
+        words = [*words, f"-DCASE={case}"]
+    else:
+        monkeypatch.setenv("CASE", case)
     assert check(*words)[0]["verdict"] == "ok"
     [wrong] = check(*words, "-DBUG", status=1)
     assert wrong["kind"] == kind

@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
 //
-// Small programs on the C++ library, chosen and marked as in pthreads.c.
+// Small programs on the C++ library, marked as in pthreads.c. This file takes seconds to compile,
+// so CASE is taken from the environment.
 #include <atomic>
 #include <cassert>
 #include <chrono>
 #include <condition_variable>
+#include <cstdlib>
 #include <future>
 #include <iostream>
 #include <list>
@@ -13,6 +15,7 @@
 #include <mutex>
 #include <shared_mutex>
 #include <string>
+#include <string_view>
 #include <thread>
 #include <unordered_map>
 #include <vector>
@@ -222,5 +225,12 @@ void at_exit()
 
 int main()
 {
-    CASE();
+#define NAMED(name) std::pair<std::string_view, void (*)()>(#name, name)
+    for (const auto &[name, program] :
+         {NAMED(store_buffering), NAMED(wait_and_notify), NAMED(through_a_reference),
+          NAMED(condition), NAMED(timed), NAMED(shared_owner), NAMED(once), NAMED(detached),
+          NAMED(future), NAMED(containers), NAMED(both_locks), NAMED(at_exit)}) {
+        if (name == std::getenv("CASE"))
+            program();
+    }
 }
