@@ -67,7 +67,7 @@ def test_a_lock_that_crashes_or_loops_in_a_bench_is_reported(tmp_path):
         struct crashes { bool lock() { __builtin_trap(); } void unlock() {} };
         struct loops { bool lock() { for (;;) asm volatile(""); } void unlock() {} };
         LOCKLAB_LOCK(crashes); LOCKLAB_LOCK(loops);""")
-    measured = results(run(LOCKLAB, "bench", header, "xchg", "--watchdog", "10ms", *NATIVELY), 1)
+    measured = results(run(LOCKLAB, "bench", header, "xchg", *NATIVELY), 1)
     assert [[found["kind"] for found in each["findings"]] for each in measured] == [
         ["crash"], ["endless_loop"], []]
 

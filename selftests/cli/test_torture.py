@@ -92,7 +92,7 @@ def test_the_kernel_measures_contention_and_warns(guest):
 
 
 def test_a_failure_gives_its_seed_and_commands_that_repeat_it():
-    first = document(locklab("torture xchg mcs broken_stuck --on native --watchdog 50ms --json"), 1)
+    first = document(locklab("torture xchg mcs broken_stuck --on native --json"), 1)
     assert first["failure"]["findings"][0]["kind"] == "stuck"
     assert f"--seed {first['seed']}" in first["repeat"]
     assert "--cpus " in first["failure"]["command"]
