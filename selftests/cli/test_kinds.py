@@ -69,15 +69,16 @@ def test_a_timed_lock_is_driven_by_bench(words):
 
 
 @pytest.mark.parametrize("words, kinds", [
-    ([CASES / "wrong/rw_undo_bug.hpp"], {"stuck"}),
+    ([CASES / "wrong/rw_undo_bug.hpp"], {"stuck", "torn_read"}),
     ([CASES / "wrong/ticket_bad_try.hpp"], {"stuck", "two_holders", "lost_update"}),
     ([*of_class("versioned"), "-DBUG"], {"torn_read"}),
     ([*of_class("bounded_queue"), "-DBUG"], {"out_of_order"}),
 ], ids=["readers", "try_lock", "sequence", "queue"])
 def test_torture_drives_each_kind(words, kinds):
+    """One fault has several symptoms: a count of readers that underflows also admits a writer."""
     result = document(run(LOCKLAB, "torture", *words, "--duration", "2min", "--watchdog", "300ms",
                           "--seed", "1", "--json"), 1)
-    assert any(kind in str(result["failure"]) for kind in kinds)
+    assert kinds & {each["kind"] for each in result["failure"]["findings"]}
 
 
 def test_random_executions_keep_each_thread_to_its_role_in_a_given_client(tmp_path):
