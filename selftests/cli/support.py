@@ -15,6 +15,8 @@ from pathlib import Path
 
 import pytest
 
+import pins
+
 ROOT = Path(__file__).resolve().parents[2]
 LOCKLAB = ROOT / "build/locklab"
 VM = ROOT / "scripts/vm"
@@ -68,7 +70,10 @@ def widest(text):
 
 def document(done, status=0):
     assert done.returncode == status, done.stdout + done.stderr
-    return json.loads(done.stdout)
+    whole = json.loads(done.stdout)
+    if whole.get("command") == "check":
+        pins.hold_for_this_test(whole["results"])
+    return whole
 
 
 def results(done, status=0):
