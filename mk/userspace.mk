@@ -44,7 +44,7 @@ build/fuzz/%: CXX := clang++
 # compiled as one bundle. Names in their unnamed namespaces must therefore differ.
 in_userspace = $(sort $(wildcard $(addprefix userspace/,$(1))))
 bundle_base := $(call in_userspace,text/*.cpp process/*.cpp device/*.cpp platforms/native/*.cpp plugins/on_platform/*.cpp)
-bundle_checker := $(call in_userspace,platforms/*.cpp $(addprefix platforms/model/,*.cpp library/*.cpp linux/*.cpp random/*.cpp))
+bundle_checker := $(call in_userspace,platforms/*.cpp $(addprefix checker/,*.cpp */*.cpp */*/*.cpp))
 bundle_printing := $(call in_userspace,commands/*.cpp commands/*/command.cpp commands/*/render.cpp commands/bench/answer.cpp \
 	$(addprefix results/,csv.cpp figures.cpp json.cpp) $(addprefix cli/,advice.cpp common.cpp output.cpp terminal.cpp))
 bundle_files := $(filter-out $(bundle_printing),$(call in_userspace,results/*.cpp \

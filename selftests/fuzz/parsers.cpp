@@ -4,8 +4,8 @@
 #include <algorithm>
 #include <cstdlib>
 
+#include "checker/clients/scripts.hpp"
 #include "harness/settings.hpp"
-#include "platforms/model/script.hpp"
 #include "sweep/points.hpp"
 
 namespace {

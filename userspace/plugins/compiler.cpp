@@ -45,7 +45,7 @@ bool is_clang()
 }
 
 // -fsanitize=thread makes the compiler tell of each access. Its library is not linked: see
-// platforms/model/library/hooks.cpp. A library that saw it defined would annotate itself. With its
+// checker/runtime/hooks.cpp. A library that saw it defined would annotate itself. With its
 // assertions, libstdc++ has all of std::string in its headers.
 words flags_for(product wanted, bool has_methods, const fs::path &plugins)
 {

@@ -5,7 +5,7 @@
 
 #include <optional>
 
-#include "platforms/model/check.hpp"
+#include "checker/check.hpp"
 #include "plugins/user_lock.hpp"
 
 namespace locklab {

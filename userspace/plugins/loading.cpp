@@ -6,7 +6,7 @@
 
 #include <deque>
 
-#include "platforms/model/program.hpp"
+#include "checker/posix/program.hpp"
 #include "plugins/host.hpp"
 #include "plugins/imports.hpp"
 #include "plugins/include/locklab/c_lock.h"

@@ -8,7 +8,7 @@
 // takes pointers to the lock and its node, and refers to all that the clients call.
 #pragma once
 
-#include "platforms/model/result.hpp"
+#include "checker/result.hpp"
 #include "plugins/user_lock.hpp"
 #include "process/debug_info.hpp"
 

@@ -147,8 +147,9 @@ bool is_standard_source(const std::string &file)
 
 bool is_checkers_source(const std::string &file)
 {
-    return file.find("userspace/platforms/model/") != std::string::npos ||
-           file.find("userspace/plugins/") != std::string::npos;
+    const auto has = [&](const char *part) { return file.find(part) != std::string::npos; };
+    return has("userspace/checker/") || has("userspace/platforms/model/") ||
+           has("userspace/plugins/");
 }
 
 std::vector<debug_info::symbol> debug_info::symbols() const

@@ -3,11 +3,11 @@
 // The detectors that no broken subject and no user's lock reaches, each with its control.
 #include <gmock/gmock.h>
 
+#include "checker/check.hpp"
 #include "kinds/container/client.hpp"
 #include "kinds/lock/families.hpp"
 #include "kinds/lock/scripted_pacer.hpp"
 #include "kinds/lock/subject.hpp"
-#include "platforms/model/check.hpp"
 #include "sleeping/condition.hpp"
 #include "structures/queue_locked.hpp"
 #include "structures/stack_hazard.hpp"

@@ -4,8 +4,8 @@
 #include <fmt/format.h>
 #include <gtest/gtest.h>
 
-#include "platforms/model/explorer.hpp"
-#include "platforms/model/random/sampler.hpp"
+#include "checker/explore/explorer.hpp"
+#include "checker/sample/random_scheduler.hpp"
 #include "text/words.hpp"
 
 namespace locklab::litmus {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "platforms/model/linearizability.hpp"
+#include "checker/clients/linearizability.hpp"
 
 #include <atomic>
 

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <algorithm>
 
+#include "checker/bounds.hpp"
 #include "cli/common.hpp"
 #include "cli/output.hpp"
 #include "commands/check/render.hpp"
-#include "platforms/model/bounds.hpp"
 #include "platforms/native/runner.hpp"
 #include "plugins/isolated_check.hpp"
 #include "process/affinity.hpp"

@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "platforms/model/bounds.hpp"
+#include "checker/bounds.hpp"
 #include "results/figures.hpp"
 #include "results/json.hpp"
 #include "text/file_line.hpp"

@@ -3,7 +3,7 @@
 // What `locklab check` prints.
 #pragma once
 
-#include "platforms/model/result.hpp"
+#include "checker/result.hpp"
 #include "sweep/environment.hpp"
 
 namespace locklab {

@@ -5,8 +5,8 @@
 
 #include <optional>
 
+#include "checker/result.hpp"
 #include "commands/explain/lesson.hpp"
-#include "platforms/model/result.hpp"
 #include "sweep/progress.hpp"
 
 namespace locklab {

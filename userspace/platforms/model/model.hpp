@@ -42,7 +42,7 @@ enum class form : u8 {
     hidden,  // the checker's own
 };
 
-// What the Linux kernel's memory model knows of an operation, beyond an order: see linux/lkmm.hpp.
+// What the Linux kernel's memory model knows of an operation, beyond an order.
 enum class barrier : u8 {
     none,
     wmb,
@@ -54,7 +54,7 @@ enum class barrier : u8 {
     no_return, // an update such as atomic_inc()
     lock,
     unlock,
-    gate, // a thread's start or end, as it or its parent sees it
+    sync_point, // a thread's start or end, as it or its parent sees it
 };
 
 inline constexpr u32 tag_shift = 48;
@@ -165,11 +165,11 @@ protected:
 
 struct client_family {
     span<const char *const> actions;
-    span<const char *const> scripts; // see script.hpp; the smallest first
+    span<const char *const> scripts; // see checker/clients/scripts.hpp; the smallest first
     u32 least_threads;               // that it is checked with, whatever was asked for
     bool for_handlers;
     u32 longest_mix; // the most actions that a random execution may have, of any kinds
-    bool is_program; // see program.hpp
+    bool is_program; // see checker/posix/program.hpp
     client *(*make)(u32 threads, u32 contenders);
     u32 left_out = 0; // a bit for each action that this subject lacks
 

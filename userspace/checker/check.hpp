@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-2.0-only
+//
+// Checks one subject: each of its clients in turn, then random executions, and then, if asked,
+// each weaker order.
+#pragma once
+
+#include <chrono>
+#include <functional>
+
+#include "checker/result.hpp"
+#include "platforms/model/model.hpp"
+#include "process/debug_info.hpp"
+
+namespace locklab {
+
+struct check_plan {
+    std::optional<unsigned> threads;  // or else two, and more while time allows
+    std::vector<std::string> clients; // in place of the subject's own
+    bool weaken = false;
+    std::chrono::nanoseconds budget = std::chrono::minutes(1); // for each pass over the clients
+    std::uint64_t seed = 0;
+    unsigned jobs = 1;
+};
+
+struct checked_here {
+    check_result result;
+    std::vector<source_line>
+        reached; // by an atomic operation that ran, or by a call that led to one
+};
+
+// In this process, which the subject may corrupt. `alive` is called now and then.
+checked_here check_here(const model::checkable &subject, const check_plan &plan,
+                        const std::function<void()> &alive);
+
+} // namespace locklab

@@ -1,0 +1,81 @@
+// SPDX-License-Identifier: GPL-2.0-only
+//
+// What the exhaustive scheduler knows of a task, beyond what the runtime does.
+#pragma once
+
+#include <vector>
+
+#include "checker/memory/shadow.hpp"
+#include "checker/runtime/task.hpp"
+#include "harness/random.hpp"
+
+namespace locklab::model {
+
+// Why a task is status::held.
+enum class hold : u8 {
+    for_event,    // it has one for the graph
+    spinloop,     // it has run ahead for as long as it is followed: see spinloops.hpp
+    loop_bound,   // it has tried too often, changing memory each time
+    confirmation, // it would retry a compare-exchange: see reductions/confirmation.hpp
+};
+
+inline constexpr u8 no_task = 0xff;
+
+// The next event of a task, before it has a place in the graph.
+struct request {
+    event wanted;
+    cell whole; // the bytes of its location
+    shadow::word *word = nullptr;
+    atomic_unit *unit = nullptr;
+
+    // See reductions/symmetry.hpp.
+    bool is_pivot = false;
+    u8 predecessor = no_task; // whose pivot it must follow
+
+    u64 initial() const { return peek(whole) << 8 * offset_in_word(whole.address); }
+};
+
+// The write of a read-modify-write that changes nothing, which a void try never makes.
+struct deferred_write {
+    event_id read = no_event;
+    memory_order order = relaxed;
+    atomic_unit *unit = nullptr;
+};
+
+// What a checkpoint copies.
+struct explored_state {
+    hold held = hold::for_event;
+    bool has_release_fence = false;
+    u16 pivot = 0;           // how many of its events end with its pivot
+    request *asks = nullptr; // on its stack
+    deferred_write deferred;
+
+    // A digest of all that it has read, which decides all that it does.
+    u64 history = 0;
+    void learn(u64 value) { history = mix(history + value + 1); }
+
+    // Its last operation, if a load; or that and the one after.
+    struct {
+        event_id load = no_event;
+        u64 path = 0; // of the compare-exchange, once that has failed
+        u64 found = 0;
+    } confirming;
+
+    // The repeated operations that it has done without an event, and where the first was.
+    struct {
+        u32 length = 0;
+        u32 limit = 0;
+        u64 path = 0;
+        u64 history = 0;
+    } ahead;
+};
+
+struct explored_task : explored_state {
+    task *it = nullptr;
+    std::vector<event_id> events;
+
+    bool is_held(hold why) const { return it->state == status::held && held == why; }
+    bool has_event() const { return is_held(hold::for_event) || it->can_pass(); }
+};
+
+} // namespace locklab::model

@@ -1,0 +1,136 @@
+// SPDX-License-Identifier: GPL-2.0-only
+//
+// How an execution under the exhaustive scheduler begins and ends, and its choices and waits.
+#include "checker/explore/graph_scheduler.hpp"
+
+#include "checker/report/arrangement.hpp"
+#include "checker/report/blame.hpp"
+#include "checker/runtime/accesses.hpp"
+
+namespace locklab::model {
+
+graph_scheduler::graph_scheduler(execution &run, exploring_style style)
+    : scheduler(run, /*checks_steps=*/true), following(run), style_(style),
+      confirmations_(style.reduces ? std::make_unique<confirmation_loops>() : nullptr)
+{}
+
+bool graph_scheduler::begin()
+{
+    following.clear();
+    loops_.clear();
+    first_note_on_a_hang_ = no_step;
+    run_.set_up();
+    if (run_.failed())
+        return false;
+    const bool symmetric = style_.reduces && symmetry_.find(run_);
+    run_.start_tasks(*this);
+    for (task &each : run_.tasks) {
+        if (!run_.failed())
+            run_.resume(each);
+    }
+    return symmetric;
+}
+
+// A task that still has an event is held back for symmetry.
+void graph_scheduler::conclude(tally &counts)
+{
+    const bool is_blocked = std::ranges::count(run_.tasks, status::blocked, &task::state) != 0 ||
+                            following.any_held(hold::confirmation);
+    const bool has_ended = run_.has_ended();
+    counts.executions += has_ended && !is_blocked ? 1 : 0;
+    counts.cut_short += following.any_held(hold::loop_bound) ? 1 : 0;
+    if (is_blocked || following.any_held(hold::for_event))
+        return;
+    if (has_ended) {
+        following.past.save(following.tasks[0], after_every_event);
+        run_.audit();
+    } else if (const liveness found = fair_.take_over(); found != liveness::goes_on) {
+        run_.hand_over(*this);
+        first_note_on_a_hang_ = static_cast<u32>(following.steps.size());
+        blame_hang(run_, found == liveness::hangs);
+    }
+}
+
+bool graph_scheduler::drops_a_reduction()
+{
+    if (confirmations_ == nullptr || !confirmations_->skipped_too_much())
+        return false;
+    confirmations_.reset();
+    return true;
+}
+
+std::vector<step> graph_scheduler::steps_to_show() const
+{
+    if (following.steps.empty())
+        return {};
+    events_by_thread consumed;
+    for (const explored_task &each : following.tasks)
+        consumed[each.it->id] = each.events;
+    return arranged(following.events(), consumed, following.steps,
+                    run_.failed().value_or(failure{}).steps, first_note_on_a_hang_);
+}
+
+bool graph_scheduler::is_within_bounds(const task &self, choice what) const
+{
+    const subject_under_check &subject = run_.subject;
+    switch (what) {
+    case choice::interrupt:
+        return explored(self).ahead.length == 0;
+    case choice::spurious_wake_up:
+        return (subject.family.is_program ? subject.known.children.size() : run_.tasks.size()) <=
+               most_threads_woken_spuriously;
+    case choice::time_out:
+    case choice::late_wake_up:
+        return self.clock.time_outs < most_time_outs;
+    case choice::spurious_failure:
+        break;
+    }
+    return true;
+}
+
+bool graph_scheduler::choose(task &self, choice what)
+{
+    if (!is_within_bounds(self, what))
+        return false;
+    finish_volatile(self);
+    following.write_deferred(explored(self));
+    request toss;
+    return following.take_part(explored(self), toss).value != 0;
+}
+
+bool graph_scheduler::watches_each_try(const task &self) const
+{
+    return explored(self).ahead.length == 0;
+}
+
+void graph_scheduler::after_try(task &self, const failed_try &it, await_loop &loop)
+{
+    loops_.after_try(explored(self), it, loop);
+}
+
+// The execution in which it times out is explored too.
+bool graph_scheduler::wait_for_a_while(task &self, bool (*ready)(task &))
+{
+    if (!ready(self))
+        run_.stop(status::blocked);
+    return true;
+}
+
+void graph_scheduler::synchronise(task &self, const undoable<sync_point> *awaited)
+{
+    after_action(self);
+    self.awaited = awaited;
+    request next{{.what = event::kind::fence, .as = barrier::sync_point}};
+    following.take_part(explored(self), next);
+    self.awaited = nullptr;
+    if (awaited != nullptr)
+        explored(self).learn(max(self.clock.time, (*awaited)->clock).count);
+}
+
+void graph_scheduler::after_action(task &self)
+{
+    loops_.end_run_ahead(explored(self));
+    following.write_deferred(explored(self));
+}
+
+} // namespace locklab::model

@@ -1,0 +1,190 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "checker/explore/replay.hpp"
+
+#include <fmt/core.h>
+
+#include "checker/runtime/objects.hpp"
+#include "checker/runtime/recording.hpp"
+
+namespace locklab::model {
+namespace {
+
+constexpr const char *not_deterministic =
+    "the subject did something else when it was given the same values again; "
+    "does it use a random number or a real clock?";
+
+bool same_request(const event &a, const event &b)
+{
+    return a.what == b.what && a.bits == b.bits &&
+           (a.what != event::kind::write || a.value == b.value);
+}
+
+} // namespace
+
+replay::replay(execution &its_run)
+    : run(its_run), tasks(storage_.data(), run.tasks.size()),
+      order(run.subject.rules.order_accesses(
+          run.memory.changes, [this](u64 pointer) { return object_around(run, pointer); }))
+{
+    for (task &each : run.tasks)
+        tasks[each.id].it = &each;
+}
+
+// The journal points into `order`.
+replay::~replay()
+{
+    run.memory.clear();
+}
+
+void replay::clear()
+{
+    past.clear();
+    steps.clear();
+    for (explored_task &each : tasks) {
+        static_cast<explored_state &>(each) = {};
+        each.events.clear();
+        each.learn(each.it->id);
+    }
+}
+
+void replay::follow(const graph &events, event_id unchanged)
+{
+    graph_ = &events;
+    past.rewind(unchanged);
+    pending_.clear();
+    for (event_id id = 0; id < events.size(); ++id) {
+        if (!is_consumed(events[id].thread, events[id].index + 1U))
+            pending_.push_back(id);
+    }
+
+    const auto can_be_next = [&](event_id id) {
+        const event &it = events[id];
+        return is_consumed(it.thread, it.index) && is_consumed(it.after_thread, it.after_count) &&
+               (it.reads_from == no_event ||
+                is_consumed(events[it.reads_from].thread, events[it.reads_from].index + 1U));
+    };
+    while (!pending_.empty() && !run.failed()) {
+        const auto next = std::ranges::find_if(pending_, can_be_next);
+        if (explored_task &its = tasks[events[*next].thread]; its.has_event())
+            answer(its, *next);
+        else
+            run.fail_with({failure::cause::limit, "", not_deterministic});
+        pending_.erase(next);
+    }
+}
+
+// Nothing may come between the two halves of a read-modify-write.
+explored_task *replay::next_to_ask()
+{
+    explored_task *first = nullptr;
+    for (explored_task &each : tasks) {
+        if (!each.has_event())
+            continue;
+        if (each.asks->wanted.exclusive)
+            return &each;
+        const u8 predecessor = each.asks->predecessor;
+        if (first == nullptr && (predecessor == no_task || tasks[predecessor].pivot != 0))
+            first = &each;
+    }
+    return first;
+}
+
+const event &replay::located(explored_task &asking, graph &events)
+{
+    const request &asked = *asking.asks;
+    event &next = located_ = asked.wanted;
+    if (asked.predecessor != no_task) {
+        next.after_thread = asked.predecessor;
+        next.after_count = tasks[asked.predecessor].pivot;
+    }
+    if (const undoable<sync_point> *awaited = asking.it->awaited) {
+        next.after_thread = (*awaited)->task;
+        next.after_count = static_cast<u16>((*awaited)->count);
+    }
+    if (next.accesses() && !next.exclusive) {
+        const atomic_unit *unit = run.memory.words.unit_at(*asked.word, asked.whole);
+        next.location =
+            unit != nullptr && unit->now->live ? unit->now->location : graph::new_location;
+        next.initial = asked.initial();
+    }
+    events.locate(next);
+    if (next.before_here != no_event)
+        next.initial = events[next.before_here].initial;
+    return next;
+}
+
+void replay::answer(explored_task &asking, event_id id)
+{
+    ++spent.work;
+    past.save(asking, id);
+    asking.events.push_back(id);
+    run.resume(*asking.it);
+}
+
+// Such a task stays where it is in all that follows from this graph, and not because of a hang: the
+// graph in which it reads a newer value is explored too.
+bool replay::is_dead_end(const explored_task &stopped) const
+{
+    const status state = stopped.it->state;
+    if (stopped.is_held(hold::for_event) || state == status::suspended ||
+        state == status::finished || stopped.events.empty())
+        return false;
+    const event_id last =
+        stopped.is_held(hold::confirmation) ? stopped.confirming.load : stopped.events.back();
+    return events()[last].what == event::kind::read && events().is_stale_for_good(last);
+}
+
+bool replay::any_held(hold why) const
+{
+    return std::ranges::any_of(tasks, [&](const explored_task &each) { return each.is_held(why); });
+}
+
+const event &replay::take_part(explored_task &self, request &next)
+{
+    task &me = *self.it;
+    if (me.position == most_events_of_a_thread)
+        meet_limit(run, fmt::format("thread {} took more than {} atomic steps", me.id + 1,
+                                    most_events_of_a_thread));
+    next.wanted.thread = me.id;
+    self.asks = &next;
+    self.held = hold::for_event;
+    run.stop(me.awaited != nullptr ? status::suspended : status::held);
+
+    const event_id id = self.events.back();
+    const event &it = events()[id];
+    if (!same_request(it, next.wanted))
+        give_up(run, not_deterministic);
+    if (const u32 most = run.subject.rules.is.most_events; static_cast<u32>(id) >= most)
+        meet_limit(run, fmt::format("it took more than {} atomic steps", most));
+    ++me.position;
+    me.hb = lengthened(it.hb);
+    self.pivot = next.is_pivot ? static_cast<u16>(me.position) : self.pivot;
+    self.learn(it.value);
+    if (order != nullptr)
+        order->after_event(prefix_of(self));
+    if (!it.accesses() || it.exclusive)
+        return it;
+
+    next.unit = run.memory.words.unit_at(*next.word, next.whole);
+    if (next.unit == nullptr)
+        restart(run);
+    if (!next.unit->now->live)
+        next.unit->now.change(run.memory.changes) = {
+            .value = peek(next.whole), .location = it.location, .live = true};
+    if (next.unit->now->location != it.location)
+        give_up(run, not_deterministic);
+    return it;
+}
+
+void replay::write_deferred_now(explored_task &self)
+{
+    const deferred_write late = exchange(self.deferred, deferred_write{});
+    request next{events()[late.read].second_half(events()[late.read].value, late.order)};
+    const event &write = take_part(self, next);
+
+    const atomic_unit::state &was = *late.unit->now;
+    if (was.live && was.location == write.location && events().supersedes(write, was.latest))
+        late.unit->now.change(run.memory.changes).latest = self.events.back();
+}
+
+} // namespace locklab::model

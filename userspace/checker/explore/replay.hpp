@@ -1,0 +1,67 @@
+// SPDX-License-Identifier: GPL-2.0-only
+//
+// Moves an execution's tasks through a graph. Each stops before every event, and is resumed once
+// the graph has that event, and all of its causal prefix has been consumed.
+#pragma once
+
+#include "checker/explore/checkpoints.hpp"
+#include "checker/models/memory_model.hpp"
+#include "checker/runtime/execution.hpp"
+#include "checker/runtime/workers.hpp"
+
+namespace locklab::model {
+
+class replay : non_copyable {
+    std::array<explored_task, most_threads> storage_;
+
+public:
+    explicit replay(execution &its_run);
+    ~replay();
+
+    execution &run;
+    const std::span<explored_task> tasks;
+    const std::unique_ptr<access_order> order; // if the memory model has one
+    std::vector<step> steps;
+    checkpoints past{run.memory, steps};
+    tally spent;
+
+    // Before the tasks start.
+    void clear();
+
+    // For the explorer. The first `unchanged` events are as in the graph that was followed last.
+    void follow(const graph &events, event_id unchanged);
+    explored_task *next_to_ask();
+    const event &located(explored_task &asking, graph &events);
+    void answer(explored_task &asking, event_id id);
+    bool is_dead_end(const explored_task &stopped) const;
+    bool any_held(hold why) const;
+
+    // For the task that is running.
+    const event &take_part(explored_task &self, request &next);
+    void write_deferred(explored_task &self)
+    {
+        if (self.deferred.read != no_event)
+            write_deferred_now(self);
+    }
+    void stop(explored_task &self, hold why)
+    {
+        self.held = why;
+        run.stop(status::held);
+    }
+
+    const graph &events() const { return *graph_; }
+    thread_prefix prefix_of(const explored_task &self) const
+    {
+        return {*graph_, self.it->id, self.events};
+    }
+
+private:
+    bool is_consumed(u32 thread, u32 count) const { return run.tasks[thread].position >= count; }
+    void write_deferred_now(explored_task &self);
+
+    const graph *graph_ = nullptr;
+    event located_;
+    std::vector<event_id> pending_;
+};
+
+} // namespace locklab::model

@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "checker/report/verdict.hpp"
+
+#include "checker/report/blame.hpp"
+#include "checker/report/trace.hpp"
+
+namespace locklab::model {
+
+void run_safely(execution &run, const std::function<void()> &body)
+{
+    if (const trapped_at end = run_trapped(body, run.heartbeat()); end.signal != 0)
+        blame_signal(run, end);
+}
+
+bool has_failed_by(const execution &run, failure::cause why)
+{
+    return run.failed() && run.failed()->why == why;
+}
+
+void tell_ending(const execution &run, shared_out::ending how,
+                 const std::function<std::vector<step>()> &steps_to_show, exploration &result)
+{
+    using ending = shared_out::ending;
+    const std::optional<failure> &found = run.failed();
+    if (how == ending::done)
+        return;
+    result.outcome = verdict::incomplete;
+    if (how != ending::trouble) {
+        result.shortfall = how == ending::stopped ? shortfall::budget : shortfall::quota;
+        result.story = how == ending::stopped ? "the budget ran out" : "its share of time ran out";
+    } else if (!found) {
+        result.story = "a worker failed, and its task did not when it was run again";
+    } else {
+        result.kind = found->kind;
+        result.story = found->story;
+        if (found->why == failure::cause::refusal)
+            result.shortfall = shortfall::refused;
+        if (found->why == failure::cause::size)
+            result.shortfall = shortfall::size;
+        if (found->why == failure::cause::fault) {
+            result.outcome = verdict::violation;
+            result.trace = trace_of(run, steps_to_show(), found->steps);
+        }
+    }
+}
+
+} // namespace locklab::model

@@ -1,0 +1,192 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "checker/runtime/accesses.hpp"
+
+#include <fmt/core.h>
+
+#include "checker/runtime/current.hpp"
+
+namespace locklab::model {
+namespace {
+
+const task *owner_of_stack(execution &run, const void *address)
+{
+    if (run.memory.is_clients(address))
+        return nullptr;
+    const auto found =
+        std::ranges::find_if(run.tasks, [&](const task &each) { return each.body.owns(address); });
+    return found != run.tasks.end() ? &*found : nullptr;
+}
+
+void access_plainly(execution &run, step &&done)
+{
+    if (!run.in_charge().checks)
+        return;
+    notice_stack(run, done.target, /*atomic=*/false);
+    require_alive(run, done);
+    record(run, run.self(), done);
+}
+
+void before_marked_access(execution &run)
+{
+    task &self = run.self();
+    finish_volatile(self);
+    self.frame = __builtin_dwarf_cfa();
+    if (run.in_charge().checks)
+        run.in_charge().scheduling_point(self);
+    run.offer_interrupt();
+}
+
+// A loop that waits on an ordinary variable would never let its rival run, and so show the race.
+// After so many reads and nothing else, each is followed by a load, which makes it a wait.
+void notice_quiet_read(task &self)
+{
+    constexpr u32 most_quiet_reads = 1U << 12;
+    if (++self.quiet_reads <= most_quiet_reads)
+        return;
+    perform({verb::load, {self.wake_ups + 1, sizeof(u64), form::hidden}, relaxed});
+    self.quiet_reads = most_quiet_reads;
+}
+
+} // namespace
+
+void notice_stack(execution &run, cell target, bool atomic)
+{
+    const task *owner = owner_of_stack(run, target.address);
+    if (owner == nullptr || (!atomic && owner == &run.self()))
+        return;
+    bool is_news = !exchange(run.subject.known.shares_stacks, true);
+    if (shadow::word &in = run.memory.words.word_at(target.address);
+        owner != &run.self() && !exchange(in.is_shared, true))
+        is_news = is_news || in.had_own_volatile;
+    if (is_news)
+        restart(run);
+}
+
+void require_alive(execution &run, step &done)
+{
+    const task *owner =
+        run.subject.known.shares_stacks ? owner_of_stack(run, done.target.address) : nullptr;
+    if (owner == nullptr || owner == &run.self() ||
+        (owner->state != status::finished && done.target.address >= owner->frame))
+        return;
+    record(run, run.self(), done);
+    fail(run, "use_after_return",
+         fmt::format("thread {} uses a variable of thread {}, whose function has returned",
+                     run.self().id + 1, owner->id + 1));
+}
+
+// What the set-up writes to the client's own memory is never undone.
+void will_write(execution &run, cell target)
+{
+    if (run.stage() != phase::set_up ||
+        !(run.memory.is_clients(target.address) || run.self().body.owns(target.address)))
+        run.memory.words.will_write(target);
+}
+
+u64 read_plain(cell target, call_site site)
+{
+    execution &run = current();
+    before_marked_access(run);
+    const u64 value = peek(target);
+    access_plainly(run, {.what = verb::read, .target = target, .site = site, .found = value});
+    return value;
+}
+
+void write_plain(cell target, u64 value, call_site site)
+{
+    execution &run = current();
+    before_marked_access(run);
+    access_plainly(run, {.what = verb::write, .target = target, .site = site, .written = value});
+    run.self().done.own_changes += peek(target) != value ? 1 : 0;
+    will_write(run, target);
+    poke(target, value);
+}
+
+void construct(cell atomic, u64 value, call_site site)
+{
+    if (running_execution == nullptr)
+        return;
+    execution &run = current();
+    finish_volatile(run.self());
+    if (contains(run.memory.ignored, atomic.address))
+        return;
+    access_plainly(run,
+                   {.what = verb::construct, .target = atomic, .site = site, .written = value});
+    run.self().done.own_changes += run.self().body.owns(atomic.address) ? 0 : 1;
+    will_write(run, atomic);
+}
+
+void change_hands(verb reclaim_or_reuse, cell block, call_site site)
+{
+    execution &run = current();
+    finish_volatile(run.self());
+    access_plainly(run, {.what = reclaim_or_reuse, .target = block, .site = site});
+}
+
+void touch(verb read_or_write, cell bytes)
+{
+    if (running_execution == nullptr)
+        return;
+    execution &run = current();
+    task &self = run.self();
+    finish_volatile(self);
+    const bool on_stack = self.body.owns(bytes.address);
+    if ((on_stack && !run.subject.known.shares_stacks) ||
+        contains(run.memory.ignored, bytes.address) || bytes.size == 0)
+        return;
+
+    if (read_or_write == verb::read && run.stage() != phase::set_up)
+        notice_quiet_read(self);
+    if (run.in_charge().checks)
+        access_plainly(run, {.what = read_or_write, .target = bytes, .site = here(run)});
+    if (read_or_write == verb::write) {
+        self.done.own_changes += on_stack ? 0 : 1;
+        self.quiet_reads = 0;
+        will_write(run, bytes);
+    }
+}
+
+// One of its own stack, such as a delay loop's count, is ordinary until another task uses it.
+void touch_volatile(verb read_or_write, cell bytes)
+{
+    if (running_execution == nullptr)
+        return;
+    execution &run = current();
+    task &self = run.self();
+    finish_volatile(self);
+    shadow::word &in = run.memory.words.word_at(bytes.address);
+    const bool is_private = self.body.owns(bytes.address) && !in.is_shared;
+    in.had_own_volatile = in.had_own_volatile || is_private;
+    if (is_private || offset_in_word(bytes.address) + bytes.size > word_size) {
+        touch(read_or_write, bytes);
+        return;
+    }
+
+    bytes.shape = form::unknown;
+    const bool writes = read_or_write == verb::write;
+    const u64 found = writes ? 0 : perform({verb::load, bytes, relaxed}).found;
+    self.unfinished = {bytes, peek(bytes), here(run), writes};
+    if (writes)
+        run.subject.reached.note({verb::store, bytes}, self.body, __builtin_frame_address(0),
+                                 self.body.path_to(__builtin_frame_address(0)));
+    else if (found != self.unfinished.before)
+        run.memory.words.write(in, bytes, found);
+    else
+        self.unfinished = {};
+}
+
+void finish_volatile_now(task &self)
+{
+    const volatile_access last = exchange(self.unfinished, volatile_access{});
+    const u64 value = peek(last.target);
+    poke(last.target, last.before);
+    if (last.writes)
+        perform({.what = verb::store,
+                 .target = last.target,
+                 .order = relaxed,
+                 .site = last.site,
+                 .operand = value,
+                 .is_late = true});
+}
+
+} // namespace locklab::model

@@ -1,0 +1,85 @@
+// SPDX-License-Identifier: GPL-2.0-only
+//
+// A client's tasks, CPUs and memory, which a scheduler runs again and again.
+#pragma once
+
+#include <atomic>
+
+#include "checker/memory/address_space.hpp"
+#include "checker/runtime/extensions.hpp"
+#include "checker/runtime/failure.hpp"
+#include "checker/runtime/script.hpp"
+#include "checker/runtime/subject.hpp"
+#include "checker/runtime/task.hpp"
+
+namespace locklab::model {
+
+class scheduler;
+class solo_scheduler;
+
+enum class phase : u8 { set_up, concurrent, audit };
+
+class execution : non_copyable {
+    std::unique_ptr<task[]> storage_; // what the journal points into must come before `memory`
+
+public:
+    extensions state;
+    undoable<bool> has_exited; // the program has, whatever its tasks are doing
+    address_space memory;
+    subject_under_check &subject;
+    const script &plan;
+    const std::span<task> tasks;
+
+    execution(subject_under_check &subject, const script &plan);
+    ~execution();
+
+    // For a scheduler. The first three may leave a failure.
+    void set_up();
+    void resume(task &next);
+    void audit();
+    void start_tasks(scheduler &first); // from where the set-up ended
+    void hand_over(scheduler &next);
+    bool has_ended() const;
+    void fail_with(failure found) { failure_ = std::move(found); }
+    const std::optional<failure> &failed() const { return failure_; }
+
+    // For a trap: see trap.hpp. The last is the task that it has left, if any.
+    const std::atomic<unsigned long> &heartbeat() const { return beats_; }
+    void beat()
+    {
+        beats_.store(beats_.load(std::memory_order_relaxed) + 1, std::memory_order_relaxed);
+    }
+    task *abandon_task();
+
+    // For the task that is running.
+    task &self() { return *running_; }
+    scheduler &in_charge() { return *scheduler_; }
+    phase stage() const { return phase_; }
+    const cpu &cpu_at(u32 id) const { return cpus_[id]; }
+    void stop(status why);
+    void offer_interrupt();
+
+private:
+    bool lay_out();
+    void run_alone(phase stage, void (*body)(void *));
+    void run_task(task &self);
+    void act(u32 contender, const script::actions &actions);
+    void interrupt();
+
+    std::array<cpu, most_threads> cpus_; // each task has one to itself
+    std::unique_ptr<solo_scheduler> solo_;
+    scheduler *scheduler_ = nullptr;
+    phase phase_ = phase::set_up;
+    task *running_ = nullptr;
+    client *client_ = nullptr;
+    address_space::mark after_set_up_;
+    std::optional<failure> failure_;
+    std::atomic<unsigned long> beats_ = 0;
+};
+
+// See interchangeable(). It is empty if the set-up may know the blocks apart.
+struct private_blocks {
+    cell first;
+};
+
+} // namespace locklab::model

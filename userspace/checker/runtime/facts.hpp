@@ -1,0 +1,40 @@
+// SPDX-License-Identifier: GPL-2.0-only
+//
+// What the checker finds out about a subject by running it.
+//
+// Each fact changes how executions are explored, so it must hold from the first of them. The
+// execution that learns one is abandoned, and the exploration of its client restarts.
+#pragma once
+
+#include <unordered_map>
+#include <vector>
+
+#include "locklab/types.hpp"
+
+namespace locklab::model {
+
+struct loop_facts {
+    bool counts = false;   // a spin_until() whose failed tries keep changing its variables
+    bool is_short = false; // it has ended by itself within three iterations
+    u32 run_ahead = 0;     // its limit: see longest_run_ahead; 0 until it has been followed once
+};
+
+struct facts {
+    bool masks_itself = false;  // lock() has returned with interrupts masked by its own doing
+    bool shares_stacks = false; // a stack has an atomic, or something that another thread uses
+    bool asks_for_cpu = false;  // so threads can tell themselves apart
+
+    // A program's threads after the first, each as its parent's Nth.
+    using child = std::pair<u8, u8>;
+    std::vector<child> children;
+
+    std::unordered_map<u64, loop_facts> loops; // by the call stack of an operation in it
+
+    loop_facts loop(u64 path) const
+    {
+        const auto found = loops.find(path);
+        return found != loops.end() ? found->second : loop_facts{};
+    }
+};
+
+} // namespace locklab::model

@@ -1,0 +1,94 @@
+// SPDX-License-Identifier: GPL-2.0-only
+//
+// A task's creation and its end. Each is a sync_point, and what waits for it is not tried before.
+#include <fmt/core.h>
+
+#include "checker/runtime/accesses.hpp"
+#include "checker/runtime/caller.hpp"
+
+namespace locklab::model {
+namespace {
+
+void pass_sync_point(execution &run, const undoable<sync_point> *awaited)
+{
+    task &self = run.self();
+    self.frame = __builtin_dwarf_cfa();
+    finish_volatile(self);
+    self.repeats.clear();
+    run.in_charge().synchronise(self, awaited);
+    ++self.done.effects;
+}
+
+void announce(execution &run, undoable<sync_point> &own)
+{
+    const task &self = run.self();
+    pass_sync_point(run, nullptr);
+    own.change(run.memory.changes) = {self.id, self.position, self.hb, self.clock.time};
+}
+
+void await(execution &run, const undoable<sync_point> &other)
+{
+    task &self = run.self();
+    pass_sync_point(run, &other);
+    self.hb.join(other->hb);
+    self.clock.reach(other->clock);
+}
+
+} // namespace
+
+// A task's id must not depend on the schedule, so it goes by who started it, and as which.
+u32 caller::new_child() const
+{
+    task &self = run_.self();
+    if (!is_program() || run_.stage() == phase::set_up)
+        give_up("only main() and what it calls can start a thread");
+    std::vector<facts::child> &children = run_.subject.known.children;
+    const facts::child wanted{self.id, self.children++};
+    if (const auto found = std::ranges::find(children, wanted); found != children.end())
+        return static_cast<u32>(found - children.begin()) + 1;
+    if (children.size() + 1 == most_threads)
+        give_up(fmt::format("it starts more than {} threads", most_threads - 1));
+    children.push_back(wanted);
+    restart(run_);
+}
+
+void caller::start(u32 child) const
+{
+    announce(run_, run_.tasks[child].creation);
+}
+
+void caller::await_start() const
+{
+    await(run_, run_.self().creation);
+}
+
+bool caller::has_started(u64 id) const
+{
+    return id < run_.tasks.size() && run_.tasks[id].creation->count != 0;
+}
+
+void caller::join(u32 other) const
+{
+    run_.self().waiting.site = here();
+    await(run_, run_.tasks[other].end);
+}
+
+void caller::end_task() const
+{
+    announce(run_, run_.self().end);
+    ++run_.self().done.actions;
+    for (;;)
+        run_.stop(status::finished);
+}
+
+void caller::end_program() const
+{
+    change(run_.has_exited) = true;
+}
+
+bool caller::has_program_ended() const
+{
+    return *run_.has_exited;
+}
+
+} // namespace locklab::model

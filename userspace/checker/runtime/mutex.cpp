@@ -1,0 +1,57 @@
+// SPDX-License-Identifier: GPL-2.0-only
+//
+// The mutex and the condition variable that the C library and the kernel build theirs on.
+#include "checker/runtime/caller.hpp"
+#include "checker/runtime/futex.hpp"
+#include "checker/runtime/scheduler.hpp"
+
+namespace locklab::model {
+namespace {
+
+bool take_mutex(cell mutex, u32 id, barrier as)
+{
+    return !perform({.what = verb::compare_exchange,
+                     .target = mutex,
+                     .order = acquire,
+                     .operand = id + 1U,
+                     .as = as})
+                .failed;
+}
+
+} // namespace
+
+bool caller::try_lock(cell mutex, barrier as) const
+{
+    const bool taken = take_mutex(mutex, id(), as);
+    tell(taken ? "locks" : "fails to lock", mutex.address);
+    return taken;
+}
+
+void caller::lock(cell mutex, barrier as) const
+{
+    block_until([&] { return take_mutex(mutex, id(), as); });
+    tell("locks", mutex.address);
+}
+
+void caller::unlock(cell mutex, barrier as) const
+{
+    tell("unlocks", mutex.address);
+    const u64 holder = peek(mutex);
+    perform({.what = verb::store, .target = mutex, .order = release, .as = as});
+    if (holder != id() + 1U && run_.in_charge().checks)
+        fail("release_by_non_holder", "a thread unlocks a lock that it does not hold");
+}
+
+void caller::wait_on_condition(cell condition, cell mutex, nanoseconds deadline) const
+{
+    const call_site site = here();
+    const bool sleeps = !returns_early(run_, condition, deadline, site);
+    if (sleeps)
+        join_sleepers(run_, condition, site);
+    unlock(mutex);
+    if (sleeps)
+        stay_asleep(run_, condition, deadline, site);
+    lock(mutex);
+}
+
+} // namespace locklab::model

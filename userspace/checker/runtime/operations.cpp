@@ -1,0 +1,144 @@
+// SPDX-License-Identifier: GPL-2.0-only
+//
+// The way of an atomic operation, from the subject's code to the scheduler.
+#include "checker/runtime/operations.hpp"
+
+#include "checker/runtime/accesses.hpp"
+#include "checker/runtime/current.hpp"
+
+namespace locklab::model {
+namespace {
+
+// The compiler would warn, and quietly use seq_cst.
+void require_valid_order(execution &run, const operation &op)
+{
+    const memory_order loading = op.what == verb::load ? op.order : op.failure;
+    if (loading != without_release(loading) ||
+        (op.what == verb::store && (op.order == acquire || op.order == acq_rel))) {
+        note(run, "asks for an order that it cannot have", 0, op.site, op.target);
+        fail(run, "invalid_order", "a load cannot release, nor a store acquire");
+    }
+}
+
+void require_one_word(execution &run, const operation &op)
+{
+    if (offset_in_word(op.target.address) + op.target.size <= word_size)
+        return;
+    note(run, "is not aligned", 0, op.site, op.target);
+    give_up(run, "an atomic access lies across two words, which is not modelled");
+}
+
+step checked(execution &run, const operation &asked)
+{
+    task &self = run.self();
+    run.in_charge().scheduling_point(self);
+    run.offer_interrupt();
+    require_valid_order(run, asked);
+    require_one_word(run, asked);
+    operation op = asked;
+    if (run.subject.editor != nullptr)
+        run.subject.editor->edit(op);
+    if (op.is_spurious)
+        op.order = op.failure;
+
+    step done{.what = op.what, .target = op.target, .site = op.site, .order = op.order};
+    done.as = op.as;
+    done.position = self.position;
+    if (op.what == verb::fence) {
+        run.in_charge().fence(self, op, done);
+        record(run, self, done);
+        return done;
+    }
+
+    static_cast<void>(*static_cast<const volatile char *>(op.target.address)); // may crash
+    notice_stack(run, op.target, /*atomic=*/true);
+    shadow::word &in = run.memory.words.word_at(op.target.address);
+    run.in_charge().access(self, op, in, done);
+    require_alive(run, done);
+    record(run, self, done, &in);
+    return done;
+}
+
+// There may be no execution.
+step directly(execution *run, const operation &op)
+{
+    step done{.what = op.what, .found = peek(op.target)};
+    if (!decide(op, done))
+        return done;
+    if (run != nullptr)
+        will_write(*run, op.target);
+    poke(op.target, done.written);
+    return done;
+}
+
+// A failure that finds another value is one that the strong form has too.
+step weakly(execution &run, operation op)
+{
+    task &self = run.self();
+    if (!run.in_charge().may_be_latest(op.target, op.expected) ||
+        !choose_spurious(run, choice::spurious_failure))
+        return checked(run, op);
+
+    op.is_spurious = self.is_indivisible = true;
+    const step done = checked(run, op);
+    self.is_indivisible = false;
+    if (done.found != op.expected)
+        run.stop(status::blocked);
+    note(run, "that failure was spurious", 0, op.site);
+    return done;
+}
+
+repetition::verdict count_in(task &self, const operation &op, u64 identity, const step &done)
+{
+    if (done.failed && done.found == op.expected)
+        return {}; // it was spurious
+    if (done.stores() && (op.what == verb::store || done.written != done.found)) {
+        ++self.done.effects;
+        if (done.loads() && self.repeats.has_changed(op.target, done.found))
+            ++self.done.interferences;
+        return self.repeats.record_effect(identity);
+    }
+    const repetition::verdict seen =
+        self.repeats.record(identity, op, done.found, self.done.operations);
+    self.done.interferences += seen.found_changed ? 1 : 0;
+    self.done.new_operations += seen.is_new ? 1 : 0;
+    return seen;
+}
+
+} // namespace
+
+// Whenever the task is stopped in here, another scheduler may be in charge when it goes on.
+outcome perform(const operation &asked)
+{
+    if (running_execution == nullptr || contains(current().memory.ignored, asked.target.address)) {
+        const step done = directly(running_execution, asked);
+        return {done.found, done.failed};
+    }
+
+    execution &run = current();
+    task &self = run.self();
+    finish_volatile(self);
+    self.quiet_reads = 0;
+    self.frame = __builtin_dwarf_cfa();
+    ++self.done.operations;
+    const u64 path = self.body.path_to(__builtin_frame_address(0));
+    const origin from{path, repetition::identity_of(asked, path)};
+    if (const std::optional<u64> found = run.in_charge().before_operation(self, asked, from))
+        return {*found, *found != asked.expected};
+    if (!run.in_charge().checks)
+        run.in_charge().scheduling_point(self);
+
+    if (!asked.is_late)
+        run.subject.reached.note(asked, self.body, __builtin_frame_address(0), path);
+    operation atomic = asked;
+    if (atomic.site.line == 0)
+        atomic.site = site_above(self.body, __builtin_frame_address(0), path);
+    const step done = !run.in_charge().checks ? directly(&run, atomic)
+                      : atomic.is_weak        ? weakly(run, atomic)
+                                              : checked(run, atomic);
+    run.in_charge().after_operation(self, atomic, from, done,
+                                    count_in(self, atomic, from.identity, done));
+    return {done.found, done.failed};
+}
+
+} // namespace locklab::model

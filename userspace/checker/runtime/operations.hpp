@@ -1,0 +1,41 @@
+// SPDX-License-Identifier: GPL-2.0-only
+//
+// What an atomic operation does to a value, whoever schedules it.
+#pragma once
+
+#include "checker/runtime/recording.hpp"
+#include "checker/runtime/scheduler.hpp"
+
+namespace locklab::model {
+
+// Whether the operation writes, having found what `done` says. If so, sets what.
+inline bool decide(const operation &op, step &done)
+{
+    done.failed =
+        op.what == verb::compare_exchange && (done.found != op.expected || op.is_spurious);
+    if (!done.stores())
+        return false;
+
+    const u64 old = done.found;
+    const u64 value = op.change != nullptr         ? op.change(old, op.operand)
+                      : op.what == verb::fetch_add ? old + op.operand
+                      : op.what == verb::fetch_sub ? old - op.operand
+                      : op.what == verb::fetch_and ? old & op.operand
+                      : op.what == verb::fetch_or  ? old | op.operand
+                      : op.what == verb::fetch_xor ? old ^ op.operand
+                                                   : op.operand;
+    done.written = op.target.size < sizeof(u64) ? value % (u64{1} << 8 * op.target.size) : value;
+    return true;
+}
+
+// A task has only one such event, unless its scheduler gives it another.
+inline bool choose_spurious(execution &run, choice what)
+{
+    task &self = run.self();
+    if (self.had_spurious_event || !run.in_charge().choose(self, what))
+        return false;
+    ++self.done.interferences;
+    return self.had_spurious_event = true;
+}
+
+} // namespace locklab::model

@@ -1,0 +1,65 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "checker/runtime/recording.hpp"
+
+#include "checker/runtime/accesses.hpp"
+#include "checker/runtime/scheduler.hpp"
+
+namespace locklab::model {
+
+void record(execution &run, task &by, step &done, shadow::word *in)
+{
+    done.thread = by.id;
+    done.where = by.on->where;
+    run.in_charge().record(by, done, in);
+}
+
+void note(execution &run, const char *text, u64 number, call_site site, cell about)
+{
+    if (!run.in_charge().checks)
+        return;
+    finish_volatile(run.self());
+    step said{.target = about, .site = site, .found = number, .note = text};
+    record(run, run.self(), said);
+}
+
+[[gnu::noinline]] call_site here(execution &run)
+{
+    const void *frame = __builtin_frame_address(0);
+    const fiber &body = run.self().body;
+    return site_above(body, frame, body.path_to(frame));
+}
+
+void end_with(execution &run, failure found)
+{
+    run.fail_with(std::move(found));
+    for (;;)
+        run.self().body.suspend();
+}
+
+void fail(execution &run, const char *kind, std::string story, call_site site)
+{
+    if (!run.in_charge().checks)
+        end_with(run, {failure::cause::fault, kind, std::move(story)});
+    step last{.site = site, .note = "goes wrong here"};
+    record(run, run.self(), last);
+    end_with(run, {failure::cause::fault, kind, std::move(story), {last.number}});
+}
+
+void give_up(execution &run, std::string story)
+{
+    end_with(run, {failure::cause::limit, "", std::move(story)});
+}
+
+void meet_limit(execution &run, std::string story)
+{
+    if (run.in_charge().may_drop_executions())
+        run.stop(status::blocked);
+    end_with(run, {failure::cause::size, "", std::move(story)});
+}
+
+void restart(execution &run)
+{
+    end_with(run, {failure::cause::restart});
+}
+
+} // namespace locklab::model

@@ -1,0 +1,122 @@
+// SPDX-License-Identifier: GPL-2.0-only
+//
+// A task: one thread of control of a client, which runs as a coroutine. To a graph and in a trace
+// it is a thread.
+#pragma once
+
+#include "checker/graph/view.hpp"
+#include "checker/memory/journal.hpp"
+#include "checker/runtime/cpu.hpp"
+#include "checker/runtime/repetition.hpp"
+#include "platforms/fiber.hpp"
+
+namespace locklab::model {
+
+enum class status : u8 {
+    runnable,
+    awaiting,  // its spin_until() has failed, and another try would find the same
+    suspended, // until another task has passed a sync_point
+    held,      // by its scheduler, for a reason of that one's own
+    blocked,   // for good: it has assumed something that is not so in this execution
+    finished,
+};
+
+enum class waiting_for : u8 { value, lock, wake_up, nothing };
+
+// The creation of a task, or its end. It synchronises with whoever waits for it.
+struct sync_point {
+    u8 task = 0;
+    u32 count = 0; // that task's events up to here; 0 until it has passed
+    long_view hb;
+    nanoseconds clock;
+};
+
+// By these one can tell what a stretch of a task's code did.
+struct counters {
+    u32 actions = 0;
+    u32 operations = 0;
+    u32 new_operations = 0; // that were no repetition
+    u32 effects = 0;        // its changes to atomics
+    u32 own_changes = 0;    // and to anything else, but for its stack
+    u32 interferences = 0;  // it found an atomic changed, failed spuriously or was interrupted
+};
+
+struct wait_state {
+    waiting_for what = waiting_for::value;
+    u32 depth = 0; // spin_until() may nest
+    call_site site;
+
+    // Outside spin_until(), the operation that repeats stands for the wait.
+    void spins_at(call_site operation) { site = depth != 0 ? site : operation; }
+};
+
+// It moves when it is read, and ever faster, so that a loop soon meets any deadline.
+struct task_clock {
+    nanoseconds time = microseconds(1);
+    u32 reads = 0; // in this action
+    u32 time_outs = 0;
+
+    void reach(nanoseconds later) { time = max(time, later); }
+    nanoseconds read()
+    {
+        constexpr u32 reads_per_doubling = 16;
+        constexpr u32 most_doublings = 20;
+        return time =
+                   time + microseconds(u64{1} << min(reads++ / reads_per_doubling, most_doublings));
+    }
+};
+
+// A volatile access, which the compiler makes itself once it has told us: see accesses.hpp.
+struct volatile_access {
+    cell target;
+    u64 before = 0; // what memory had
+    call_site site;
+    bool writes = false;
+};
+
+// What a checkpoint copies, beside the stack.
+struct task_state {
+    status state = status::runnable;
+    bool had_spurious_event = false;
+    bool is_indivisible = false; // for now it is not preempted, and reads the latest values
+    u8 children = 0;
+    u32 position = 0; // its events so far
+    long_view hb;     // what happens before its next step
+    const undoable<sync_point> *awaited = nullptr;
+    const void *frame = nullptr; // its variables are all above this
+    u64 drift = 0;               // what others have added to the digest of its stack
+
+    counters done;
+    u32 try_began = 0;   // the count of operations before the try that it is awaiting after
+    u32 sleeps = 0;      // that have been ended by a wake, or must be
+    u32 quiet_reads = 0; // ordinary ones, since it did anything else
+    wait_state waiting;
+    task_clock clock;
+    volatile_access unfinished;
+};
+
+struct task : task_state {
+    u8 id = 0;
+    cpu *on = nullptr;
+    fiber body;
+    repetition repeats;
+    undoable<sync_point> creation;
+    undoable<sync_point> end;
+
+    // In the subject's memory.
+    cell storage; // its thread-local variables
+    u64 *wake_ups = nullptr;
+    void *library_area = nullptr;
+
+    bool is_over() const { return state == status::finished || awaited == &creation; }
+    bool can_pass() const { return state == status::suspended && (*awaited)->count != 0; }
+
+    // On the values that memory has now.
+    bool can_run() const
+    {
+        return state == status::runnable || can_pass() ||
+               (state == status::awaiting && repeats.has_news_since(try_began));
+    }
+};
+
+} // namespace locklab::model

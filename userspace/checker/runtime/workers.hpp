@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: GPL-2.0-only
+//
+// Shares numbered items of work among processes, since a subject's static variables rule out
+// threads.
+//
+// The answer is that of doing the items one after another: it is the first that has trouble which
+// counts, and a quota is of work and not of time. So it is the same for any number of workers.
+#pragma once
+
+#include <functional>
+
+#include "locklab/types.hpp"
+
+namespace locklab::model {
+
+struct tally {
+    u64 executions = 0;
+    u64 cut_short = 0;
+    u64 loops_run_ahead = 0;
+    u64 work = 0;
+    u64 most_actions = 0; // of one random execution
+    u64 most_threads = 0;
+
+    void add(const tally &other);
+};
+
+struct effort {
+    static constexpr u64 unlimited = ~u64{0};
+
+    std::function<bool()> keep_going; // asked now and then
+    unsigned jobs = 1;
+    u64 quota = unlimited;
+
+    // For a failure that is being run again, which must finish.
+    std::function<bool()> whatever_the_time() const
+    {
+        return [this] {
+            keep_going();
+            return true;
+        };
+    }
+};
+
+// An item adds to its tally as it goes, and asks `go_on` now and then. It returns whether it had
+// trouble, and must do just the same when it is run again.
+using work_item = std::function<bool(usize number, tally &own, const std::function<bool()> &go_on)>;
+
+struct shared_out {
+    enum class ending : u8 { done, trouble, over_quota, stopped };
+
+    ending how = ending::done;
+    usize number = 0; // of the item that it ended at
+    tally total;      // of those before that
+};
+
+shared_out share_out(usize count, const work_item &work, const effort &limits);
+
+} // namespace locklab::model

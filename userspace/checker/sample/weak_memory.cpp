@@ -1,0 +1,109 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "checker/sample/weak_memory.hpp"
+
+#include "checker/models/memory_model.hpp"
+#include "checker/runtime/operations.hpp"
+
+namespace locklab::model {
+namespace {
+
+u64 part_of(u64 whole, u32 shift, cell part)
+{
+    return whole >> shift & ~u64{0} >> (64 - 8 * part.size);
+}
+
+} // namespace
+
+weak_memory::weak_memory(execution &run, random_source &dice, u32 stale_odds)
+    : run_(run), histories_(run.state.get<histories>()), dice_(dice), stale_odds_(stale_odds)
+{}
+
+store_history &weak_memory::history_of(atomic_unit &unit)
+{
+    if (unit.number >= histories_.all.size())
+        histories_.all.resize(unit.number + 1);
+    store_history &stores = histories_.all[unit.number];
+    if (!unit.now->live) {
+        unit.now.change(run_.memory.changes) = {.value = peek(unit.extent), .live = true};
+        stores.begin_with(peek(unit.extent));
+    }
+    return stores;
+}
+
+// Whatever writes must have read the latest.
+u32 weak_memory::age_to_read(const task &self, const operation &op, store_history &stores,
+                             u32 shift)
+{
+    const bool compares = op.what == verb::compare_exchange;
+    if ((op.what != verb::load && !compares) || op.order == seq_cst || op.failure == seq_cst ||
+        self.is_indivisible || stale_odds_ == 0 || dice_.below(stale_odds_) != 0)
+        return 0;
+    const u32 age = dice_.below(stores.oldest_visible(self.hb) + 1);
+    return compares && part_of(stores.at_age(age).value, shift, op.target) == op.expected ? 0 : age;
+}
+
+void weak_memory::access(task &self, const operation &asked, shadow::word &in, step &done,
+                         u32 number)
+{
+    operation op = asked;
+    if (!run_.subject.rules.is.allows_all_of_rc11)
+        op.order = op.failure = seq_cst;
+    const cell whole = in.whole_of(op.target);
+    const u32 shift = 8 * (offset_in_word(op.target.address) - offset_in_word(whole.address));
+    atomic_unit *unit = run_.memory.words.unit_at(in, whole);
+    if (unit == nullptr)
+        restart(run_);
+    store_history &stores = history_of(*unit);
+    const u32 now = self.hb.counts[self.id] = ++self.position;
+
+    const u32 age = age_to_read(self, op, stores, shift);
+    store_history::store &old = stores.at_age(age);
+    done.found = part_of(old.value, shift, op.target);
+    const bool writes = decide(op, done);
+    if (done.loads()) {
+        done.reads_from = old.step;
+        done.stale = age != 0;
+        done.order = done.failed ? asked.failure : asked.order;
+        if (u32 &since = old.known_since.counts[self.id]; since == 0)
+            since = now;
+        (acquires(done.failed ? op.failure : op.order) ? self.hb : acquirable_[self.id])
+            .join(old.released);
+        if (age == 0)
+            unit->now.change(run_.memory.changes).observe(self.id);
+    }
+    if (!writes)
+        return;
+
+    if (releases(op.order))
+        stores.last_release(self.id) = self.hb;
+    if (op.order == seq_cst)
+        seq_cst_.join(self.hb);
+    long_view released = stores.last_release(self.id);
+    released.join(fenced_[self.id]);
+    if (done.loads() || whole.size != op.target.size)
+        released.join(old.released);
+
+    const u64 value = old.value ^ (done.found ^ done.written) << shift;
+    store_history::store &made = stores.add(value, number);
+    made.released = released;
+    made.known_since.counts[self.id] = now;
+    run_.memory.words.write(in, whole, value);
+    atomic_unit::state &state = unit->now.change(run_.memory.changes);
+    state.value = value;
+    state.written_by(self.id, done.position);
+}
+
+void weak_memory::fence(task &self, memory_order order)
+{
+    self.hb.counts[self.id] = ++self.position;
+    if (acquires(order))
+        self.hb.join(acquirable_[self.id]);
+    if (order == seq_cst) {
+        self.hb.join(seq_cst_);
+        seq_cst_ = self.hb;
+    }
+    if (releases(order))
+        fenced_[self.id] = self.hb;
+}
+
+} // namespace locklab::model

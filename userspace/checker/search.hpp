@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-2.0-only
+//
+// A search looks for a subject's faults, with a scheduler of its own. check.cpp lists them.
+#pragma once
+
+#include <memory>
+
+#include "checker/check.hpp"
+#include "checker/runtime/subject.hpp"
+#include "checker/runtime/workers.hpp"
+
+namespace locklab::model {
+
+struct search_terms {
+    subject_under_check &subject;
+    const check_plan &plan;
+    const std::function<void()> &alive;
+
+    u64 for_budget(u64 per_minute) const
+    {
+        using namespace std::chrono_literals;
+        return static_cast<u64>(static_cast<double>(per_minute) * (plan.budget / 1.0min));
+    }
+
+    // The budget begins now.
+    effort until_deadline() const
+    {
+        using steady = std::chrono::steady_clock;
+        return {[this, deadline = steady::now() + plan.budget, told = steady::now()]() mutable {
+                    const auto now = steady::now();
+                    if (now - told > std::chrono::milliseconds(100) && (told = now, true))
+                        alive();
+                    return now < deadline;
+                },
+                plan.jobs};
+    }
+};
+
+class search : non_copyable {
+public:
+    virtual ~search() = default;
+
+    // Adds to what the searches before it have found. It is run again for each weaker order.
+    virtual void run(check_result &result) = 0;
+};
+
+} // namespace locklab::model
