@@ -1,13 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """Code as people wrote it: programs, classes and C, with no word of locklab."""
 
-import json
 import re
 import shutil
 
 import pytest
 
-from support import LOCKLAB, ROOT, check, results, run
+from support import LOCKLAB, ROOT, check, results, run, succeed
 
 PROGRAMS = ROOT / "selftests/cli/programs"
 SPINLOCK = [PROGRAMS / "std_spinlock.hpp", "--class", "app::spinlock"]
@@ -154,11 +153,14 @@ def test_a_librarys_primitive_hands_data_over(case):
 
 
 def test_libstdcxxs_latch_may_miss_a_waiter():
-    """GCC 12's releases, and then loads the count of waiters, which RC11 lets be stale."""
-    done = run(LOCKLAB, "check", PROGRAMS / "libraries.cpp", "-DCASE=std_latch", "--json")
-    [result] = json.loads(done.stdout)["results"]
-    stale = [step["order"] for step in result["trace"] if step.get("stale")]
-    assert result["verdict"] == "ok" or (result["kind"] == "lost_wakeup" and "seq_cst" in stale)
+    """Version 12's releases, and then loads the count of waiters, which RC11 lets be stale."""
+    version = succeed("g++", "-E", "-P", "-x", "c++", "-",
+                      input="#include <version>\n_GLIBCXX_RELEASE").split()[-1]
+    if version != "12":
+        pytest.skip("the verdict on the latch is known only for libstdc++ 12")
+    [result] = check(PROGRAMS / "libraries.cpp", "-DCASE=std_latch", status=1)
+    assert (result["verdict"], result["kind"]) == ("violation", "lost_wakeup")
+    assert "seq_cst" in [step["order"] for step in result["trace"] if step.get("stale")]
 
 
 def test_concurrency_kit_on_builtins_needs_its_fences_for_weak_memory():
@@ -178,24 +180,31 @@ def test_a_librarys_lock_is_ok(header, name):
     assert check(f"/usr/include/{header}", "--class", name, "--threads", "2")[0]["verdict"] == "ok"
 
 
-@pytest.mark.parametrize("body, reason", [
-    ("return getpid() < 0;", r"test.c:6: the call of getpid\(\) is not modelled"),
-    ("static __int128 wide; return __sync_val_compare_and_swap(&wide, 1, 2);", "16 bytes"),
-    ("for (volatile unsigned i = 0;; i++);", "over a second|for ever"),
-    ("for (;;) *(char *)malloc(64) = 1;", "has allocated more than"),
-    ("return !malloc(1UL << 40);", "has allocated more than"),
-    ("for (pthread_t it;;) pthread_create(&it, 0, idle, 0);", "more than 7 threads"),
-    ("for (static_count = 0;; static_count++);", "the limit of"),
+TOO_MUCH_MEMORY = "thread 1 has allocated more than 8 MB or 20000 blocks"
+
+
+@pytest.mark.parametrize("body, status, verdict, kind, reason", [
+    ("return getpid() < 0;", 3, "incomplete", "", "test.c:6: the call of getpid() is not modelled"),
+    ("static __int128 wide; return __sync_val_compare_and_swap(&wide, 1, 2);", 3, "incomplete", "",
+     "test.c:6: an atomic of 16 bytes is not modelled"),
+    ("for (volatile unsigned i = 0;; i++);", 3, "incomplete", "",
+     "thread 1 loops for over a second, and uses no atomic"),
+    ("for (;;) *(char *)malloc(64) = 1;", 3, "incomplete", "", TOO_MUCH_MEMORY),
+    ("return !malloc(1UL << 40);", 3, "incomplete", "", TOO_MUCH_MEMORY),
+    ("for (pthread_t it;;) pthread_create(&it, 0, idle, 0);", 3, "incomplete", "",
+     "it starts more than 7 threads"),
+    ("for (static_count = 0;; static_count++);", 1, "violation", "stuck",
+     "thread 1 waits for ever, as far as the limit of 16777216 further steps shows"),
 ], ids=["call", "wide", "loop", "many blocks", "large block", "threads", "busy"])
-def test_what_cannot_be_explored_is_named(tmp_path, body, reason):
-    (tmp_path / "test.c").write_text(f"""#include <pthread.h>
+def test_what_cannot_be_explored_is_named(tmp_path, body, status, verdict, kind, reason):
+    found = check_text(tmp_path, "test.c", f"""#include <pthread.h>
         #include <stdlib.h>
         #include <unistd.h>
         _Atomic unsigned static_count;
         void *idle(void *it) {{ return it; }}
-        int main(void) {{ {body} }}""")
-    done = run(LOCKLAB, "check", tmp_path / "test.c")
-    assert done.returncode in (1, 3) and re.search(reason, done.stdout), done.stdout + done.stderr
+        int main(void) {{ {body} }}""", status=status)
+    assert (found["verdict"], found["kind"]) == (verdict, kind)
+    assert found["reason"].removeprefix(f"{tmp_path}/") == reason
 
 
 @pytest.mark.parametrize("inlining, verdict", [("", "violation"), ("noinline", "incomplete")])
