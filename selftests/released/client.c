@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Uses each ioctl of the first release once, and prints what came of it. */
+/* Uses each ioctl of a release once, and prints what came of it. */
 #include <err.h>
+#include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
 #include <sys/ioctl.h>
@@ -34,6 +35,18 @@ static void use_catalog(int fd)
 	printf("abi %u\n", version.abi);
 }
 
+static void use_metrics(int fd)
+{
+#ifdef LOCKLAB_IOC_RUN_METRIC
+	struct locklab_run_metric wanted = {};
+
+	while (!ioctl(fd, LOCKLAB_IOC_RUN_METRIC, &wanted))
+		wanted.index++;
+	if (errno != ENOENT)
+		err(1, "RUN_METRIC");
+#endif
+}
+
 static void use_run(int fd)
 {
 	struct locklab_run_config config = { .subject = "stack_locked",
@@ -53,6 +66,7 @@ static void use_run(int fd)
 	MUST(fd, STOP, NULL);
 	MUST(fd, RUN_COLLECT, &result);
 	MUST(fd, RUN_COLLECT, &result); /* with all that the first has filled in */
+	use_metrics(fd);
 	printf("popped %llu in %llu operations, with %llu violations\n", pop.value,
 	       thread.operations, result.verdict.violations);
 }
