@@ -6,9 +6,11 @@ import re
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import NamedTuple
 
 import pytest
 
+import pins
 from support import LOCKLAB, ROOT, run
 
 CORE = ROOT / "module/core"
@@ -53,7 +55,21 @@ template <class T> narrowed<T> low_byte(const locklab::atomic<T> &whole)
 """
 
 
-def mutants_of(source):
+NAMESPACE = "namespace locklab::inline LOCKLAB_PLATFORM"
+MOST_IN_A_HEADER = 32  # most_added_subjects, in kinds/catalog.hpp
+
+pytestmark = pytest.mark.usefixtures("own_cache")
+
+
+class Mutant(NamedTuple):
+    name: str  # of its pin, which an edit of another line leaves alone
+    file: str
+    subject: str
+    source: str
+
+
+def changes_to(source):
+    """Each with its changed line; or, if that is what tells it from others, with the one it had."""
     lines = source.splitlines()
     for number, line in enumerate(lines):
         code = line.split("//")[0].rstrip()
@@ -61,42 +77,104 @@ def mutants_of(source):
             for pattern, replacement in changes:
                 for found in re.finditer(pattern, code):
                     changed = code[:found.start()] + found.expand(replacement) + code[found.end():]
-                    yield kind, changed.strip(), "\n".join([*lines[:number], changed,
-                                                            *lines[number + 1:]])
+                    yield (kind, (code if kind == "drop a store" else changed).strip(),
+                           "\n".join([*lines[:number], changed, *lines[number + 1:]]))
 
 
-def write_mutants(directory):
-    for name, lock in OUR_LOCKS.items():
-        for number, (kind, line, source) in enumerate(mutants_of((CORE / name).read_text())):
-            header = directory / f"{Path(name).stem}_{number}.hpp"
-            header.write_text(f"{NARROWING}{source}\nusing mutant = locklab::{lock};\n"
-                              "LOCKLAB_LOCK(mutant);\n")
-            yield header, name, kind, line
+def mutants_of(file):
+    seen = Counter()
+    for number, (kind, line, source) in enumerate(changes_to((CORE / file).read_text())):
+        seen[kind, line] += 1
+        ordinal = f" ({seen[kind, line]})" if seen[kind, line] > 1 else ""
+        subject = f"{Path(file).stem}_{number}"
+        yield Mutant(f"{file}: {kind}: {line}{ordinal}", file, subject,
+                     source.replace(NAMESPACE, f"{NAMESPACE}::in_{subject}") +
+                     f"\nusing {subject} = locklab::in_{subject}::{OUR_LOCKS[file]};\n"
+                     f"LOCKLAB_LOCK({subject});\n")
 
 
-@pytest.mark.usefixtures("own_cache")
-def test_no_mutant_that_torture_catches_is_ok(tmp_path):
-    """The checks go two at a time, and each torture then has the machine to itself."""
-    mutants = list(write_mutants(tmp_path))
-    with ThreadPoolExecutor(2) as pool:
-        checks = list(pool.map(lambda each: run(LOCKLAB, "check", each[0], "--json"), mutants))
+MUTANTS = [mutant for file in OUR_LOCKS for mutant in mutants_of(file)]
 
-    counts, missed, uncompiled = Counter(), [], []
-    for (header, name, kind, line), checked in zip(mutants, checks):
-        if checked.returncode == 2:
-            uncompiled.append((name, line, checked.stderr))
-            continue
-        [result] = json.loads(checked.stdout)["results"]
-        counts[kind, result["verdict"]] += 1
-        if result["verdict"] == "ok":
-            print(f"{name}: {kind}: {line}")
-            tortured = run(LOCKLAB, "torture", header, "--duration", "2s")
-            assert tortured.returncode in (0, 1), tortured.stderr
-            if line != DEPENDS_ON_AN_ADDRESS:
-                missed += [(name, line, tortured.stdout)] * tortured.returncode
 
-    print(*sorted(counts.items()), sep="\n")
-    print("did not compile:", *[each[:2] for each in uncompiled], sep="\n")
-    assert not missed
-    assert len(uncompiled) < counts.total() / 20, uncompiled
-    assert all(counts[kind, "violation"] >= 5 for kind in CHANGES)
+def write_header(directory, mutants):
+    """Each is in a namespace of its own, so that the harness is compiled once for them all.
+
+    The unoptimised build only looks for unreached lines, which are not pinned. So it gets none.
+    """
+    for each in mutants:
+        (directory / f"{each.subject}.hpp").write_text(each.source)
+    header = directory / f"from_{mutants[0].subject}.hpp"
+    header.write_text(NARROWING + "#ifdef __OPTIMIZE__\n" +
+                      "".join(f'#include "{each.subject}.hpp"\n' for each in mutants) + "#endif\n")
+    return header
+
+
+def batches(mutants):
+    """Of one lock each, so that a lock's pins depend on no other lock."""
+    for file in OUR_LOCKS:
+        own = [each for each in mutants if each.file == file]
+        for first in range(0, len(own), MOST_IN_A_HEADER):
+            yield own[first:first + MOST_IN_A_HEADER]
+
+
+def check_together(directory, mutants):
+    """Each one's verdict and counts, by its subject."""
+    if not mutants:
+        return {}
+    done = run(LOCKLAB, "check", write_header(directory, mutants), "--jobs", "1", "--json",
+               timeout=240 * len(mutants))
+    if done.returncode != 2:
+        assert done.stdout, done.stderr
+        return {subject: row for subject, *row in pins.rows_of(json.loads(done.stdout)["results"])}
+
+    blamed = set(re.findall(r"(\w+)\.hpp:\d+:\d+: error", done.stderr))
+    others = [each for each in mutants if each.subject not in blamed]
+    assert len(others) < len(mutants), done.stderr
+    return dict.fromkeys(blamed, ["does not compile", "-"]) | check_together(directory, others)
+
+
+@pytest.fixture(scope="module")
+def checks(request, tmp_path_factory):
+    """For each mutant whose test is selected, the check of its batch. They go two at a time."""
+    selected = [item.callspec.params["mutant"] for item in request.session.items
+                if "mutant" in item.fixturenames]
+    directory = tmp_path_factory.mktemp("checked", numbered=False)
+    pool, futures = ThreadPoolExecutor(2), {}
+    for batch in batches(selected):
+        futures |= dict.fromkeys(batch, pool.submit(check_together, directory, batch))
+    yield futures
+    pool.shutdown(cancel_futures=True)
+
+
+@pytest.mark.parametrize("mutant", MUTANTS, ids=lambda each: each.subject)
+def test_a_mutant_has_its_pinned_verdict(checks, mutant):
+    """Deterministic, unless the machine is so busy that a check uses up its minute."""
+    pins.hold("mutants", mutant.name,
+              [[OUR_LOCKS[mutant.file], *checks[mutant].result()[mutant.subject]]])
+
+
+def pinned_verdict(mutant):
+    [(_, verdict, _)] = pins.pins_in("mutants")[mutant.name]
+    return verdict
+
+
+def test_each_pin_has_its_mutant():
+    assert not pins.pins_in("mutants").keys() - {each.name for each in MUTANTS}, "delete these pins"
+
+
+@pytest.mark.parametrize("file", OUR_LOCKS, ids=lambda file: Path(file).stem)
+def test_torture_catches_no_mutant_that_is_ok(tmp_path, file):
+    """Luck decides whether this finds a fault, but not whether it passes a correct mutant.
+
+    Torture reports only what happened, so it fails a correct mutant only by its watchdog. That is
+    at its longest: the machine would have to keep a thread from running for 4 s. Any other failure
+    is a real fault that check passed, and the fixed seed draws the same rounds to show it again.
+    The one mutant whose fault depends on where its lock lies is left out.
+    """
+    passed = [each for each in MUTANTS if each.file == file and pinned_verdict(each) == "ok"
+              and not each.name.endswith(DEPENDS_ON_AN_ADDRESS)]
+    for batch in batches(passed):
+        done = run(LOCKLAB, "torture", write_header(tmp_path, batch), "--seed", "1",
+                   "--duration", f"{2 * len(batch)}s", "--watchdog", "8s", timeout=1200)
+        assert done.returncode == 0, "\n".join(
+            [done.stdout, done.stderr, *(f"{each.subject} is {each.name}" for each in batch)])
