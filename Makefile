@@ -1,9 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0-only
 #
 #   make demo    set up what is missing, build, and run the main job natively and in a guest
-#   make test    set up what is missing, build, and run the tests
-#   make bench   the same, and measure our subjects against their peers
-#   make test-full, make soak, make fuzz   more kernels, or for longer: see mk/test.mk
+#   make quick   set up what is missing, build, and run the tests that need no guest: for after an edit
+#   make test    the same for every feature once, with one guest kernel
+#   make test-full   the same for everything: sanitizers, every kernel, mutants, long sweeps
+#                SUITES="unit check" builds and runs only those: see docs/architecture.md
+#   make bench   set up what is missing, build, and measure our subjects against their peers
+#   make soak, make fuzz   for longer: see mk/test.mk
 #   make lint    set up what is missing, and run the linters
 #   make         build only: build/locklab, and build/locklab.ko for KDIR
 #                LOCKS=my_lock.hpp builds a lock of your own into the module

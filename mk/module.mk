@@ -22,7 +22,8 @@ endif
 # Kbuild takes seconds to find that it has nothing to do, so a stamp says what it last built.
 # Only Kbuild knows what a user's lock includes.
 module_stamp := $(module_tree)/.built
-module_recipe := $(sort $(KDIR) $(filter-out SUITES=% KDIR=% KNAME=%,$(MAKEOVERRIDES)))
+overrides := $(subst \ ,\_,$(MAKEOVERRIDES)) # each as one word
+module_recipe := $(sort $(KDIR) $(filter-out SUITES=% KDIR=% KNAME=%,$(overrides)))
 ifneq ($(file <$(module_stamp))$(file <$(locks_list))$(origin LOCKS),$(module_recipe)undefined)
 .PHONY: $(module_stamp)
 endif

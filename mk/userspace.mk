@@ -52,7 +52,15 @@ bundle_files := $(filter-out $(bundle_printing),$(call in_userspace,results/*.cp
 bundle_simulator := $(filter-out $(bundle_files),$(call in_userspace,platforms/sim/*.cpp))
 bundle_work := $(filter-out $(bundle_printing) $(bundle_files), \
 	$(call in_userspace,sweep/*.cpp plugins/*.cpp commands/*/*.cpp))
-bundle_names := work printing files checker simulator base
+# The unit tests, and what the tools' tests need under the sanitizers.
+bundle_lock_tests := $(sort $(wildcard $(patsubst %,selftests/unit/core/%_test.cpp,adaptive checking *locks sleeping waits)))
+bundle_other_core_tests := $(filter-out $(bundle_lock_tests),$(sort $(wildcard selftests/unit/core/*.cpp)))
+bundle_tool_tests := $(sort $(wildcard selftests/unit/tools/*.cpp))
+bundle_tested_tools := $(call in_userspace,sweep/*.cpp results/csv.cpp $(addprefix commands/,machine/likeness.cpp \
+	machine/machine.cpp machine/transfers.cpp torture/torture.cpp torture/round.cpp trace/spans.cpp trace/summary.cpp))
+cli_bundles := work printing files checker simulator base
+test_bundles := lock_tests other_core_tests tool_tests
+bundle_names := $(cli_bundles) $(test_bundles) tested_tools
 bundles = $(1:%=$(out)/bundles/%.cpp)
 
 # Nothing that is measured is in these, so they get less of the optimiser's time.
@@ -96,6 +104,7 @@ update = mkdir -p $(@D) && $(1) >$@.$$$$ && { cmp -s $@.$$$$ $@ && rm $@.$$$$ ||
 
 $(call bundles,$(bundle_names)): $(out)/bundles/%.cpp: always
 	$(Q)$(call update,printf '\043include "%s"\n' $(bundle_$*:userspace/%=%))
+%_tests.o: private includes += -iquote .
 
 $(out)/optional-peers: always
 	$(Q)$(call update,echo $(optional_peers))
@@ -107,7 +116,7 @@ $(out)/build_id.cpp: always
 	$(Q)$(call update,echo 'const char *locklab_build_id = R"($(build_id))";')
 
 CHART_JS ?= /usr/share/javascript/chart.js/chart.min.js
-$(out)/plain/$(out)/bundles/files.o %/report/page.cpp.ok: private includes += -DLOCKLAB_CHART_JS='"$(CHART_JS)"'
+$(out)/plain/$(out)/bundles/files.o %/bundles/files.cpp.ok %/report/page.cpp.ok: private includes += -DLOCKLAB_CHART_JS='"$(CHART_JS)"'
 $(out)/plain/$(out)/bundles/files.o: $(wildcard $(CHART_JS)) userspace/results/result.schema.json \
 	$(call in_userspace,$(addprefix commands/report/*.,html css js)) \
 	$(wildcard userspace/platforms/sim/machines/*.json)
@@ -121,7 +130,7 @@ endef
 cli_objects := $(call objects,plain,$(cli_sources)) $(call objects,model,$(model_sources)) \
 	$(call objects,sim,$(sim_sources))
 # All wait for these alike, or make would start the bundles last.
-$(cli_objects): | $(call bundles,$(bundle_names))
+$(cli_objects): | $(call bundles,$(cli_bundles))
 
 .PHONY: cli
 cli: $(out)/locklab

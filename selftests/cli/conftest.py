@@ -45,7 +45,7 @@ def guest(request, tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def own_cache():
-    """What a test compiles stays out of the user's cache, and is kept until locklab is rebuilt."""
+    """What a test compiles stays out of the user's cache, and is kept for the next run."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("XDG_CACHE_HOME", str(ROOT / "build/test-cache"))
         yield

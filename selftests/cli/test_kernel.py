@@ -109,15 +109,6 @@ def test_the_callers_cpuset_is_respected(guest):
     assert [thread["cpu"] for thread in result["per_thread"]] == [1, 1]
 
 
-def test_make_demo_shows_the_main_job():
-    done = run("make", "-s", "demo", cwd=ROOT)
-    assert done.returncode == 0, done.stderr
-    for words in ("ck_fas", "linux_raw_spinlock", "hardirq", "stack_hazard", "requests/s",
-                  "was caught"):
-        assert words in done.stdout
-    assert "broken_irq_unsafe" in (ROOT / "build/demo/report.html").read_text()
-
-
 def test_make_locks_builds_a_header_into_the_module(guest):
     lock, queue = bench_until_busy(guest, f"""
         rmmod locklab && insmod {ROOT}/build/guests/{guest.kernel}/locklab.ko &&

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""scripts/vm."""
+"""scripts/vm, and the demo that uses it."""
 
 import json
 import os
@@ -23,11 +23,13 @@ def test_streams_arguments_and_exit_code_pass_unaltered(tmp_path):
     assert done.stdout == data
 
 
-def test_the_guest_is_as_asked_and_writes_only_to_the_current_directory(tmp_path):
+@pytest.mark.parametrize("place", [0, pytest.param(-1, marks=pytest.mark.full)],
+                         ids=["first kernel", "last kernel"])
+def test_the_guest_is_as_asked_and_writes_only_to_the_current_directory(tmp_path, place):
     here = tmp_path / "a space, a comma"
     here.mkdir()
     (tmp_path / "seen").write_text("seen\n")
-    kernel = run(ROOT / "scripts/fetch", "--offered").stdout.split()[-1]
+    kernel = run(ROOT / "scripts/fetch", "--offered").stdout.split()[place]
     release = (Path(run(ROOT / "scripts/fetch", kernel).stdout.strip()).resolve().name
                .removeprefix("linux-headers-"))
     done = run(VM, "--kernel", kernel, "--cpus", "3", "--emulate", "--", "sh", "-c", f"""
@@ -108,6 +110,15 @@ def test_without_a_command_a_shell_opens(tmp_path):
     read_until(screen, b"# ")
     os.write(screen, b"test -t 0 && test -c /dev/locklab && exit 7\n")
     assert shell.wait(60) == 7
+
+
+def test_make_demo_shows_the_main_job():
+    done = run("make", "-s", "demo", cwd=ROOT)
+    assert done.returncode == 0, done.stderr
+    for words in ("ck_fas", "linux_raw_spinlock", "hardirq", "stack_hazard", "requests/s",
+                  "was caught"):
+        assert words in done.stdout
+    assert "broken_irq_unsafe" in (ROOT / "build/demo/report.html").read_text()
 
 
 @pytest.mark.parametrize("flag, value", [("--kernel", "2.6"), ("--cpus", "0")])
