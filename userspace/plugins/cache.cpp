@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
 //
-// RECIPE.d lists the sources of the last build, and RECIPE-CONTENT.so is the result.
+//   RECIPE.d, RECIPE.version     the sources and the compiler of the last compilation
+//   RECIPE-CONTENT.s and others  its outputs, where CONTENT is a digest of those sources and
+//   compiler RECIPE-CONTENT-PROGRAM.so    the library that one build of locklab made of them
+//
+// A file takes its name only once it is whole, and any may be deleted while locklab is not running.
 #include "plugins/cache.hpp"
 
 #include <fmt/core.h>
@@ -44,16 +48,27 @@ std::vector<std::string> sources_in(const fs::path &dependencies)
 }
 
 // Empty if a source cannot be found, or has changed since `since`.
-std::string digest_of_sources(const fs::path &dependencies, fs::file_time_type since)
+std::string digest_of_inputs(const std::string &version, const fs::path &dependencies,
+                             fs::file_time_type since)
 {
     std::string all;
     for (const std::string &name : sources_in(dependencies)) {
         std::error_code problem;
         if (fs::last_write_time(name, problem) > since || problem)
             return "";
-        all += digest(contents_of(name));
+        all += digest(name) + digest(contents_of(name));
     }
-    return all.empty() ? "" : digest(all);
+    return all.empty() ? "" : digest(all + version);
+}
+
+// One commit can be built in many ways, so only the file itself tells this program from another.
+std::string digest_of_this_program()
+{
+    struct stat status {};
+    if (stat("/proc/self/exe", &status) != 0)
+        throw machine_error("cannot read /proc/self/exe: {}", describe_errno(errno));
+    return digest(
+        fmt::format("{} {} {}", status.st_size, status.st_mtim.tv_sec, status.st_mtim.tv_nsec));
 }
 
 // What is in it gets run, so it must be ours alone.
@@ -101,7 +116,7 @@ public:
     scratch_directory(const scratch_directory &) = delete;
     scratch_directory &operator=(const scratch_directory &) = delete;
 
-    fs::path operator/(const char *file) const { return fs::path(name_) / file; }
+    std::string stem() const { return name_ + "/lock"; }
 
 private:
     std::string name_;
@@ -116,21 +131,41 @@ std::string contents_of(const fs::path &file)
     return text.str();
 }
 
-fs::path cached_library(const std::string &recipe, const library_builder &build)
+std::string cached_outputs(const compilation &wanted)
 {
-    const std::string stem = cache_directory() / digest(recipe);
-    const std::string known = digest_of_sources(stem + ".d", fs::file_time_type::max());
-    if (fs::path library = fmt::format("{}-{}.so", stem, known);
-        !known.empty() && fs::exists(library))
-        return library;
+    const fs::path directory = cache_directory();
+    const std::string recipe = directory / digest(wanted.recipe);
+    const std::string version = wanted.version ? *wanted.version : contents_of(recipe + ".version");
+    const std::string known = digest_of_inputs(version, recipe + ".d", fs::file_time_type::max());
+    std::string stem = fmt::format("{}-{}", recipe, known);
+    const auto is_there = [&](const std::string &it) { return fs::exists(stem + it); };
+    if (!known.empty() && std::ranges::all_of(wanted.outputs, is_there))
+        return stem;
 
-    // A source that is saved during the build leaves a library that no look-up will find.
-    const scratch_directory scratch(fs::path(stem).parent_path());
+    const scratch_directory scratch(directory);
+    const std::string made = scratch.stem();
     const auto began = fs::file_time_type::clock::now();
-    build(scratch / "lock.so", scratch / "lock.d");
-    fs::path library = fmt::format("{}-{}.so", stem, digest_of_sources(scratch / "lock.d", began));
-    fs::rename(scratch / "lock.so", library);
-    fs::rename(scratch / "lock.d", stem + ".d");
+    wanted.run(made);
+    std::ofstream(made + ".version") << wanted.version.value_or("");
+
+    // A source that is saved during the compilation leaves outputs that no look-up will find.
+    const std::string content = digest_of_inputs(wanted.version.value_or(""), made + ".d", began);
+    stem = fmt::format("{}-{}", recipe, content.empty() ? digest(made) : content);
+    for (const std::string &extension : wanted.outputs)
+        fs::rename(made + extension, stem + extension);
+    for (const char *extension : {".version", ".d"})
+        fs::rename(made + extension, recipe + extension);
+    return stem;
+}
+
+fs::path cached_library(const std::string &outputs, const build_step &link)
+{
+    fs::path library = fmt::format("{}-{}.so", outputs, digest_of_this_program());
+    if (!fs::exists(library)) {
+        const scratch_directory scratch(library.parent_path());
+        link(scratch.stem());
+        fs::rename(scratch.stem() + ".so", library);
+    }
     return library;
 }
 

@@ -195,22 +195,71 @@ void save(const fs::path &file, const std::string &text)
         throw machine_error("cannot write {}", file.string());
 }
 
-// Returns the words that link it.
-words prepare(const fs::path &assembly, const user_source &source, product wanted)
+// For by_value.hpp.
+bool has_dump(product wanted)
+{
+    return wanted == product::model && !is_clang();
+}
+
+words words_for_outputs(product wanted, const std::string &stem)
+{
+    return (has_dump(wanted) ? words{"-fdump-tree-optimized-lineno-asmname=" + stem + ".tree"}
+                             : words{}) +
+           words{"-MD", "-MT", "lock", "-MF", stem + ".d", "-o", stem + ".s"};
+}
+
+// Where the compiler looks for headers, besides what its command says.
+std::string search_paths()
+{
+    std::string text;
+    for (const char *name : {"CPATH", "C_INCLUDE_PATH", "CPLUS_INCLUDE_PATH"}) {
+        if (const char *directories = std::getenv(name))
+            text += fmt::format("\n{}={} from {}", name, directories, fs::current_path().string());
+    }
+    return text;
+}
+
+std::optional<std::string> compiler_version()
+{
+    const program_result done = run_program(compiler_command() + words{"--version"});
+    return done.started ? std::optional(done.output) : std::nullopt;
+}
+
+// The slow step. Nothing of this program's goes into it but the command. Returns the outputs' stem.
+std::string compile_to_assembly(const user_source &source, product wanted)
+{
+    const words command = command_for(source, wanted);
+    return cached_outputs({
+        .recipe = fmt::format("{}{}", fmt::join(command + words_for_outputs(wanted, ""), "\n"),
+                              search_paths()),
+        .version = compiler_version(),
+        .outputs = has_dump(wanted) ? words{".tree", ".s"} : words{".s"},
+        .run =
+            [&](const std::string &stem) {
+                run_compiler(command + words_for_outputs(wanted, stem), source);
+            },
+    });
+}
+
+// Fits the compiler's outputs to this program, in files of `stem`. Returns the words that link
+// them.
+words prepare(const std::string &outputs, const std::string &stem, const user_source &source,
+              product wanted)
 {
     if (wanted == product::native)
-        return {assembly, "-pthread"};
-    const std::string text = contents_of(assembly);
-    const std::string dump = contents_of(fs::path(assembly).replace_extension("tree"));
+        return {outputs + ".s", "-pthread"};
+    const std::string text = contents_of(outputs + ".s");
+    const std::string dump = contents_of(outputs + ".tree");
     const std::string edited = wanted == product::sim
                                    ? fit_for_simulator(text)
                                    : fit_for_checker(text, calls_by_value(dump, text));
+    const std::string assembly = stem + ".s";
     save(assembly, edited);
     if (wanted == product::survey)
         return {assembly, "-Wl,--emit-relocs"};
 
-    const fs::path object = fs::path(assembly).replace_extension("o");
-    const fs::path stubs = assembly.parent_path() / "stubs.s";
+    const std::string object = stem + ".o";
+    const std::string stubs = stem + "-stubs.s";
     run_compiler(compiler_command() + words{"-c", "-o", object, assembly}, source);
     save(stubs,
          wanted == product::sim ? simulator_stubs_for(object, edited) : stubs_for(object, edited));
@@ -219,40 +268,16 @@ words prepare(const fs::path &assembly, const user_source &source, product wante
     return {object, stubs, "-Wl,-Bsymbolic"};
 }
 
-// What decides a library, besides the compiler's command and the files that it reads. The stubs
-// depend on which models this very program has, and one commit can be built in many ways.
-std::string circumstances()
-{
-    std::error_code no_proc;
-    std::string text =
-        fmt::format("{} {}", fs::file_size("/proc/self/exe", no_proc),
-                    fs::last_write_time("/proc/self/exe", no_proc).time_since_epoch().count());
-    for (const char *name : {"CPATH", "C_INCLUDE_PATH", "CPLUS_INCLUDE_PATH"}) {
-        if (const char *directories = std::getenv(name))
-            text += fmt::format("\n{}={} from {}", name, directories, fs::current_path().string());
-    }
-    return text;
-}
-
 } // namespace
 
 fs::path compile(const user_source &source, product wanted)
 {
-    const words command = command_for(source, wanted);
-    const auto build = [&](const fs::path &library, const fs::path &dependencies) {
-        const fs::path assembly = fs::path(library).replace_extension("s");
-        const words dump = wanted == product::model && !is_clang()
-                               ? words{"-fdump-tree-optimized-lineno-asmname=" +
-                                       fs::path(library).replace_extension("tree").string()}
-                               : words{};
-        run_compiler(command + dump +
-                         words{"-MD", "-MT", "lock", "-MF", dependencies, "-o", assembly},
+    const std::string outputs = compile_to_assembly(source, wanted);
+    return cached_library(outputs, [&](const std::string &stem) {
+        run_compiler(compiler_command() + words{"-shared", "-o", stem + ".so"} +
+                         prepare(outputs, stem, source, wanted),
                      source);
-        run_compiler(compiler_command() + words{"-shared", "-o", library} +
-                         prepare(assembly, source, wanted),
-                     source);
-    };
-    return cached_library(fmt::format("{}\n{}", fmt::join(command, "\n"), circumstances()), build);
+    });
 }
 
 } // namespace locklab
