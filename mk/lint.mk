@@ -64,7 +64,23 @@ mypy:
 # A feature's test is meant not to compile on some kernels.
 tidy_sources := $(filter-out module/glue/features/%,$(filter %.c %.cpp,$(all_files))) \
 	$(wildcard examples/*.hpp module/core/kinds/*/client.hpp selftests/cli/*/*.hpp selftests/cli/locks/*/*/*.hpp)
-clang-tidy: $(tidy_sources:%=build/lint/%.ok)
+
+# Most checks spend their time in the libraries' headers, so they see a bundle once, and not each of
+# its files. These must still see each file by itself, since they keep to a unit's main file or
+# depend on what else the unit has.
+tidy_bundles := $(call bundles,$(cli_bundles) $(test_bundles))
+bundled_sources := $(foreach name,$(cli_bundles) $(test_bundles),$(bundle_$(name)))
+checks_by_file := clang-analyzer-* clang-diagnostic-* misc-unused-* readability-duplicate-include \
+	bugprone-suspicious-include bugprone-forward-declaration-namespace
+tidy_checks = $(shell clang-tidy --list-checks | sed -n 's/^ \+//p')
+without_checks = '--checks=$(subst $() ,$(comma),$(addprefix -,$(1)))'
+$(tidy_bundles:%=build/lint/%.ok): tidy_options = $(call without_checks,$(checks_by_file))
+$(tidy_bundles:%=build/lint/%.ok): private includes += -iquote .
+$(bundled_sources:%=build/lint/%.ok): tidy_options = \
+	$(call without_checks,$(filter-out $(subst *,%,$(checks_by_file)),$(tidy_checks)))
+
+tidy_stamps := $(patsubst %,build/lint/%.ok,$(tidy_bundles) $(tidy_sources))
+clang-tidy: $(tidy_stamps)
 
 glue_includes = -Iuapi -Imodule/bridge -Imodule/glue
 common_headers = $(wildcard $(lint_headers)/../linux-headers-*-common)
@@ -109,5 +125,5 @@ build/lint/%.ok: % .clang-tidy
 	$(Q)clang-tidy --quiet $(tidy_options) $< -- -Wno-unknown-warning-option $(tidy_flags) $(tidy_only) >$@ 2>&1 || { cat $@; exit 1; }
 
 ifneq ($(filter lint clang-tidy,$(MAKECMDGOALS)),)
--include $(wildcard $(tidy_sources:%=build/lint/%.ok.d))
+-include $(wildcard $(tidy_stamps:=.d))
 endif
