@@ -12,7 +12,7 @@
 namespace locklab::model {
 
 #define LOCKLAB_DECLARE_SEARCH(name) std::unique_ptr<search> name##_search(const search_terms &);
-#define LOCKLAB_ADD_SEARCH(name) searches_.push_back(name##_search(terms_));
+#define LOCKLAB_LIST_SEARCH(name) name##_search,
 
 LOCKLAB_EACH_SEARCH(LOCKLAB_DECLARE_SEARCH)
 
@@ -23,9 +23,13 @@ public:
     checker(const checkable &subject, const check_plan &plan, const std::function<void()> &alive)
         : subject_{*subject.clients, model_called(subject.loaded.is_linux ? "lkmm" : "rc11"),
                    reached_, subject.loaded},
-          terms_{subject_, plan, alive} {LOCKLAB_EACH_SEARCH(LOCKLAB_ADD_SEARCH)}
+          terms_{subject_, plan, alive}
+    {
+        for (const auto make : {LOCKLAB_EACH_SEARCH(LOCKLAB_LIST_SEARCH)})
+            searches_.push_back(make(terms_));
+    }
 
-          check_result pass(const order_editor *editor)
+    check_result pass(const order_editor *editor)
     {
         subject_.editor = editor;
         check_result result;
@@ -79,7 +83,6 @@ checked_here check_here(const model::checkable &subject, const check_plan &plan,
     checked_here done{it.pass(nullptr)};
     check_result &result = done.result;
     result.subject = subject.name;
-
     result.is_linux = subject.loaded.is_linux;
 
     // Only a user's source needs its lines looked up.

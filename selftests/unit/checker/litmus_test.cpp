@@ -6,6 +6,8 @@
 
 #include <set>
 
+#include "checker/graph/relation.hpp"
+#include "checker/runtime/scheduler.hpp"
 #include "harness/random.hpp"
 #include "program.hpp"
 #include "text/words.hpp"
@@ -246,6 +248,70 @@ TEST(litmus, a_reduction_loses_no_outcome_and_a_random_execution_invents_none)
 TEST(litmus, a_random_execution_may_read_a_stale_value)
 {
     EXPECT_TRUE(by_sampler(parse("store x 1; store y 1 | load y; load x")).contains("1 0 : 1 1 0"));
+}
+
+// All that a memory model needs: here, that po, rf, co and fr have no cycle.
+struct sequential_consistency final : model::memory_model {
+    sequential_consistency() : memory_model({.name = "sc"}) {}
+
+    bool is_consistent(const model::graph &events) const override
+    {
+        const auto place = [&](const model::event &it) {
+            return 2 * events.rank_of(it) + (it.what == model::event::kind::read ? 1 : 0);
+        };
+        const std::vector<model::event> &all = events.events();
+        model::relation<64> order(all.size());
+        for (usize later = 0; later < all.size(); ++later) {
+            for (usize earlier = 0; earlier < all.size(); ++earlier) {
+                const model::event &a = all[earlier], &b = all[later];
+                order[later][earlier] = (a.thread == b.thread && a.index < b.index) ||
+                                        (a.accesses() && b.accesses() && a.location == b.location &&
+                                         place(a) < place(b));
+            }
+        }
+        return !order.has_cycle();
+    }
+
+    u64 cost_of(const model::graph &events) const override { return events.events().size(); }
+};
+
+TEST(litmus, a_model_of_the_tests_own_gives_the_executions_that_its_axioms_give)
+{
+    const sequential_consistency rules;
+    for (u64 seed = 0; seed < 300; ++seed) {
+        const program weak = parse(random_program(seed));
+        program strong = weak;
+        for (std::vector<instruction> &thread : strong) {
+            for (instruction &each : thread)
+                each.order = each.failure = seq_cst;
+        }
+        ASSERT_EQ(by_checker(weak, false, rules), by_axioms(strong)) << random_program(seed);
+    }
+}
+
+// And all that a scheduler needs.
+struct round_robin final : model::scheduler {
+    explicit round_robin(model::execution &run) : scheduler(run, /*checks_steps=*/false) {}
+
+    void scheduling_point(model::task & /*self*/) override { run_.stop(model::status::runnable); }
+
+    void run()
+    {
+        for (run_.start_tasks(*this); !run_.has_ended();) {
+            for (model::task &each : run_.tasks) {
+                if (each.can_run())
+                    run_.resume(each);
+            }
+        }
+        run_.audit();
+    }
+};
+
+TEST(litmus, a_scheduler_of_the_tests_own_decides_the_execution)
+{
+    EXPECT_EQ(by_scheduler(parse("add x 1; add x 1 | add x 1; add x 1"),
+                           [](model::execution &it) { round_robin(it).run(); }),
+              (outcomes{{"0 2 1 3 : 4 0 0", 1}}));
 }
 
 } // namespace

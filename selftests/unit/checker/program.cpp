@@ -104,11 +104,11 @@ std::string outcome_of(const std::vector<u64> &read, const std::vector<u64> &las
     return fmt::format("{} : {}", fmt::join(read, " "), fmt::join(last, " "));
 }
 
-outcomes by_checker(const program &threads, bool reduces)
+outcomes by_checker(const program &threads, bool reduces, const model::memory_model &rules)
 {
     running = &threads;
     model::reach reached;
-    model::subject_under_check subject{interpreters, reached};
+    model::subject_under_check subject{interpreters, rules, reached};
     const exploration done = model::explore(subject, {.threads = {threads.size(), {0}}},
                                             {[] { return true; }}, {.reduces = reduces})
                                  .result;
@@ -116,20 +116,27 @@ outcomes by_checker(const program &threads, bool reduces)
     return seen;
 }
 
-outcomes by_sampler(const program &threads)
+outcomes by_scheduler(const program &threads, const std::function<void(model::execution &)> &run)
 {
     running = &threads;
     model::reach reached;
-    model::subject_under_check subject{interpreters, reached};
+    model::subject_under_check subject{interpreters, model::model_called("rc11"), reached};
     const model::script plan{.threads = {threads.size(), {0}}};
-    model::execution run(subject, plan);
-    run.set_up();
-    for (u64 seed = 0; seed < 200; ++seed)
-        model::sampler(run, {.seed = seed, .stale_odds = 1, .most_steps = 1000}).run([] {
-            return true;
-        });
-    EXPECT_FALSE(run.failed());
+    model::execution it(subject, plan);
+    it.set_up();
+    run(it);
+    EXPECT_FALSE(it.failed());
     return seen;
+}
+
+outcomes by_sampler(const program &threads)
+{
+    return by_scheduler(threads, [](model::execution &it) {
+        for (u64 seed = 0; seed < 200; ++seed) {
+            model::random_scheduler one(it, {.seed = seed, .stale_odds = 1, .most_steps = 1000});
+            one.run([] { return true; });
+        }
+    });
 }
 
 } // namespace locklab::litmus

@@ -3,11 +3,13 @@
 // Straight-line programs on a few atomics, and the outcomes that they can have.
 #pragma once
 
+#include <functional>
 #include <map>
 #include <string>
 #include <vector>
 
-#include "platforms/model/model.hpp"
+#include "checker/models/memory_model.hpp"
+#include "checker/runtime/execution.hpp"
 
 namespace locklab::litmus {
 
@@ -34,7 +36,9 @@ using outcomes = std::map<std::string, u64>;
 
 std::string outcome_of(const std::vector<u64> &read, const std::vector<u64> &last);
 
-outcomes by_checker(const program &threads, bool reduces = false);
+outcomes by_checker(const program &threads, bool reduces = false,
+                    const model::memory_model &rules = model::model_called("rc11"));
+outcomes by_scheduler(const program &threads, const std::function<void(model::execution &)> &run);
 outcomes by_sampler(const program &threads);
 outcomes by_axioms(const program &threads);
 
