@@ -4,6 +4,7 @@
 #pragma once
 
 #include <atomic>
+#include <optional>
 
 #include "checker/memory/address_space.hpp"
 #include "checker/runtime/extensions.hpp"
