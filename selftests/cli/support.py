@@ -33,6 +33,16 @@ def needs_two_cpus(test):
                                                  reason="a race needs two CPUs")(test))
 
 
+def sweep(cases, *usual):
+    """For parametrize. Only `make test-full` has the cases that none of the `usual` words name."""
+    def marked(case):
+        words = re.findall(r"[\w.]+", str(case))
+        return pytest.param(*case if isinstance(case, tuple) else [case],
+                            marks=[] if set(usual) & set(words) else pytest.mark.full)
+
+    return [marked(case) for case in cases]
+
+
 def run(*command, **options):
     defaults = {"text": True, "timeout": 240,
                 "stdin": None if "input" in options else subprocess.DEVNULL}

@@ -3,22 +3,33 @@
 
 import pytest
 
-from support import LOCKLAB, ROOT, document, locklab, results, run, subjects
+from support import LOCKLAB, ROOT, document, locklab, results, run, subjects, sweep
 
 RIGHT = [each for each in subjects() if "model" in each["platforms"] and not each["broken"]]
+BROKEN = [each["subject"] for each in subjects() if "model" in each["platforms"] and each["broken"]]
 SPINLOCKS = [each["subject"] for each in RIGHT
              if each["kind"] == "lock" and "hardirq" in each["contexts"]]
 STACKS = [each["subject"] for each in RIGHT if each["kind"] == "stack"]
 
 
+@pytest.mark.full
 def test_every_subject_is_ok_unless_it_is_broken():
-    broken = {each["subject"]: each["broken"] for each in results(locklab("list --json"))
-              if "model" in each["platforms"]}
     checked = results(locklab("check --all --json"), 1)
-    assert {each["subject"]: each["verdict"] for each in checked} == {
-        subject: "violation" if flag else "ok" for subject, flag in broken.items()}
-    assert all(each["executions"] > 0 and bool(each["trace"]) == broken[each["subject"]]
+    assert {each["subject"]: each["verdict"] for each in checked} == (
+        dict.fromkeys(BROKEN, "violation") | {each["subject"]: "ok" for each in RIGHT})
+    assert all(each["executions"] > 0 and bool(each["trace"]) == (each["subject"] in BROKEN)
                for each in checked)
+
+
+def test_the_first_subject_of_each_kind_is_ok():
+    first = {each["kind"]: each["subject"] for each in reversed(RIGHT)}.values()
+    checked = results(locklab(f"check {' '.join(first)} --threads 2 --json"))
+    assert [each["verdict"] for each in checked] == ["ok"] * len(first)
+
+
+def test_each_broken_subject_is_caught_for_its_own_fault():
+    checked = results(locklab(f"check {' '.join(BROKEN)} --json"), 1)
+    assert all(each["verdict"] == "violation" and each["trace"] for each in checked)
 
     kinds = {each["subject"]: each["kind"] for each in checked}
     assert kinds["broken_peterson"] == kinds["broken_recursive"] == "two_holders"
@@ -30,6 +41,7 @@ def test_every_subject_is_ok_unless_it_is_broken():
     assert kinds["broken_bitfield"] == kinds["broken_pipe"] == "data_race"
 
 
+@pytest.mark.full
 def test_every_spinlock_is_ok_with_three_threads():
     checked = results(locklab(f"check {' '.join(SPINLOCKS)} --threads 3 --json"))
     assert [(each["verdict"], each["threads"]) for each in checked] == [("ok", 3)] * len(SPINLOCKS)
@@ -68,7 +80,7 @@ def test_weaken_tells_needed_orders_from_the_rest():
     assert not all(each["needed"] for each in queue["weakenings"])
 
 
-@pytest.mark.parametrize("subject", SPINLOCKS + STACKS)
+@pytest.mark.parametrize("subject", sweep(SPINLOCKS + STACKS, "mcs", "stack_tagged"))
 def test_each_order_is_needed_or_says_why_it_stays(subject):
     [result] = results(locklab(f"check {subject} --weaken --threads 2 --json"))
     for tried in result["weakenings"]:

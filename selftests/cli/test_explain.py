@@ -169,6 +169,7 @@ def test_the_story_has_the_cycle_the_delay_and_the_files():
 
 
 # One CPU sees its own stores in order, whatever the scheduler does.
+@pytest.mark.slow
 def test_a_fault_that_does_not_show_exits_with_3():
     done = run("taskset", "-c", str(min(os.sched_getaffinity(0))), LOCKLAB,
                "explain", "reordering", "--on", "native")

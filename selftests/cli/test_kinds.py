@@ -3,7 +3,7 @@
 
 import pytest
 
-from support import LOCKLAB, ROOT, check, document, results, run
+from support import LOCKLAB, ROOT, check, document, results, run, sweep
 
 PROGRAMS = ROOT / "selftests/cli/programs"
 CASES = ROOT / "selftests/cli/locks/verdicts"
@@ -21,17 +21,19 @@ def bench(*words, status=0):
     return results(run(LOCKLAB, "bench", *words, *NATIVELY), status)
 
 
-@pytest.mark.parametrize("name, kind", [
+@pytest.mark.parametrize("name, kind", sweep([
     ("shared_spinlock", "data_race"), ("versioned", "torn_read"),
     ("impatient_mutex", "lost_wakeup"), ("treiber<int>", "not_linearizable"),
-    ("bounded_queue", "not_linearizable")])
+    ("bounded_queue", "not_linearizable")], "versioned", "bounded_queue"))
+@pytest.mark.slow
 def test_a_class_is_checked_as_what_it_is(name, kind):
     [right] = check(*of_class(name))
     assert (right["verdict"], right["uncalled"], right["unreached"]) == ("ok", [], [])
     assert check(*of_class(name), "-DBUG", status=1)[0]["kind"] == kind
 
 
-@pytest.mark.parametrize("count", ["unsigned char", "unsigned short"])
+@pytest.mark.parametrize("count", sweep(["unsigned char", "unsigned short"], "char"))
+@pytest.mark.slow
 def test_a_sequence_that_comes_round_during_a_read_is_found(tmp_path, count):
     source = (PROGRAMS / "kinds.hpp").read_text()
     narrowed = source.replace("atomic<unsigned> version_", f"atomic<{count}> version_")
@@ -46,6 +48,7 @@ def test_a_random_execution_finds_a_wake_up_that_came_too_late():
     assert result["random"]["verdict"] == "violation"
 
 
+@pytest.mark.slow
 def test_each_kind_in_c_is_checked_and_measured():
     assert [each["uncalled"] for each in check(PROGRAMS / "kinds.c", "--threads", "2")] == [[]] * 3
     assert [each["kind"] for each in check(PROGRAMS / "kinds.c", "-DBUG", status=1)] == [
@@ -81,6 +84,7 @@ def test_torture_drives_each_kind(words, kinds):
     assert kinds & {each["kind"] for each in result["failure"]["findings"]}
 
 
+@pytest.mark.slow
 def test_random_executions_keep_each_thread_to_its_role_in_a_given_client(tmp_path):
     (tmp_path / "ring.h").write_text("""#include <boost/lockfree/spsc_queue.hpp>
         struct ring_queue {
@@ -112,7 +116,7 @@ def test_each_timed_method_is_driven(tmp_path, method):
     assert method.split("(")[0] in result["clients"][-1]["client"]
 
 
-@pytest.mark.parametrize("full, status", [("end - first == 100", 0), ("false", 1)])
+@pytest.mark.parametrize("full, status", sweep([("end - first == 100", 0), ("false", 1)], "false"))
 def test_a_ring_is_filled_though_it_has_a_lock_and_its_pop_a_time_out(tmp_path, full, status):
     (tmp_path / "ring.h").write_text("""#include <optional>
         #include <mutex>
@@ -139,11 +143,11 @@ def test_a_container_that_takes_nothing_is_not_ok(tmp_path):
     assert result["kind"] == "not_linearizable"
 
 
-@pytest.mark.parametrize("header, name, kind", [
+@pytest.mark.parametrize("header, name, kind", sweep([
     ("shared_mutex", "std::shared_timed_mutex", ""),
     ("tbb/spin_rw_mutex.h", "tbb::spin_rw_mutex", ""),
     ("boost/lockfree/stack.hpp", "boost::lockfree::stack<int, boost::lockfree::capacity<8>>",
-     "data_race")], ids=["libstdc++", "oneTBB", "Boost"])
+     "data_race")], "shared_mutex"), ids=["libstdc++", "oneTBB", "Boost"])
 def test_other_projects_classes_are_checked_and_measured(tmp_path, header, name, kind):
     (tmp_path / "it.h").write_text(f"#include <{header}>\n")
     [result] = check(tmp_path / "it.h", "--class", name, "--threads", "2", status=int(bool(kind)))

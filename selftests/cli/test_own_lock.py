@@ -6,7 +6,7 @@ import shutil
 
 import pytest
 
-from support import LOCKLAB, ROOT, locks_of, results, run, subjects
+from support import LOCKLAB, ROOT, locks_of, results, run, subjects, sweep
 
 EXAMPLE = ROOT / "examples/my_lock.hpp"
 LOCKS = ROOT / "selftests/cli/locks"
@@ -47,7 +47,7 @@ def test_the_cache_follows_what_the_header_includes(tmp_path):
     assert done.returncode == 3 and "Install g++" in done.stderr
 
 
-@pytest.mark.parametrize("variable", ["CPATH", "CPLUS_INCLUDE_PATH"])
+@pytest.mark.parametrize("variable", sweep(["CPATH", "CPLUS_INCLUDE_PATH"], "CPATH"))
 def test_the_cache_follows_a_library_that_is_upgraded_or_exchanged(tmp_path, variable):
     """The compiler takes what it finds through CPLUS_INCLUDE_PATH for a system's header."""
     header = tmp_path / "lock.hpp"
@@ -127,6 +127,7 @@ def test_the_cache_follows_the_compiler_and_makes_again_what_it_has_lost(tmp_pat
     assert compiler.check(LOCKLAB, header) == (1, 1, 0)
 
 
+@pytest.mark.slow
 def test_a_lock_that_crashes_or_loops_in_a_bench_is_reported(tmp_path):
     header = tmp_path / "wild.hpp"
     header.write_text("""#include <locklab/plugin.hpp>

@@ -6,7 +6,7 @@ import shutil
 
 import pytest
 
-from support import LOCKLAB, ROOT, check, results, run, succeed
+from support import LOCKLAB, ROOT, check, results, run, succeed, sweep
 
 PROGRAMS = ROOT / "selftests/cli/programs"
 SPINLOCK = [PROGRAMS / "std_spinlock.hpp", "--class", "app::spinlock"]
@@ -72,6 +72,7 @@ def test_a_trace_names_variables_of_each_lifetime(tmp_path):
         ("table.slots[2]", "-1"), ("own of thread 1", "2"), ("local", "3"), ("heap1", "4")]
 
 
+@pytest.mark.slow
 def test_weaken_works_on_standard_atomics_and_on_c():
     [lock] = check(*SPINLOCK, "--weaken", "--threads", "2")
     assert [(each["operation"], each["needed"]) for each in lock["weakenings"]] == [
@@ -114,7 +115,9 @@ thread_local waiter mcs_mutex::own, *mcs_mutex::me = &own;
 """
 
 
-@pytest.mark.parametrize("argument", ["", "waiter *me"], ids=["thread_local", "node"])
+@pytest.mark.parametrize("argument", sweep(["", "waiter *me"], "waiter"),
+                         ids=["thread_local", "node"])
+@pytest.mark.slow
 def test_a_class_may_keep_its_node_anywhere(tmp_path, argument):
     flags = ["--class", "mcs_mutex", "--threads", "3", f"-DARGUMENT={argument}"]
     right = check_text(tmp_path, "mcs.h", QUEUE_LOCK, *flags, "-DORDER=std::memory_order_release")
@@ -144,14 +147,15 @@ def test_torture_delays_a_class_at_its_own_atomics_and_says_how_to_repeat_it(tmp
     assert done.returncode == 1 and done.stdout.count("--class naive -I include -D ") == 2
 
 
-@pytest.mark.parametrize("case", ["boost_spsc_queue", "boost_stack", "boost_queue",
-                                  "std_semaphore", "std_barrier"])
+@pytest.mark.parametrize("case", sweep(["boost_spsc_queue", "boost_stack", "boost_queue",
+                                        "std_semaphore", "std_barrier"], "boost_spsc_queue"))
 def test_a_librarys_primitive_hands_data_over(case):
     words = [PROGRAMS / "libraries.cpp", f"-DCASE={case}"]
     assert check(*words)[0]["verdict"] == "ok"
     assert check(*words, "-DBUG", status=1)[0]["kind"] == "data_race"
 
 
+@pytest.mark.full
 def test_libstdcxxs_latch_may_miss_a_waiter():
     """Version 12's releases, and then loads the count of waiters, which RC11 lets be stale."""
     version = succeed("g++", "-E", "-P", "-x", "c++", "-",
@@ -163,6 +167,7 @@ def test_libstdcxxs_latch_may_miss_a_waiter():
     assert "seq_cst" in [step["order"] for step in result["trace"] if step.get("stale")]
 
 
+@pytest.mark.full
 def test_concurrency_kit_on_builtins_needs_its_fences_for_weak_memory():
     """Even then its exchange, which MCS uses, begins with an ordinary read."""
     words = [PROGRAMS / "ck_locks.c", "--threads", "2"]
@@ -171,11 +176,11 @@ def test_concurrency_kit_on_builtins_needs_its_fences_for_weak_memory():
     assert [each["kind"] for each in check(*words, status=1)] == ["data_race"] * 3
 
 
-@pytest.mark.parametrize("header, name", [
+@pytest.mark.parametrize("header, name", sweep([
     ("oneapi/tbb/spin_mutex.h", "tbb::spin_mutex"),
     ("oneapi/tbb/spin_rw_mutex.h", "tbb::spin_rw_mutex"),
     ("boost/smart_ptr/detail/spinlock.hpp", "boost::detail::spinlock"),
-])
+], "spin_mutex.h"))
 def test_a_librarys_lock_is_ok(header, name):
     assert check(f"/usr/include/{header}", "--class", name, "--threads", "2")[0]["verdict"] == "ok"
 
@@ -218,6 +223,35 @@ def test_a_structure_that_goes_by_value_is_seen_or_named(tmp_path, inlining, ver
         int main(void) {{ pthread_t it; pthread_create(&it, 0, other, 0); shared.first = 1; }}""",
                        status=1 if verdict == "violation" else 3)
     assert found["kind"] == "data_race" or "test.c:5: a structure" in found["reason"]
+
+
+def test_a_local_is_dead_where_the_checkers_own_frames_now_lie(tmp_path):
+    found = check_text(tmp_path, "test.c", """#include <pthread.h>
+        pthread_t other;
+        void *look(void *it) { return (void *)(long)*(char *)it; }
+        __attribute__((noinline)) void spawn(void) {
+            char own = 1;
+            pthread_create(&other, 0, look, &own);
+        }
+        int main(void) { spawn(); pthread_join(other, 0); }""", status=1)
+    assert found["kind"] == "use_after_return"
+
+
+def test_a_thread_local_that_a_static_constructor_makes_is_destroyed(tmp_path):
+    assert check_text(tmp_path, "test.cpp", """#include <cassert>
+        bool is_gone;
+        thread_local struct own { int used = 0; ~own() { is_gone = true; } } mine;
+        struct early { early() { mine.used = 1; } ~early() { assert(is_gone); } } first;
+        int main() {}""")["verdict"] == "ok"
+
+
+@pytest.mark.parametrize("folder", ["userspace/checker", "userspace/plugins"])
+def test_a_users_folder_may_be_named_like_one_of_ours(tmp_path, folder):
+    (tmp_path / folder).mkdir(parents=True)
+    found = check_text(tmp_path / folder, "test.c", """_Atomic int word;
+        int main(void) { if (word)
+            word = 0; }""")
+    assert [each["line"] for each in found["unreached"]] == [3]
 
 
 def test_a_source_in_utf16_is_named_and_one_with_a_mark_or_crlf_is_read(tmp_path):

@@ -91,6 +91,7 @@ def test_the_kernel_measures_contention_and_warns(guest):
     assert alone["contention"]["contended"] == 0 < pair["contention"]["contended"]
 
 
+@pytest.mark.slow
 def test_a_failure_gives_its_seed_and_commands_that_repeat_it():
     first = document(locklab("torture xchg mcs broken_stuck --on native --json"), 1)
     assert first["failure"]["findings"][0]["kind"] == "stuck"

@@ -152,7 +152,7 @@ private:
     {
         static const std::string core = source_root() / "module/";
         return file == file_ || (!file.empty() && !file.starts_with(core) &&
-                                 !is_checkers_source(file) && !is_standard_source(file));
+                                 !is_lent_source(file) && !is_standard_source(file));
     }
 
     std::string operation_called(std::size_t function) const
@@ -177,7 +177,7 @@ private:
             std::vector<source_line> lines =
                 name.empty() ? std::vector<source_line>() : info_.lines_at(each.address);
             std::erase_if(lines, [](const source_line &it) {
-                return is_standard_source(it.file) || is_checkers_source(it.file);
+                return is_standard_source(it.file) || is_lent_source(it.file);
             });
             if (!lines.empty() && is_users(lines[0].file))
                 sites_.push_back(

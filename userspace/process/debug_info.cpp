@@ -12,6 +12,7 @@
 #include <memory>
 
 #include "process/dwarf_entries.hpp"
+#include "process/installation.hpp"
 
 // The linker's.
 extern "C" const char __executable_start;
@@ -145,11 +146,11 @@ bool is_standard_source(const std::string &file)
            (has("/c++/") || has("/gcc/") || has("/bits/") || has("/clang/"));
 }
 
-bool is_checkers_source(const std::string &file)
+bool is_lent_source(const std::string &file)
 {
-    const auto has = [&](const char *part) { return file.find(part) != std::string::npos; };
-    return has("userspace/checker/") || has("userspace/platforms/model/") ||
-           has("userspace/plugins/");
+    static const std::filesystem::path lender = source_root() / "userspace";
+    return file.starts_with((lender / "platforms/").native()) ||
+           file.starts_with((lender / "plugins/").native());
 }
 
 std::vector<debug_info::symbol> debug_info::symbols() const

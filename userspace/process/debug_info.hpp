@@ -77,9 +77,9 @@ bool is_in_this_program(const void *code); // or null
 // Of the call that returns to `code`.
 std::vector<source_line> lines_of_call(const void *code);
 
-// Whether a file is part of the C or C++ library, or of the checker and the headers that it lends.
+// Whether a file is part of the C or C++ library, or of what locklab compiles with a user's source.
 bool is_standard_source(const std::string &file);
-bool is_checkers_source(const std::string &file);
+bool is_lent_source(const std::string &file);
 
 // The index of the symbol that covers an address, or else the number of symbols.
 std::size_t symbol_at(const std::vector<debug_info::symbol> &known, std::uint64_t address);

@@ -38,6 +38,7 @@ replay::~replay()
 
 void replay::clear()
 {
+    graph_ = &no_events_;
     past.clear();
     steps.clear();
     for (explored_task &each : tasks) {

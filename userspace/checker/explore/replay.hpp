@@ -59,7 +59,8 @@ private:
     bool is_consumed(u32 thread, u32 count) const { return run.tasks[thread].position >= count; }
     void write_deferred_now(explored_task &self);
 
-    const graph *graph_ = nullptr;
+    const graph no_events_{release_sequences::updates_only};
+    const graph *graph_ = &no_events_;
     event located_;
     std::vector<event_id> pending_;
 };

@@ -17,6 +17,18 @@ const task *owner_of_stack(execution &run, const void *address)
     return found != run.tasks.end() ? &*found : nullptr;
 }
 
+// The checker's own frames lie below a user's, where those of a function that has returned were.
+const void *lowest_variable_of(const task &suspended)
+{
+    const void *lowest = nullptr;
+    suspended.body.for_each_frame(suspended.body.innermost_frame(),
+                                  [&](const void *frame, const void *returns_to) {
+                                      if (lowest == nullptr && !is_in_this_program(returns_to))
+                                          lowest = static_cast<void *const *>(frame) + 2;
+                                  });
+    return lowest != nullptr ? lowest : suspended.frame;
+}
+
 void access_plainly(execution &run, step &&done)
 {
     if (!run.in_charge().checks)
@@ -67,7 +79,7 @@ void require_alive(execution &run, step &done)
     const task *owner =
         run.subject.known.shares_stacks ? owner_of_stack(run, done.target.address) : nullptr;
     if (owner == nullptr || owner == &run.self() ||
-        (owner->state != status::finished && done.target.address >= owner->frame))
+        (owner->state != status::finished && done.target.address >= lowest_variable_of(*owner)))
         return;
     record(run, run.self(), done);
     fail(run, "use_after_return",

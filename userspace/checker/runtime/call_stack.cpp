@@ -20,6 +20,14 @@ struct known_stack {
 
 std::deque<known_stack> known_stacks;
 
+// Of this program, which may have been built anywhere.
+bool is_checkers_source(const std::string &file)
+{
+    const auto has = [&](const char *part) { return file.find(part) != std::string::npos; };
+    return has("userspace/checker/") || has("userspace/platforms/model/") ||
+           has("userspace/plugins/");
+}
+
 } // namespace
 
 call_stack stack_above(const fiber &running, const void *frame)
@@ -41,7 +49,7 @@ std::vector<source_line> lines_of(const call_stack &calls)
         if (code == nullptr || (in_plugin && is_in_this_program(code)))
             continue;
         for (source_line &each : lines_of_call(code)) {
-            if (!is_checkers_source(each.file))
+            if (!(in_plugin ? is_lent_source(each.file) : is_checkers_source(each.file)))
                 all.push_back(std::move(each));
         }
     }
