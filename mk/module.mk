@@ -48,9 +48,11 @@ module-%:
 		{ cat build/kernel/$*.log >&2; exit 1; }; }
 	$(Q)! grep -vE '^Skipping BTF|Clock skew|in the future' build/kernel/$*.log >&2 || { rm -r build/kernel/$*; exit 1; }
 
+# It is a prerequisite, and no make of its own, since another goal may name the same kernel.
+ifneq ($(filter module-default,$(MAKECMDGOALS)),)
 .PHONY: module-default
-module-default:
-	$(Q)offered=$$(scripts/fetch --offered) && set -- $$offered && $(MAKE) module-$$1
+module-default: module-$(or $(firstword $(shell scripts/fetch --offered)),$(error there is no guest kernel))
+endif
 
 all: own-module
 ifneq ($(wildcard $(KDIR)/Makefile)$(filter-out file,$(origin KDIR)),)

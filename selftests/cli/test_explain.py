@@ -142,10 +142,24 @@ def test_a_story_names_the_cpu_that_the_thread_ran_on(choose):
     assert re.findall(r"CPU (\d+) gave up", " ".join(told["fault"])) == [str(cpu)]
 
 
+def until_shown(hazards, explain):
+    """Only luck shows a reordering, so that has a bound on its chance of failing.
+
+    A run of 100 ms showed it 20 times in 20 natively, and 23 in 30 in a guest. Each `explain` makes
+    20 runs or more. If each shows it half of the time, all fail once in a million. That is tried
+    five times, since a host may keep both CPUs on one core for some seconds.
+    """
+    for _ in range(5 if hazards == NEED_SPEED else 1):
+        if (done := explain()).returncode != 3:
+            break
+    return done
+
+
 @needs_two_cpus
 @pytest.mark.parametrize("hazard", ANYWHERE + NATIVE_ONLY)
 def test_natively(hazard):
-    check(locklab(f"explain {hazard} --on native --json"), [hazard], "native")
+    check(until_shown([hazard], lambda: locklab(f"explain {hazard} --on native --json")),
+          [hazard], "native")
 
 
 @needs_two_cpus
@@ -155,7 +169,8 @@ def test_natively(hazard):
 def test_in_the_kernel(guest, hazards):
     if guest.kernel == "debug" and hazards == NEED_SPEED:
         pytest.skip("KASAN and lockdep slow each operation until the fault does not show")
-    check(guest.run(f"locklab explain {' '.join(hazards)} --json"), hazards, "kernel")
+    line = f"locklab explain {' '.join(hazards)} --json"
+    check(until_shown(hazards, lambda: guest.run(line)), hazards, "kernel")
 
 
 @needs_two_cpus
