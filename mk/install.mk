@@ -22,12 +22,13 @@ shared_files = $(module_sources) $(shell find userspace/platforms -name '*.hpp')
 copy_tree = mkdir -p $(2) && tar -c --mode=go=u-w $(1) | tar -x -p --no-same-owner -C $(2)
 
 .PHONY: install uninstall install-dkms install-selftests deb
-install: build/locklab
+install: cli
 	$(Q)rm -rf "$$to/share/locklab"
 	$(Q)umask 022 && $(call copy_tree,$(shared_files),"$$to/share/locklab")
 	$(Q)sed -i '1s|env python3|python3 -B|' "$$to"/share/locklab/scripts/vm "$$to"/share/locklab/scripts/fetch
 	$(Q)ln -s platforms/native "$$to/share/locklab/userspace/native" # the native seam's earlier place
 	$(Q)install -D -t "$$to/bin" build/locklab
+	$(Q)$(if $(instrumenter),install -D -t "$$to/libexec/locklab" $(instrumenter),rm -f "$$to/libexec/locklab/locklab-instrument")
 	$(Q)ln -sf ../share/locklab/scripts/vm "$$to/bin/locklab-vm"
 	$(Q)install -D -m 644 -t "$$to/include" uapi/locklab.h
 	$(Q)install -D -m 644 -t "$$to/share/locklab" userspace/results/result.schema.json

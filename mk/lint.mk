@@ -91,7 +91,7 @@ kernel_includes = $(foreach dir,arch/x86/include include,$(foreach sub,. uapi, \
 build/lint/%.ok: tidy_flags = $(cxx_flags)
 build/lint/userspace/platforms/model/on_model/% build/lint/%/client.hpp.ok \
 build/lint/selftests/unit/checker/% \
-build/lint/userspace/plugins/entry/model.cpp.ok build/lint/userspace/plugins/entry/survey.cpp.ok: seam := model
+build/lint/userspace/plugins/entry/model.cpp.ok: seam := model
 build/lint/userspace/platforms/sim/on_sim/%: seam := sim
 build/lint/userspace/plugins/entry/class.cpp.ok: tidy_flags = -std=c++11 -Iuserspace/plugins/include
 build/lint/selftests/cli/programs/%.cpp.ok: tidy_flags = -std=gnu++20 '-DCASE()='

@@ -46,19 +46,20 @@ in_userspace = $(sort $(wildcard $(addprefix userspace/,$(1))))
 bundle_base := $(call in_userspace,text/*.cpp process/*.cpp device/*.cpp platforms/native/*.cpp plugins/on_platform/*.cpp)
 bundle_checker := $(call in_userspace,platforms/*.cpp $(addprefix checker/,*.cpp */*.cpp */*/*.cpp))
 bundle_printing := $(call in_userspace,commands/*.cpp commands/*/command.cpp commands/*/render.cpp commands/bench/answer.cpp \
-	$(addprefix results/,csv.cpp figures.cpp json.cpp) $(addprefix cli/,advice.cpp common.cpp output.cpp terminal.cpp))
+	$(addprefix results/,csv.cpp figures.cpp json.cpp) $(addprefix cli/,advice.cpp common.cpp sources.cpp output.cpp terminal.cpp))
 bundle_files := $(filter-out $(bundle_printing),$(call in_userspace,results/*.cpp \
-	commands/compare/*.cpp commands/report/*.cpp commands/trace/*.cpp platforms/sim/machine_file.cpp))
+	commands/compare/*.cpp commands/report/*.cpp commands/trace/*.cpp platforms/sim/machine_file.cpp frontend/build_flags.cpp))
 bundle_simulator := $(filter-out $(bundle_files),$(call in_userspace,platforms/sim/*.cpp))
 bundle_work := $(filter-out $(bundle_printing) $(bundle_files), \
-	$(call in_userspace,sweep/*.cpp plugins/*.cpp commands/*/*.cpp))
+	$(call in_userspace,sweep/*.cpp frontend/*.cpp plugins/*.cpp commands/*/*.cpp))
 # The unit tests, and what the tools' tests need under the sanitizers.
 bundle_lock_tests := $(sort $(wildcard $(patsubst %,selftests/unit/core/%_test.cpp,adaptive checking *locks sleeping waits)))
 bundle_other_core_tests := $(filter-out $(bundle_lock_tests),$(sort $(wildcard selftests/unit/core/*.cpp)))
 bundle_tool_tests := $(sort $(wildcard selftests/unit/tools/*.cpp))
 bundle_tested_tools := $(call in_userspace,sweep/*.cpp results/csv.cpp $(addprefix commands/,machine/likeness.cpp \
 	machine/machine.cpp machine/transfers.cpp torture/torture.cpp torture/round.cpp trace/spans.cpp trace/summary.cpp))
-cli_bundles := work printing files checker simulator base
+bundle_instrumenter := $(call in_userspace,frontend/instrumenter/*.cpp)
+cli_bundles := work printing files checker simulator base instrumenter
 test_bundles := lock_tests other_core_tests tool_tests
 bundle_names := $(cli_bundles) $(test_bundles) tested_tools
 bundles = $(1:%=$(out)/bundles/%.cpp)
@@ -135,6 +136,18 @@ $(cli_objects): | $(call bundles,$(cli_bundles))
 .PHONY: cli
 cli: $(out)/locklab
 
+# Without LLVM, or for another architecture, there is no instrumenter: see docs/your-code.md.
+LLVM_CONFIG ?= llvm-config-19
+llvm_prefix := $(shell $(LLVM_CONFIG) --prefix 2>/dev/null)
+instrumenter := $(if $(wildcard $(llvm_prefix)/include/llvm/IR/Module.h),$(out)/locklab-instrument)
+cli: $(instrumenter)
+$(out)/plain/$(out)/bundles/instrumenter.o: flavour_flags_plain := -O0 -g0
+%/bundles/instrumenter.o %/bundles/instrumenter.cpp.ok: private includes += -isystem $(llvm_prefix)/include
+build/lint/userspace/frontend/instrumenter/%: private includes += -isystem $(llvm_prefix)/include
+$(out)/locklab-instrument: private libraries = -L$(llvm_prefix)/lib $(shell $(LLVM_CONFIG) --libs)
+$(out)/locklab-instrument: $(call objects,plain,$(call bundles,instrumenter))
+	$(call link)
+
 # A user's lock is a shared library that calls back into the program.
 $(out)/locklab: $(cli_objects)
 	$(call link,-rdynamic)
@@ -146,6 +159,6 @@ arm64_flags = CPPFLAGS="-Wno-psabi $(addprefix -isystem $(arm64_usr)/include,/. 
 comma := ,
 .PHONY: cli-arm64
 cli-arm64:
-	$(Q)$(MAKE) cli out=build/arm64 CXX=aarch64-linux-gnu-g++ $(arm64_flags)
+	$(Q)$(MAKE) cli out=build/arm64 CXX=aarch64-linux-gnu-g++ LLVM_CONFIG=false $(arm64_flags)
 
 -include $(shell find $(addprefix $(out)/,plain model sim tsan asan fuzz) -name '*.d' 2>/dev/null)

@@ -48,4 +48,5 @@ def own_cache():
     """What a test compiles stays out of the user's cache, and is kept for the next run."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("XDG_CACHE_HOME", str(ROOT / "build/test-cache"))
+        patch.setenv("LOCKLAB_CACHE_MB", "2048")
         yield

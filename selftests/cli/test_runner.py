@@ -11,7 +11,7 @@ from support import ROOT, run
 
 sys.path.insert(0, str(ROOT / "selftests"))
 
-from runner import cache, frameworks, rules, suites  # noqa: E402
+from runner import frameworks, rules, suites  # noqa: E402
 
 LISTED = rules.allowed_skips("# why\nours other-* | *listed | no such device\n")
 PASSES = "def test_passes(): pass\n"
@@ -103,13 +103,3 @@ def test_only_what_the_chosen_suites_need_is_built():
 def test_a_suite_that_does_not_exist_is_named():
     done = run(ROOT / "selftests/run", "--level", "quick", "unit", "chec")
     assert done.returncode == 2 and "no suite called chec" in done.stderr
-
-
-def test_the_cache_loses_earlier_programs_libraries_and_then_its_oldest_files(tmp_path):
-    (tmp_path / "cache").mkdir()
-    for time, name in enumerate(["cache/oldest.s", "cache/old.s", "cache/old.so", "locklab",
-                                 "cache/new.so"]):
-        (tmp_path / name).write_text("x")
-        os.utime(tmp_path / name, (time, time))
-    cache.prune(tmp_path / "cache", tmp_path / "locklab", most_bytes=2)
-    assert sorted(os.listdir(tmp_path / "cache")) == ["new.so", "old.s"]

@@ -110,6 +110,7 @@ struct check_result {
     sampled random;
     std::vector<source_item> unreached;
     std::vector<source_item> uncalled;
+    std::string unseen; // what a sanitizer's hooks miss, and why it was compiled with them
     std::vector<std::string> assumptions; // that its source calls for
     bool is_linux = false;
     std::vector<weakening> weakenings;
@@ -117,8 +118,8 @@ struct check_result {
 
     auto fields()
     {
-        return std::tie(subject, file, clients, skipped, random, unreached, uncalled, assumptions,
-                        is_linux, weakenings, duration_ns);
+        return std::tie(subject, file, clients, skipped, random, unreached, uncalled, unseen,
+                        assumptions, is_linux, weakenings, duration_ns);
     }
 
     // It is enough for either part to find a fault, or something that the model lacks.
@@ -143,7 +144,8 @@ struct check_result {
     }
     bool has_gaps() const
     {
-        return !unreached.empty() || !uncalled.empty() || clients_cut_short() != 0;
+        return !unreached.empty() || !uncalled.empty() || !unseen.empty() ||
+               clients_cut_short() != 0;
     }
 
     // A weaker order that fails is no fault, but one that was not decided leaves work undone.

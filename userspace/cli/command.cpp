@@ -122,8 +122,10 @@ const command *parse_command(const std::vector<std::string> &words, arguments &g
             continue;
         if (dashes != words.end() && each.operand.empty())
             throw input_error("{} takes nothing after --", each.name);
-        if (dashes != words.end())
+        if (dashes != words.end()) {
             given.operands.insert(given.operands.end(), dashes + 1, words.end());
+            given.after_dashes = static_cast<std::size_t>(words.end() - dashes - 1);
+        }
         collect(*app.get_subcommand(each.name), each, given);
         return &each;
     }

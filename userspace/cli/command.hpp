@@ -26,6 +26,7 @@ struct option {
 class arguments {
 public:
     std::vector<std::string> operands;
+    std::size_t after_dashes = 0;                           // how many of them followed "--"
     std::map<std::string, std::vector<std::string>> values; // only of options that have any
 
     // A command that runs another replaces these.

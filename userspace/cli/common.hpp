@@ -5,7 +5,6 @@
 
 #include "cli/command.hpp"
 #include "device/runner.hpp"
-#include "plugins/user_lock.hpp"
 
 namespace locklab {
 
@@ -29,24 +28,6 @@ catalog with_simulator(catalog subjects);
 
 // The module's catalog if it can be read, with this program's other subjects after it.
 catalog known_subjects();
-
-// Among the operands.
-bool has_headers(const arguments &given);
-
-// The flags that say how a user's source is compiled, after a command's own.
-std::vector<option> with_source_options(std::vector<option> own);
-
-// Throws if one of them was given, and no source.
-void require_a_source(const arguments &given);
-
-user_source source_named(const std::string &path, const arguments &given);
-
-// Those flags as they were given, each after a space, for a command that repeats a run.
-std::string source_flags(const arguments &given);
-
-// The header's locks, built for the platform of --on, which `plugins` gets too unless it has them.
-catalog subjects_in(const std::string &header, const arguments &given, bool perturbed,
-                    std::vector<user_lock> &plugins);
 
 channel_opener chosen_channel(const flag_value &via);
 

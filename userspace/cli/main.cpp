@@ -26,6 +26,7 @@ int main(int count, char **words)
 {
     using namespace locklab;
 
+    reserve_standard_streams();
     report_exhaustion_anywhere();
     exit_code code = exit_code::machine;
     try {

@@ -7,6 +7,7 @@
 
 #include "results/csv.hpp"
 #include "text/screen.hpp"
+#include "text/words.hpp"
 
 namespace locklab {
 
@@ -32,7 +33,14 @@ result_output::result_output(const arguments &given) : given_(given)
 void result_output::say(const std::string &text) const
 {
     if (!given_.has("--json") && !given_.has("--csv"))
-        given_.emit(fitted(text, results_screen().columns));
+        print(fitted(printable_lines(text, /*keeps_tones=*/true), results_screen().columns));
+}
+
+// With stdout closed, the file is all that was asked for.
+void result_output::print(const std::string &text) const
+{
+    if (has_stdout() || !file_)
+        given_.emit(text);
 }
 
 // If one of the two cannot be written, the other still is.
@@ -48,7 +56,7 @@ void result_output::emit(std::size_t results, const std::string &json, const std
         unsaved = std::current_exception();
     }
     if (given_.has("--json") || given_.has("--csv"))
-        given_.emit(given_.has("--json") ? json : csv_from(json));
+        print(given_.has("--json") ? json : printable_lines(csv_from(json)));
     say(text);
     if (unsaved)
         std::rethrow_exception(unsaved);

@@ -26,6 +26,8 @@ public:
     void emit(std::size_t results, const std::string &json, const std::string &text);
 
 private:
+    void print(const std::string &text) const;
+
     const arguments &given_;
     std::optional<output_file> file_;
 };

@@ -1,48 +1,38 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "cli/terminal.hpp"
 
+#include <fcntl.h>
 #include <fmt/core.h>
 #include <unistd.h>
 
 #include <algorithm>
-#include <atomic>
-#include <csignal>
 
 #include "text/error.hpp"
 #include "text/screen.hpp"
+#include "text/words.hpp"
 
 namespace locklab {
 namespace {
 
 constexpr const char *wipe = "\r\033[K";
 
-std::atomic<int> caught{0};
+bool had_no_stdout = false;
 
 } // namespace
 
-void catch_interrupts()
+// Otherwise the next file to be opened would take its place. Opened to be read, it still fails a
+// write.
+void reserve_standard_streams()
 {
-    struct sigaction action {};
-    action.sa_handler = [](int number) { caught = number; };
-    action.sa_flags = SA_RESTART;
-    for (const int number : {SIGINT, SIGQUIT, SIGTERM})
-        sigaction(number, &action, nullptr);
-
-    // Under nohup it is ignored, and must stay so.
-    struct sigaction hangup {};
-    if (sigaction(SIGHUP, nullptr, &hangup) == 0 && hangup.sa_handler != SIG_IGN)
-        sigaction(SIGHUP, &action, nullptr);
+    for (const int each : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
+        if (fcntl(each, F_GETFD) < 0)
+            had_no_stdout = open("/dev/null", O_RDONLY) == STDOUT_FILENO || had_no_stdout;
+    }
 }
 
-bool interrupted()
+bool has_stdout()
 {
-    return caught != 0;
-}
-
-void pass_on_interrupt()
-{
-    if (interrupted() && std::signal(caught, SIG_DFL) != SIG_ERR)
-        static_cast<void>(std::raise(caught));
+    return !had_no_stdout;
 }
 
 void write_to_stdout(const std::string &text)
@@ -53,7 +43,8 @@ void write_to_stdout(const std::string &text)
 
 void write_to_stderr(const std::string &message)
 {
-    const std::string line = fitted("locklab: " + message + '\n', screen_of(STDERR_FILENO).columns);
+    const std::string line =
+        fitted(printable_lines("locklab: " + message + '\n'), screen_of(STDERR_FILENO).columns);
     static_cast<void>(std::fputs(line.c_str(), stderr));
 }
 
@@ -82,7 +73,7 @@ progress progress_line::part(std::size_t index, std::size_t count) const
             const std::string line =
                 fmt::format("{}[{:<{}}] {:3.0f}% {:.44}", wipe,
                             std::string(static_cast<std::size_t>(done * width), '#'),
-                            static_cast<int>(width), done * 100, doing);
+                            static_cast<int>(width), done * 100, printable(doing));
             static_cast<void>(std::fputs(line.c_str(), stderr));
         }
         return !interrupted();

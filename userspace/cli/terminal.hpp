@@ -1,20 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0-only
 //
-// The user at the terminal: Ctrl-C, results, and a line that shows progress.
+// The user at the terminal: results, messages, and a line that shows progress.
 #pragma once
 
+#include "process/interrupts.hpp"
 #include "sweep/progress.hpp"
 
 namespace locklab {
 
-// From now on a request to quit only stops the job in hand, so that it can
-// clean up and print what it has. So does a second: timeout(1) sends two.
-// Call it after opening files: a pipe may block for ever.
-void catch_interrupts();
-bool interrupted();
-
-// Dies of the signal that was caught, if any, so that the shell knows.
-void pass_on_interrupt();
+// Before any file is opened. The second says whether stdout was open then.
+void reserve_standard_streams();
+bool has_stdout();
 
 // Throws if it cannot.
 void write_to_stdout(const std::string &text);

@@ -1,28 +1,39 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "platforms/fiber.hpp"
 
+#include <sys/mman.h>
+
 #include <boost/context/detail/fcontext.hpp>
-#include <boost/context/protected_fixedsize_stack.hpp>
 #include <cstring>
+#include <new>
 
 namespace locklab {
-namespace {
 
 // boost::context::fiber keeps its stack pointer to itself, and unwinds when it is dropped.
 namespace contexts = boost::context::detail;
 
-boost::context::protected_fixedsize_stack stacks()
-{
-    return {usize{512} << 10};
-}
-
-} // namespace
-
-fiber::fiber() : stack_(stacks().allocate()) {}
-
 fiber::~fiber()
 {
-    stacks().deallocate(stack_);
+    if (base_ != nullptr)
+        munmap(base_, size_);
+}
+
+// Huge pages would make each stack resident whole.
+void fiber::give_stack(usize bytes)
+{
+    const usize wanted = guard_size + reserve + (bytes + guard_size - 1) / guard_size * guard_size;
+    if (wanted != size_) {
+        void *mapped = mmap(nullptr, wanted, PROT_READ | PROT_WRITE,
+                            MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE | MAP_STACK, -1, 0);
+        if (mapped == MAP_FAILED || mprotect(mapped, guard_size, PROT_NONE) != 0)
+            throw std::bad_alloc();
+        madvise(mapped, wanted, MADV_NOHUGEPAGE);
+        if (base_ != nullptr)
+            munmap(base_, size_);
+        base_ = static_cast<char *>(mapped);
+        size_ = wanted;
+    }
+    limit_ = top() - bytes;
 }
 
 void fiber::start(void (*body)(void *), void *argument)
@@ -30,7 +41,7 @@ void fiber::start(void (*body)(void *), void *argument)
     body_ = body;
     innermost_ = nullptr;
     argument_ = argument;
-    context_ = contexts::make_fcontext(top(), stack_.size, [](contexts::transfer_t from) {
+    context_ = contexts::make_fcontext(top(), size_, [](contexts::transfer_t from) {
         fiber &self = *static_cast<fiber *>(from.data);
         self.caller_ = from.fctx;
         self.outermost_ = static_cast<const frame_record *>(__builtin_frame_address(0));

@@ -5,7 +5,6 @@
 // checkpoint.
 #pragma once
 
-#include <boost/context/stack_context.hpp>
 #include <span>
 
 #include "locklab/types.hpp"
@@ -14,8 +13,13 @@ namespace locklab {
 
 class fiber : non_copyable {
 public:
-    fiber();
+    fiber() = default;
     ~fiber();
+
+    // Before it starts. Below so many bytes, it has a reserve for locklab's own frames.
+    void give_stack(usize bytes);
+    usize stack_size() const { return static_cast<usize>(top() - limit_); }
+    bool has_overflowed_to(const void *address) const { return owns(address) && address < limit_; }
 
     // Forgets what it was doing, without running that code's destructors.
     void start(void (*body)(void *), void *argument);
@@ -25,7 +29,7 @@ public:
 
     bool owns(const void *address) const
     {
-        return reinterpret_cast<usize>(stack_.sp) - reinterpret_cast<usize>(address) <= stack_.size;
+        return reinterpret_cast<usize>(address) - reinterpret_cast<usize>(base_) < size_;
     }
 
     // While it is suspended.
@@ -39,24 +43,32 @@ public:
 
     // Calls use(a frame, where its function returns to), from that frame outwards.
     template <class Use>
-    void for_each_frame(const void *frame, Use use) const
+    void for_each_frame(const void *frame, Use use, usize most = ~usize{0}) const
     {
-        for (const auto *at = static_cast<const frame_record *>(frame); at != nullptr;
-             at = at->caller) {
+        for (const auto *at = static_cast<const frame_record *>(frame);
+             at != nullptr && most-- != 0; at = at->caller) {
             use(at, at->returns_to);
             if (at->caller <= at || at->caller >= outermost_)
                 return;
         }
     }
 
-    // A digest of those return addresses.
+    // A digest of those return addresses. In a deep recursion, its depth stands for the outer ones.
     u64 path_to(const void *frame) const
     {
-        u64 path = 0;
-        for_each_frame(frame, [&](const void * /*frame*/, const void *returns_to) {
-            path = (path ^ reinterpret_cast<usize>(returns_to)) * 0x9e3779b97f4a7c15;
-        });
-        return path;
+        constexpr usize most_frames = 64;
+        u64 calls = 0;
+        usize count = 0;
+        for_each_frame(
+            frame,
+            [&](const void * /*frame*/, const void *returns_to) {
+                calls = (calls ^ reinterpret_cast<usize>(returns_to)) * 0x9e3779b97f4a7c15;
+                ++count;
+            },
+            most_frames);
+        return count == most_frames
+                   ? calls + static_cast<u64>(top() - static_cast<const char *>(frame))
+                   : calls;
     }
 
 private:
@@ -66,9 +78,14 @@ private:
         const void *returns_to;
     };
 
-    char *top() const { return static_cast<char *>(stack_.sp); }
+    static constexpr usize guard_size = usize{64} << 10;
+    static constexpr usize reserve = usize{512} << 10;
 
-    boost::context::stack_context stack_;
+    char *top() const { return base_ + size_; }
+
+    char *base_ = nullptr; // of the guard
+    usize size_ = 0;
+    const char *limit_ = nullptr;
     void *context_ = nullptr; // its own, which is also its stack pointer
     void *caller_ = nullptr;
     const frame_record *outermost_ = nullptr;

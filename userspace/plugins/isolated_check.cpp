@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "plugins/isolated_check.hpp"
 
-#include "plugins/imports.hpp"
+#include "frontend/imports.hpp"
 #include "plugins/loading.hpp"
 #include "plugins/survey.hpp"
 #include "process/process.hpp"
@@ -28,7 +28,7 @@ check_result check_and_survey(const check_target &target, const check_plan &plan
     checked_here done = check_here(find(target), plan, alive);
     if (target.plugin) {
         add_survey(done.result, *target.plugin, done.reached);
-        done.result.assumptions = assumptions_about(target.plugin->library);
+        done.result.assumptions = assumptions_about(target.plugin->compiled.library);
     }
     return done.result;
 }
@@ -56,6 +56,12 @@ std::optional<check_result> run_check(const check_target &target, const check_pl
     else
         result.clients = {
             {.outcome = verdict::incomplete, .story = "one execution took over 20 s"}};
+    if (target.plugin && !target.plugin->compiled.why_sanitized.empty())
+        result.unseen =
+            target.plugin->compiled.why_sanitized +
+            ", so it has only ThreadSanitizer's hooks. They miss assembly, functions that opt out, "
+            "unused reads, structures that go by value, and some builtins; and with Clang, no weak "
+            "compare-exchange fails spuriously.";
     result.file = target.plugin ? target.plugin->source.path : "";
     return result;
 }

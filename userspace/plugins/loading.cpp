@@ -3,12 +3,13 @@
 
 #include <dlfcn.h>
 #include <link.h>
+#include <unistd.h>
 
 #include <deque>
 
 #include "checker/posix/program.hpp"
+#include "frontend/imports.hpp"
 #include "plugins/host.hpp"
-#include "plugins/imports.hpp"
 #include "plugins/include/locklab/c_lock.h"
 
 namespace locklab {
@@ -16,14 +17,49 @@ namespace {
 
 std::deque<locklab_c_subject> added_c_subjects;
 
+// As main() takes them, and for as long as this process lasts.
+span<char *> arguments_of(const user_lock &lock)
+{
+    static std::deque<std::string> words;
+    static std::deque<std::vector<char *>> lists;
+    std::vector<char *> &list = lists.emplace_back(1, words.emplace_back("program").data());
+    for (const std::string &each : lock.source.arguments)
+        list.push_back(words.emplace_back(each).data());
+    list.push_back(nullptr);
+    return {list.data(), list.size() - 1};
+}
+
+const library_exports &exports_of(void *library)
+{
+    return *static_cast<const library_exports *>(dlsym(library, "locklab_library"));
+}
+
+span<const library_exports::initializer> initializers_of(void *library)
+{
+    const library_exports &it = exports_of(library);
+    return {it.first_initializer,
+            static_cast<usize>(it.end_of_initializers - it.first_initializer)};
+}
+
+// The model runs its static constructors itself, for each client.
 void *open_library(const user_lock &lock)
 {
-    void *library = dlopen(lock.library.c_str(), RTLD_NOW);
+    const std::string path = lock.compiled.library;
+    if (void *open = dlopen(path.c_str(), RTLD_NOW | RTLD_NOLOAD))
+        return open;
+    void *library = dlopen(path.c_str(), RTLD_NOW);
     if (library == nullptr) {
         const std::string why = dlerror();
-        const std::size_t own_path =
-            why.starts_with(lock.library.string()) ? lock.library.string().size() + 2 : 0;
-        throw input_error("{} cannot be loaded: {}", lock.source.path, why.substr(own_path));
+        throw input_error("{} cannot be loaded: {}{}", lock.source.path,
+                          why.substr(why.starts_with(path) ? path.size() + 2 : 0),
+                          why.find("undefined symbol") != std::string::npos
+                              ? ". Add the file that defines it with --with."
+                              : "");
+    }
+    if (lock.subject.platforms != LOCKLAB_ON_MODEL) {
+        const span<char *> words = arguments_of(lock);
+        for (const library_exports::initializer each : initializers_of(library))
+            each(static_cast<int>(words.size), words.begin(), environ);
     }
     return library;
 }
@@ -37,12 +73,10 @@ Entry entry_of(const user_lock &lock)
 model::loaded_code code_of(const user_lock &lock)
 {
     void *library = open_library(lock);
-    const auto *exports = static_cast<const library_exports *>(dlsym(library, "locklab_library"));
-    model::loaded_code code{.initializers = {exports->first_initializer,
-                                             static_cast<usize>(exports->end_of_initializers -
-                                                                exports->first_initializer)},
-                            .main = exports->main,
-                            .anywhere = exports,
+    model::loaded_code code{.initializers = initializers_of(library),
+                            .main = exports_of(library).main,
+                            .arguments = arguments_of(lock),
+                            .anywhere = &exports_of(library),
                             .is_linux = lock.source.is_linux};
 
     link_map *map = nullptr;
@@ -50,6 +84,9 @@ model::loaded_code code_of(const user_lock &lock)
     const auto *file = reinterpret_cast<const ElfW(Ehdr) *>(map->l_addr);
     const auto *segments = reinterpret_cast<const ElfW(Phdr) *>(map->l_addr + file->e_phoff);
     for (const auto &each : std::span(segments, file->e_phnum)) {
+        if (each.p_type == PT_LOAD && (each.p_flags & PF_X) != 0)
+            code.text = {reinterpret_cast<void *>(map->l_addr + each.p_vaddr),
+                         static_cast<u32>(each.p_memsz)};
         if (each.p_type != PT_TLS)
             continue;
         code.storage = {reinterpret_cast<void *>(map->l_addr + each.p_vaddr),
@@ -66,9 +103,10 @@ model::checkable checkable_in(const user_lock &lock)
     static model::client_family c_clients;
     const model::loaded_code code = code_of(lock);
     model::checkable found;
-    if (const auto entry = entry_of<bool (*)(usize, model::checkable *)>(lock))
-        entry(lock.index, &found);
-    else if (lock.index < added_c_subjects.size())
+    const auto entry = entry_of<bool (*)(usize, model::checkable *)>(lock);
+    if (entry != nullptr && entry(lock.index, &found))
+        return found.loaded = code, found;
+    if (lock.index < added_c_subjects.size())
         found = {added_c_subjects[lock.index].name,
                  &(c_clients = model::clients_of(added_c_subjects[lock.index]))};
     else if (lock.index == 0 && code.main != nullptr)
@@ -102,10 +140,11 @@ catalog subjects_in_library(const user_lock &any)
     for (user_lock lock = any;; ++lock.index) {
         subject_info next = any.subject;
         if (any.subject.platforms == LOCKLAB_ON_MODEL) {
-            const char *name = checkable_in(lock).name;
-            if (name == nullptr)
+            const model::checkable found = checkable_in(lock);
+            if (found.name == nullptr)
                 return subjects;
-            next.name = name;
+            next.name = found.name;
+            next.kind = found.clients == &model::program_family ? "program" : "";
         } else if (const auto found = host_of(lock).describe(subject_in(lock))) {
             if (found->platforms == 0)
                 throw input_error("{}: {} says that it sleeps, which needs a scheduler and cannot "

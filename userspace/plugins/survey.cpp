@@ -8,7 +8,6 @@
 #include <map>
 #include <set>
 
-#include "plugins/compiler.hpp"
 #include "plugins/methods.hpp"
 #include "process/installation.hpp"
 #include "text/words.hpp"
@@ -41,12 +40,14 @@ std::string operation_of(const std::string &symbol)
 {
     if (symbol.starts_with("__tsan_atomic") && symbol != "__tsan_atomic_signal_fence")
         return symbol.substr(symbol.find('_', std::strlen("__tsan_atomic")) + 1);
-    if (symbol.starts_with("__tsan_volatile_"))
+    if (constexpr std::string_view site = "locklab_hook_site_"; symbol.starts_with(site))
+        return symbol.substr(site.size());
+    if (symbol.starts_with("__tsan_volatile_") || symbol.starts_with("locklab_hook_volatile_"))
         return "volatile access";
     if (symbol == "locklab_linux_operation" || symbol.starts_with("locklab::model::perform(") ||
         symbol.starts_with("locklab::model::sleep(") || symbol.starts_with("locklab::model::wake("))
         return "operation";
-    return symbol == "locklab_unmodelled" ? "assembly" : "";
+    return symbol == "locklab_hook_unmodelled" ? "unmodelled code" : "";
 }
 
 // Whether a call of it is an operation as the user sees it, if it leads to one.
@@ -65,7 +66,7 @@ bool is_atomics_interface(const std::string &symbol)
 class surveyed_source {
 public:
     explicit surveyed_source(const user_lock &lock)
-        : info_(compile(lock.source, product::survey)), symbols_(info_.symbols()),
+        : info_(lock.compiled.survey), symbols_(info_.symbols()),
           file_(std::filesystem::absolute(lock.source.path)), marker_(symbols_.size())
     {
         const std::string numbered = fmt::format(" locklab_surveyed<{}ul,", lock.index);
@@ -232,21 +233,19 @@ void sort_and_merge(std::vector<source_item> &items)
 void add_survey(check_result &result, const user_lock &lock,
                 const std::vector<source_line> &reached)
 {
-    std::optional<surveyed_source> source;
-    try {
-        source.emplace(lock);
-    } catch (const error &) {
-        result.unreached = {{lock.source.path, 0,
-                             "any, since it does not compile with -O0 -fkeep-inline-functions"}};
+    if (lock.compiled.survey.empty()) {
+        result.unreached = {
+            {lock.source.path, 0, "any, since it does not compile unoptimised and whole"}};
         return;
     }
 
-    source->name_members(result.clients.back().trace);
-    source->name_members(result.random.found.trace);
+    surveyed_source source(lock);
+    source.name_members(result.clients.back().trace);
+    source.name_members(result.random.found.trace);
     for (weakening &each : result.weakenings)
-        source->name_members(each.decisive.trace);
+        source.name_members(each.decisive.trace);
     if (result.decisive().leaves_room())
-        source->find_gaps({reached.begin(), reached.end()}, result);
+        source.find_gaps({reached.begin(), reached.end()}, result);
     sort_and_merge(result.unreached);
     sort_and_merge(result.uncalled);
 }

@@ -2,8 +2,8 @@
 //
 // What a user's source has, so that a check can say what it left out, and name a lock's members.
 //
-// The source is compiled once more with no optimisation, and with every inline function kept.
-// That library is never loaded. Its relocations say who calls whom, and its DWARF which methods
+// The source is made into a second library, with no optimisation and with every method kept.
+// That is never loaded. Its relocations say who calls whom, and its DWARF which methods
 // are public. For each lock it has a marker: a function called locklab_surveyed, and more, that
 // takes pointers to the lock and its node, and refers to all that the clients call.
 #pragma once

@@ -2,9 +2,7 @@
 #include "plugins/user_lock.hpp"
 
 #include <algorithm>
-#include <future>
 
-#include "plugins/compiler.hpp"
 #include "plugins/loading.hpp"
 #include "process/process.hpp"
 #include "process/wire.hpp"
@@ -16,19 +14,9 @@ namespace {
 using namespace std::chrono_literals;
 using ending = isolated_result::ending;
 
-std::filesystem::path library_for(const user_source &source, std::uint32_t platform)
-{
-    if (platform != LOCKLAB_ON_MODEL)
-        return compile(source, platform == on_simulator ? product::sim : product::native);
-
-    // Meanwhile, for the check to find in the cache. Its errors are those of the other.
-    const auto survey = std::async(compile, source, product::survey);
-    return compile(source, product::model);
-}
-
 const char *advice_for(const user_source &source, std::uint32_t platform)
 {
-    if (source.shape == user_source::form::header)
+    if (is_included_kind(source.path))
         return "name its class with --class, or end it with LOCKLAB_LOCK(its_class);";
     return platform == LOCKLAB_ON_MODEL
                ? "give it a main(), a LOCKLAB_C_LOCK() or a --class"
@@ -89,7 +77,9 @@ std::vector<user_lock> locks_in(const user_source &source, std::uint32_t platfor
     const std::string &header = source.path;
     user_lock lock{.subject = {.platforms = platform, .contexts = 1U << LOCKLAB_TASK},
                    .source = source,
-                   .library = library_for(source, platform),
+                   .compiled = compile(source, platform == LOCKLAB_ON_MODEL ? product::model
+                                               : platform == on_simulator   ? product::sim
+                                                                            : product::native),
                    .index = 0};
     const isolated_result done = run_isolated(
         [&](const auto &) { return to_wire(subjects_in_library(lock)); }, 5s, [] { return true; });
@@ -101,6 +91,7 @@ std::vector<user_lock> locks_in(const user_source &source, std::uint32_t platfor
     for (const subject_info &each : from_wire<catalog>(done.text)) {
         lock.subject = each;
         lock.index = locks.size();
+        lock.is_program = each.kind == "program";
         locks.push_back(lock);
     }
     if (locks.empty())

@@ -4,19 +4,18 @@
 // crash or an endless loop becomes a report.
 #pragma once
 
-#include <filesystem>
-
 #include "device/runner.hpp"
+#include "frontend/compiler.hpp"
 #include "platforms/model/model.hpp"
-#include "plugins/source.hpp"
 
 namespace locklab {
 
 struct user_lock {
     subject_info subject;
     user_source source;
-    std::filesystem::path library;
+    compiled_source compiled;
     std::size_t index; // among that library's locks
+    bool is_program = false;
 };
 
 // One for each lock in it, or on the model for its main(); an input error if there is none.

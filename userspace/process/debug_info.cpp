@@ -12,6 +12,7 @@
 #include <memory>
 
 #include "process/dwarf_entries.hpp"
+#include "process/elf_sections.hpp"
 #include "process/installation.hpp"
 
 // The linker's.
@@ -24,26 +25,6 @@ namespace {
 // Those that have code. It is never destroyed, since a debug_info may be static too.
 auto &functions_of = *new std::map<Dwarf *, std::vector<dwarf::entry>>;
 
-std::string demangled(const char *name)
-{
-    const std::unique_ptr<char, decltype(&std::free)> text(
-        name[0] == '_' ? abi::__cxa_demangle(name, nullptr, nullptr, nullptr) : nullptr, std::free);
-    return text != nullptr ? text.get() : name;
-}
-
-// Calls use(its header, its data, the number of its entries) for each section of a type.
-template <class Use>
-void for_each_section(Dwarf *dwarf, unsigned type, Use use)
-{
-    Elf *elf = dwarf != nullptr ? dwarf_getelf(dwarf) : nullptr;
-    for (Elf_Scn *section = nullptr; (section = elf_nextscn(elf, section)) != nullptr;) {
-        GElf_Shdr header;
-        if (gelf_getshdr(section, &header) != nullptr && header.sh_type == type)
-            use(header, elf_getdata(section, nullptr),
-                static_cast<int>(header.sh_size / header.sh_entsize));
-    }
-}
-
 GElf_Shdr header_of(Elf *elf, std::size_t section)
 {
     GElf_Shdr header{};
@@ -52,6 +33,15 @@ GElf_Shdr header_of(Elf *elf, std::size_t section)
 }
 
 } // namespace
+
+std::string demangled(const std::string &name)
+{
+    const std::unique_ptr<char, decltype(&std::free)> text(
+        name.starts_with("_Z") ? abi::__cxa_demangle(name.c_str(), nullptr, nullptr, nullptr)
+                               : nullptr,
+        std::free);
+    return text != nullptr ? text.get() : name;
+}
 
 debug_info::debug_info(const std::string &path)
     : file_(open(path.c_str(), O_RDONLY | O_CLOEXEC)), dwarf_(dwarf_begin(file_, DWARF_C_READ))
@@ -139,13 +129,6 @@ std::vector<source_line> lines_of_call(const void *code)
     return found->second;
 }
 
-bool is_standard_source(const std::string &file)
-{
-    const auto has = [&](const char *part) { return file.find(part) != std::string::npos; };
-    return file.starts_with("/usr/") &&
-           (has("/c++/") || has("/gcc/") || has("/bits/") || has("/clang/"));
-}
-
 bool is_lent_source(const std::string &file)
 {
     static const std::filesystem::path lender = source_root() / "userspace";
@@ -156,17 +139,18 @@ bool is_lent_source(const std::string &file)
 std::vector<debug_info::symbol> debug_info::symbols() const
 {
     std::vector<symbol> all;
-    for_each_section(dwarf_, SHT_SYMTAB, [&](const GElf_Shdr &table, Elf_Data *data, int count) {
-        for (int i = 1; i < count; ++i) {
-            GElf_Sym it{};
-            gelf_getsym(data, i, &it);
-            const char *name = elf_strptr(dwarf_getelf(dwarf_), table.sh_link, it.st_name);
-            if ((it.st_size != 0 && GELF_ST_TYPE(it.st_info) != STT_TLS) ||
-                it.st_shndx == SHN_UNDEF)
-                all.push_back({demangled(name), name,
-                               it.st_shndx != SHN_UNDEF ? it.st_value : undefined, it.st_size});
-        }
-    });
+    for_each_section(
+        dwarf_getelf(dwarf_), SHT_SYMTAB, [&](const GElf_Shdr &table, Elf_Data *data, int count) {
+            for (int i = 1; i < count; ++i) {
+                GElf_Sym it{};
+                gelf_getsym(data, i, &it);
+                const char *name = elf_strptr(dwarf_getelf(dwarf_), table.sh_link, it.st_name);
+                if ((it.st_size != 0 && GELF_ST_TYPE(it.st_info) != STT_TLS) ||
+                    it.st_shndx == SHN_UNDEF)
+                    all.push_back({demangled(name), name,
+                                   it.st_shndx != SHN_UNDEF ? it.st_value : undefined, it.st_size});
+            }
+        });
     std::ranges::stable_sort(all, {}, &symbol::address);
     return all;
 }
@@ -182,37 +166,39 @@ std::size_t symbol_at(const std::vector<debug_info::symbol> &known, std::uint64_
 std::vector<debug_info::reference> debug_info::references(const std::vector<symbol> &known) const
 {
     std::vector<reference> all;
-    for_each_section(dwarf_, SHT_RELA, [&](const GElf_Shdr &section, Elf_Data *data, int count) {
-        Elf *elf = dwarf_getelf(dwarf_);
-        const GElf_Shdr table = header_of(elf, section.sh_link);
-        if (table.sh_type != SHT_SYMTAB ||
-            (header_of(elf, section.sh_info).sh_flags & SHF_ALLOC) == 0)
-            return;
-        Elf_Data *names = elf_getdata(elf_getscn(elf, section.sh_link), nullptr);
-        for (int i = 0; i < count; ++i) {
-            GElf_Rela it{};
-            GElf_Sym target{};
-            gelf_getrela(data, i, &it);
-            gelf_getsym(names, static_cast<int>(GELF_R_SYM(it.r_info)), &target);
+    for_each_section(
+        dwarf_getelf(dwarf_), SHT_RELA, [&](const GElf_Shdr &section, Elf_Data *data, int count) {
+            Elf *elf = dwarf_getelf(dwarf_);
+            const GElf_Shdr table = header_of(elf, section.sh_link);
+            if (table.sh_type != SHT_SYMTAB ||
+                (header_of(elf, section.sh_info).sh_flags & SHF_ALLOC) == 0)
+                return;
+            Elf_Data *names = elf_getdata(elf_getscn(elf, section.sh_link), nullptr);
+            for (int i = 0; i < count; ++i) {
+                GElf_Rela it{};
+                GElf_Sym target{};
+                gelf_getrela(data, i, &it);
+                gelf_getsym(names, static_cast<int>(GELF_R_SYM(it.r_info)), &target);
 
-            // x86 counts a displacement from the end of its four bytes.
-            const auto type = GELF_R_TYPE(it.r_info);
-            const std::int64_t bias = type == R_X86_64_PC32 || type == R_X86_64_PLT32 ? 4 : 0;
-            const bool by_section = GELF_ST_TYPE(target.st_info) == STT_SECTION;
-            const std::size_t to =
-                target.st_shndx != SHN_UNDEF
-                    ? symbol_at(known, target.st_value + static_cast<std::uint64_t>(
-                                                             by_section ? it.r_addend + bias : 0))
-                    : static_cast<std::size_t>(
-                          std::ranges::find(
-                              known, demangled(elf_strptr(elf, table.sh_link, target.st_name)),
-                              &symbol::name) -
-                          known.begin());
-            if (const std::size_t from = symbol_at(known, it.r_offset);
-                from != known.size() && to != known.size())
-                all.push_back({from, to, it.r_offset});
-        }
-    });
+                // x86 counts a displacement from the end of its four bytes.
+                const auto type = GELF_R_TYPE(it.r_info);
+                const std::int64_t bias = type == R_X86_64_PC32 || type == R_X86_64_PLT32 ? 4 : 0;
+                const bool by_section = GELF_ST_TYPE(target.st_info) == STT_SECTION;
+                const std::size_t to =
+                    target.st_shndx != SHN_UNDEF
+                        ? symbol_at(known,
+                                    target.st_value + static_cast<std::uint64_t>(
+                                                          by_section ? it.r_addend + bias : 0))
+                        : static_cast<std::size_t>(
+                              std::ranges::find(
+                                  known, demangled(elf_strptr(elf, table.sh_link, target.st_name)),
+                                  &symbol::name) -
+                              known.begin());
+                if (const std::size_t from = symbol_at(known, it.r_offset);
+                    from != known.size() && to != known.size())
+                    all.push_back({from, to, it.r_offset});
+            }
+        });
     return all;
 }
 

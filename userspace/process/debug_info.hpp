@@ -8,6 +8,8 @@
 #include <string>
 #include <vector>
 
+#include "process/standard_source.hpp"
+
 struct Dwarf;
 
 namespace locklab {
@@ -77,8 +79,9 @@ bool is_in_this_program(const void *code); // or null
 // Of the call that returns to `code`.
 std::vector<source_line> lines_of_call(const void *code);
 
-// Whether a file is part of the C or C++ library, or of what locklab compiles with a user's source.
-bool is_standard_source(const std::string &file);
+std::string demangled(const std::string &name);
+
+// Whether a file is one that locklab compiles with a user's source.
 bool is_lent_source(const std::string &file);
 
 // The index of the symbol that covers an address, or else the number of symbols.

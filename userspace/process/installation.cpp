@@ -46,6 +46,14 @@ fs::path source_root()
     return root;
 }
 
+fs::path instrumenter_path()
+{
+    std::error_code no_proc;
+    return (installed() ? prefix() / "libexec/locklab"
+                        : fs::read_symlink("/proc/self/exe", no_proc).parent_path()) /
+           "locklab-instrument";
+}
+
 std::string guest_runner()
 {
     return installed() ? "locklab-vm" : "scripts/vm";

@@ -11,6 +11,9 @@ namespace locklab {
 // Has module/ and userspace/. Throws if there is none.
 std::filesystem::path source_root();
 
+// Where locklab-instrument would be. A build without LLVM has none.
+std::filesystem::path instrumenter_path();
+
 // For advice, as this user would type or find them.
 std::string guest_runner();
 std::string module_file();

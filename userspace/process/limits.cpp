@@ -42,6 +42,16 @@ error out_of_threads(std::size_t started, std::size_t wanted, const std::string 
                          memory_limits());
 }
 
+std::size_t native_stack_size()
+{
+    static const std::size_t size = [] {
+        rlimit limit{};
+        getrlimit(RLIMIT_STACK, &limit);
+        return limit.rlim_cur < largest_stack ? limit.rlim_cur : largest_stack;
+    }();
+    return size;
+}
+
 void report_exhaustion_anywhere()
 {
     static_cast<void>(out_of_memory()); // while there is memory for the message

@@ -49,6 +49,8 @@ output_file::output_file(std::string path) : path_(std::move(path))
         stream_ = std::fopen(draft_.c_str(), "wxe");
         if (stream_ != nullptr)
             drafts.insert(draft_);
+        if (stream_ != nullptr && fs::exists(status))
+            fs::permissions(draft_, status.permissions(), ignored);
     }
     if (stream_ == nullptr)
         throw input_error("cannot write '{}': {}", path_, describe_errno(errno));

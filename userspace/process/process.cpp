@@ -13,6 +13,7 @@
 #include <cstring>
 #include <utility>
 
+#include "process/interrupts.hpp"
 #include "process/limits.hpp"
 
 namespace locklab {
@@ -115,18 +116,29 @@ program_result run_program(const std::vector<std::string> &words)
     posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
     posix_spawn_file_actions_adddup2(&actions, link.writer(), STDOUT_FILENO);
     posix_spawn_file_actions_adddup2(&actions, link.writer(), STDERR_FILENO);
+    posix_spawnattr_t in_its_own_group;
+    posix_spawnattr_init(&in_its_own_group);
+    posix_spawnattr_setflags(&in_its_own_group, POSIX_SPAWN_SETPGROUP);
     pid_t child = 0;
     const int problem =
-        posix_spawnp(&child, pointers[0], &actions, nullptr, pointers.data(), environ);
+        posix_spawnp(&child, pointers[0], &actions, &in_its_own_group, pointers.data(), environ);
+    posix_spawnattr_destroy(&in_its_own_group);
     posix_spawn_file_actions_destroy(&actions);
     if (problem != 0)
         return {.output = describe_errno(problem)};
 
     link.close_writer();
     program_result result{.started = true};
-    while (link.receive(result.output)) {
+    while (!interrupted() && link.receive(result.output)) {
+    }
+    if (interrupted()) {
+        kill(-child, SIGTERM); // so that a compiler removes its temporary files
+        link.receive(result.output);
+        kill(-child, SIGKILL);
     }
     result.succeeded = wait_for(child) == 0;
+    if (interrupted())
+        throw machine_error("interrupted");
     return result;
 }
 

@@ -18,7 +18,7 @@ struct program_result {
     std::string output; // stdout and stderr; or why it did not start
 };
 
-// No shell sees the words.
+// No shell sees the words. If interrupted(), it ends that program and its children, and throws.
 program_result run_program(const std::vector<std::string> &words);
 
 struct isolated_result {

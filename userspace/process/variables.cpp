@@ -73,13 +73,14 @@ namespace {
 using dwarf::entry;
 
 // The first operation of the expression that says where a variable is.
-std::vector<Dwarf_Op> location_of(entry variable, Dwarf_Addr code = 0)
+std::vector<Dwarf_Op> location_of(entry variable, Dwarf_Addr code = 0,
+                                  unsigned which = DW_AT_location)
 {
     Dwarf_Attribute attribute;
     Dwarf_Op *first = nullptr;
     std::size_t count = 0;
-    if (dwarf_getlocation_addr(dwarf_attr(&variable, DW_AT_location, &attribute), code, &first,
-                               &count, 1) <= 0)
+    if (dwarf_getlocation_addr(dwarf_attr(&variable, which, &attribute), code, &first, &count, 1) <=
+        0)
         return {};
     return {first, first + count};
 }
@@ -130,7 +131,8 @@ std::string thread_variable_at(const void *library, std::size_t offset, std::siz
     return file.info != nullptr ? lasting_variable_at(*file.info, true, offset, size) : "";
 }
 
-// A local is placed from the frame's canonical address, which on x86-64 is just above its record.
+// GCC places a local from the frame's canonical address, which on x86-64 is just above its record.
+// Clang places it from the record.
 std::string local_variable_at([[maybe_unused]] const void *code, [[maybe_unused]] const void *frame,
                               [[maybe_unused]] const void *address,
                               [[maybe_unused]] std::size_t size)
@@ -142,12 +144,17 @@ std::string local_variable_at([[maybe_unused]] const void *code, [[maybe_unused]
     const Dwarf_Addr call = file.offset_of(code) - 1;
     const auto from_record =
         reinterpret_cast<Dwarf_Word>(address) - reinterpret_cast<Dwarf_Word>(frame);
-    for (const entry &scope : dwarf::scopes_at(file.info->dwarf(), call)) {
+    const std::vector<entry> scopes = dwarf::scopes_at(file.info->dwarf(), call);
+    const std::vector<Dwarf_Op> frame_base =
+        scopes.empty() ? std::vector<Dwarf_Op>() : location_of(scopes[0], call, DW_AT_frame_base);
+    const bool is_canonical = frame_base.size() == 1 && frame_base[0].atom == DW_OP_call_frame_cfa;
+    for (const entry &scope : scopes) {
         for (const entry &each : dwarf::children_of(scope)) {
             const std::vector<Dwarf_Op> where = location_of(each, call);
             if (where.size() != 1 || (where[0].atom != DW_OP_fbreg && where[0].atom != DW_OP_breg6))
                 continue;
-            const Dwarf_Word base = where[0].atom == DW_OP_fbreg ? 2 * sizeof(void *) : 0;
+            const Dwarf_Word base =
+                where[0].atom == DW_OP_fbreg && is_canonical ? 2 * sizeof(void *) : 0;
             if (std::string name = name_within(each, from_record - base - where[0].number, size);
                 !name.empty())
                 return name;

@@ -8,6 +8,27 @@ namespace locklab {
 
 constexpr int format_version = 1;
 
+namespace {
+
+// JSON lets DEL and U+0080 to U+009F stand as they are, and a terminal may obey them.
+std::string with_controls_escaped(const std::string &text)
+{
+    std::string made;
+    for (const char each : text) {
+        const auto byte = static_cast<unsigned char>(each);
+        const bool ends_a_control = byte >= 0x80 && byte < 0xa0 && made.ends_with('\xc2');
+        if (ends_a_control)
+            made.pop_back();
+        if (ends_a_control || byte == 0x7f)
+            made += fmt::format("\\u{:04x}", byte);
+        else
+            made += each;
+    }
+    return made;
+}
+
+} // namespace
+
 std::string envelope(const char *command, const environment &machine, json results,
                      const json &extra)
 {
@@ -38,7 +59,8 @@ std::string envelope(const char *command, const environment &machine, json resul
         document["environment"]["machine"] = sim::as_json(machine.simulated->costs);
     }
     document.update(extra);
-    return document.dump(2, ' ', false, json::error_handler_t::replace) + '\n';
+    return with_controls_escaped(document.dump(2, ' ', false, json::error_handler_t::replace)) +
+           '\n';
 }
 
 json optional_json(std::optional<double> number)

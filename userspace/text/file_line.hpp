@@ -2,9 +2,18 @@
 #pragma once
 
 #include <fstream>
+#include <sstream>
 #include <string>
 
 namespace locklab {
+
+// Empty if it cannot be read.
+inline std::string contents_of(const std::string &path)
+{
+    std::ostringstream text;
+    text << std::ifstream(path, std::ios::binary).rdbuf();
+    return text.str();
+}
 
 // They count from 1. Empty if the file cannot be read, or has no such line.
 inline std::string line_of_file(const std::string &path, unsigned number)

@@ -6,11 +6,16 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
 
 #include "text/words.hpp"
 
 namespace locklab {
 namespace {
+
+// By tone; the last ends one.
+constexpr std::array<std::string_view, 4> tone_codes{"\033[1;32m", "\033[33m", "\033[1;31m",
+                                                     "\033[0m"};
 
 constexpr std::size_t no_place = std::string_view::npos;
 
@@ -72,10 +77,19 @@ screen &results_screen()
 
 std::string painted(const std::string &text, tone how)
 {
-    constexpr const char *codes[] = {"1;32", "33", "1;31"};
     return results_screen().colour && !text.empty()
-               ? fmt::format("\033[{}m{}\033[0m", codes[static_cast<unsigned>(how)], text)
+               ? fmt::format("{}{}{}", tone_codes[static_cast<unsigned>(how)], text,
+                             tone_codes.back())
                : text;
+}
+
+std::size_t length_of_tone(std::string_view text)
+{
+    for (const std::string_view each : tone_codes) {
+        if (results_screen().colour && text.starts_with(each))
+            return each.size();
+    }
+    return 0;
 }
 
 std::size_t width_of(std::string_view text)

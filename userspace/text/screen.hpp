@@ -24,6 +24,9 @@ screen &results_screen();
 enum class tone : std::uint8_t { good, doubtful, bad };
 std::string painted(const std::string &text, tone how);
 
+// Of the escape sequence of painted() that it starts with, if results are in colour; or else 0.
+std::size_t length_of_tone(std::string_view text);
+
 // The columns that it takes, which colours and the later bytes of a character do not add to.
 std::size_t width_of(std::string_view text);
 

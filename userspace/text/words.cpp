@@ -2,11 +2,14 @@
 #include "text/words.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cctype>
 #include <charconv>
 #include <cstring>
 #include <numeric>
 #include <utility>
+
+#include "text/screen.hpp"
 
 namespace locklab {
 namespace {
@@ -90,9 +93,56 @@ void set_field(std::span<char> field, const std::string &text)
 
 std::string printable(std::string text)
 {
-    std::ranges::replace_if(
-        text, [](unsigned char each) { return each < ' ' || each == 0x7f; }, '?');
-    return text;
+    std::ranges::replace(text, '\n', '?');
+    return printable_lines(text);
+}
+
+// U+0080 to U+009F are controls too, and so are those bytes where they are not part of UTF-8.
+std::string printable_lines(std::string_view text, bool keeps_tones)
+{
+    std::string made;
+    while (!text.empty()) {
+        const auto byte = [&](std::size_t i) -> unsigned {
+            return i < text.size() ? static_cast<unsigned char>(text[i]) : 0;
+        };
+        std::size_t length = keeps_tones ? length_of_tone(text) : 0;
+        const bool is_tone = length != 0;
+        const auto whole =
+            static_cast<std::size_t>(std::countl_one(static_cast<unsigned char>(text[0])));
+        for (length += is_tone ? 0 : 1; length < whole && byte(length) >> 6 == 2;)
+            ++length;
+        const bool is_control = (byte(0) < ' ' && byte(0) != '\n') ||
+                                (byte(0) >= 0x7f && byte(0) < 0xc2) ||
+                                (byte(0) == 0xc2 && byte(1) < 0xa0) || length < whole;
+        made += is_tone || !is_control ? text.substr(0, length) : byte(0) == '\t' ? " " : "?";
+        text.remove_prefix(length);
+    }
+    return made;
+}
+
+std::optional<std::vector<std::string>> shell_words(std::string_view line)
+{
+    std::vector<std::string> words;
+    bool is_in_word = false;
+    char quote = 0;
+    for (std::size_t i = 0; i < line.size(); ++i) {
+        const char next = line[i];
+        if (quote == 0 && std::isspace(static_cast<unsigned char>(next)) != 0) {
+            is_in_word = false;
+            continue;
+        }
+        if (!std::exchange(is_in_word, true))
+            words.emplace_back();
+        const bool escapes = next == '\\' && i + 1 < line.size() && quote != '\'' &&
+                             (quote == 0 || std::strchr("\"\\$`", line[i + 1]) != nullptr);
+        if (escapes)
+            words.back() += line[++i];
+        else if (quote == 0 ? next == '"' || next == '\'' : next == quote)
+            quote = quote == 0 ? next : '\0';
+        else
+            words.back() += next;
+    }
+    return quote == 0 ? std::optional(words) : std::nullopt;
 }
 
 std::string shell_word(const std::string &text)

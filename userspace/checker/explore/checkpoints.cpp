@@ -14,6 +14,7 @@ void checkpoints::save(explored_task &next, event_id id)
     it.of = &next;
     it.memory = memory_.now();
     it.steps = steps_.size();
+    it.bytes = bytes() + stack.size();
     it.state = running;
     it.its_cpu = *running.on;
     it.explored = next;

@@ -20,6 +20,9 @@ public:
     // Before a task is resumed to take part in that event.
     void save(explored_task &next, event_id id);
 
+    // Of the copies of stacks.
+    usize bytes() const { return count_ != 0 ? all_[count_ - 1].bytes : 0; }
+
     // To before any event from `first` on.
     void rewind(event_id first);
 
@@ -29,6 +32,7 @@ private:
         explored_task *of;
         address_space::mark memory;
         usize steps;
+        usize bytes; // of its stack and all before it
         task_state state;
         cpu_state its_cpu;
         explored_state explored;

@@ -146,6 +146,9 @@ const event &replay::take_part(explored_task &self, request &next)
     if (me.position == most_events_of_a_thread)
         meet_limit(run, fmt::format("thread {} took more than {} atomic steps", me.id + 1,
                                     most_events_of_a_thread));
+    if (constexpr usize most = usize{1} << 30; past.bytes() > most)
+        meet_limit(run,
+                   fmt::format("the checkpoints of its stacks took more than {} MB", most >> 20));
     next.wanted.thread = me.id;
     self.asks = &next;
     self.held = hold::for_event;

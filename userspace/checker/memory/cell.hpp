@@ -24,6 +24,12 @@ inline u64 bits_in_word(cell part)
                : ~u64{0} >> 8 * (word_size - part.size) << 8 * offset_in_word(part.address);
 }
 
+// One that is longer than a cell can be is taken for the longest, which is also too long to model.
+inline cell range_at(const void *first, usize bytes)
+{
+    return {first, static_cast<u32>(min<usize>(bytes, ~u32{0})), form::opaque};
+}
+
 inline bool contains(cell block, const void *address)
 {
     return reinterpret_cast<usize>(address) - reinterpret_cast<usize>(block.address) < block.size;

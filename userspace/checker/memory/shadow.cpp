@@ -109,6 +109,13 @@ atomic_unit *shadow::unit_at(word &in, cell whole)
     return same;
 }
 
+bool shadow::add_proxy(const void *first)
+{
+    proxies_[reinterpret_cast<usize>(first) / (2 * word_size)] = 0;
+    return word_at(first).units == nullptr &&
+           word_at(static_cast<const char *>(first) + word_size).units == nullptr;
+}
+
 void shadow::will_write(cell target)
 {
     for_each_word(target, [&](const char *first, u8 /*bytes*/) {

@@ -9,6 +9,7 @@
 #pragma once
 
 #include <deque>
+#include <map>
 
 #include "checker/memory/cell.hpp"
 #include "checker/memory/journal.hpp"
@@ -105,6 +106,18 @@ public:
     // extent overlaps it: the two are then joined, which whole_of() tells from now on.
     atomic_unit *unit_at(word &in, cell whole);
 
+    // Of the 16 bytes around an address, or null: see runtime/wide_atomics.hpp.
+    const u64 *proxy_of(const void *address) const
+    {
+        if (proxies_.empty()) [[likely]]
+            return nullptr;
+        const auto found = proxies_.find(reinterpret_cast<usize>(address) / (2 * word_size));
+        return found != proxies_.end() ? &found->second : nullptr;
+    }
+
+    // False if those bytes have had narrower atomics without it.
+    bool add_proxy(const void *first);
+
     // Before any write that is not atomic.
     void will_write(cell target);
     void write(word &in, cell target, u64 value);
@@ -140,6 +153,7 @@ private:
     std::deque<word> words_;
     std::deque<record> records_;
     std::deque<atomic_unit> units_;
+    std::map<usize, u64> proxies_;
 };
 
 } // namespace locklab::model

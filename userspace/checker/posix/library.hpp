@@ -3,7 +3,7 @@
 // What the models of the C and C++ libraries share.
 //
 // A subject's call of `name` goes to locklab_model_name, if this program has one: see
-// plugins/imports.hpp. Each is made of atomics that a trace hides, and leaves a note instead.
+// frontend/imports.hpp. Each is made of atomics that a trace hides, and leaves a note instead.
 #pragma once
 
 #include <ctime>

@@ -11,7 +11,7 @@ namespace {
 
 void reads(const void *from, usize count)
 {
-    touch(verb::read, {from, static_cast<u32>(count), form::opaque});
+    touch(verb::read, range_at(from, count));
 }
 
 // What a static constructor allocates is never freed.
@@ -87,7 +87,7 @@ LOCKLAB_MODEL_AS(_ZdaPvmSt11align_val_t, free);
 
 LOCKLAB_MODEL(void *, memset, void *to, int byte, usize count)
 {
-    touch(verb::write, {to, static_cast<u32>(count), form::opaque});
+    touch(verb::write, range_at(to, count));
     return std::memset(to, byte, count);
 }
 
@@ -99,7 +99,7 @@ LOCKLAB_MODEL(void, bzero, void *to, usize count)
 LOCKLAB_MODEL(void *, memmove, void *to, const void *from, usize count)
 {
     reads(from, count);
-    touch(verb::write, {to, static_cast<u32>(count), form::opaque});
+    touch(verb::write, range_at(to, count));
     return std::memmove(to, from, count);
 }
 
@@ -127,6 +127,8 @@ LOCKLAB_MODEL(usize, _ZSt11_Hash_bytesPKvmm, const char *bytes, usize count)
     reads(bytes, count);
     return std::hash<std::string_view>()({bytes, count});
 }
+
+LOCKLAB_MODEL_AS(bcmp, memcmp);
 
 LOCKLAB_MODEL(usize, strlen, const char *text)
 {

@@ -73,7 +73,7 @@ LOCKLAB_MODEL(int, puts, const char *text)
 LOCKLAB_MODEL_AS(fputs, puts);
 LOCKLAB_MODEL_AS(perror, puts);
 
-// std::__ostream_insert(), and each other function of std::ostream: see plugins/imports.cpp.
+// std::__ostream_insert(), and each other function of std::ostream: see frontend/imports.cpp.
 LOCKLAB_MODEL(void *, ostream_insert, void *stream, const char *text, usize length)
 {
     touch(verb::read, {text, static_cast<u32>(length), form::opaque});

@@ -46,10 +46,10 @@ thread_record &thread_at(const caller &self, u64 id)
     return self.state<process>().threads[id];
 }
 
-void start(void *(*body)(void *), void *argument, pthread_t *handle)
+void start(void *(*body)(void *), void *argument, pthread_t *handle, usize stack_size = 0)
 {
     const caller self;
-    const u32 child = self.new_child();
+    const u32 child = self.new_child(stack_size);
     set(handle, pthread_t{child + 1U});
     self.tell("starts thread {}", nullptr, child + 1U);
     self.change(thread_at(self, child).life) = {body, argument};
@@ -105,9 +105,8 @@ public:
     {
         const caller self;
         if (contender == 0) {
-            static char name[] = "program";
-            static char *arguments[] = {name, nullptr};
-            end_program(self.code().main(1, arguments, arguments + 1));
+            const span<char *> words = self.code().arguments;
+            end_program(self.code().main(static_cast<int>(words.size), words.begin(), words.end()));
         }
         self.await_start();
         const thread_record::start &life = *thread_at(self, self.id()).life;
@@ -124,10 +123,33 @@ const client_family program_family{.is_program = true, .make = [](u32, u32) -> c
                                        return &only;
                                    }};
 
-LOCKLAB_MODEL(int, pthread_create, pthread_t *handle, const pthread_attr_t * /*attributes*/,
+// Of a thread's attributes, only the size of its stack is kept.
+LOCKLAB_MODEL(int, pthread_attr_init, pthread_attr_t *attributes)
+{
+    touch(verb::write, range_at(attributes, sizeof(*attributes)));
+    return pthread_attr_init(attributes);
+}
+
+LOCKLAB_MODEL(int, pthread_attr_setstacksize, pthread_attr_t *attributes, usize bytes)
+{
+    touch(verb::write, range_at(attributes, sizeof(*attributes)));
+    return pthread_attr_setstacksize(attributes, bytes);
+}
+
+LOCKLAB_MODEL(int, pthread_attr_getstacksize, const pthread_attr_t *attributes, usize *bytes)
+{
+    touch(verb::read, range_at(attributes, sizeof(*attributes)));
+    touch(verb::write, range_at(bytes, sizeof(*bytes)));
+    return pthread_attr_getstacksize(attributes, bytes);
+}
+
+LOCKLAB_MODEL(int, pthread_create, pthread_t *handle, const pthread_attr_t *attributes,
               void *(*body)(void *), void *argument)
 {
-    start(body, argument, handle);
+    usize stack_size = 0;
+    if (attributes != nullptr)
+        locklab_model_pthread_attr_getstacksize(attributes, &stack_size);
+    start(body, argument, handle, stack_size);
     return 0;
 }
 

@@ -90,7 +90,9 @@ void blame_signal(execution &run, const trapped_at &where)
     const bool loops = where.signal == SIGVTALRM;
     const std::string story = loops ? who + " loops for over a second, and uses no atomic"
                                     : fmt::format("{} crashes with SIG{}", who, signal);
-    if (loops && run.subject.family.is_program) // it may well compute for that long
+    if (culprit->body.has_overflowed_to(where.address))
+        run.fail_with({failure::cause::fault, "stack_overflow", story_of_overflow(*culprit)});
+    else if (loops && run.subject.family.is_program) // it may well compute for that long
         run.fail_with({failure::cause::limit, "", story});
     else
         run.fail_with({failure::cause::fault, loops ? "endless_loop" : "crash", story});

@@ -3,6 +3,7 @@
 
 #include <fmt/core.h>
 
+#include "checker/memory/pairs.hpp"
 #include "process/variables.hpp"
 
 namespace locklab::model {
@@ -80,6 +81,12 @@ bool namer::is_address(u64 value) const
 
 std::string namer::of_value(cell holder, u64 value)
 {
+    if (holder.size == sizeof(u128)) {
+        const u128 both = value_codes::pair(value);
+        const cell half{.size = word_size, .shape = holder.shape};
+        const std::string low = of_value(half, static_cast<u64>(both));
+        return fmt::format("{{{}, {}}}", low, of_value(half, static_cast<u64>(both >> 64)));
+    }
     if (holder.shape == form::tagged || holder.shape == form::tag) {
         const u64 pointer = value & ((u64{1} << tag_shift) - 1);
         return fmt::format("{}#{}", of_value({}, pointer), value >> tag_shift);

@@ -20,12 +20,15 @@ const task *owner_of_stack(execution &run, const void *address)
 // The checker's own frames lie below a user's, where those of a function that has returned were.
 const void *lowest_variable_of(const task &suspended)
 {
+    constexpr usize most_own_frames = 32;
     const void *lowest = nullptr;
-    suspended.body.for_each_frame(suspended.body.innermost_frame(),
-                                  [&](const void *frame, const void *returns_to) {
-                                      if (lowest == nullptr && !is_in_this_program(returns_to))
-                                          lowest = static_cast<void *const *>(frame) + 2;
-                                  });
+    suspended.body.for_each_frame(
+        suspended.body.innermost_frame(),
+        [&](const void *frame, const void *returns_to) {
+            if (lowest == nullptr && !is_in_this_program(returns_to))
+                lowest = static_cast<void *const *>(frame) + 2;
+        },
+        most_own_frames);
     return lowest != nullptr ? lowest : suspended.frame;
 }
 
@@ -87,6 +90,11 @@ void require_alive(execution &run, step &done)
                      run.self().id + 1, owner->id + 1));
 }
 
+void overflow_stack(execution &run)
+{
+    fail(run, "stack_overflow", story_of_overflow(run.self()), here(run));
+}
+
 // What the set-up writes to the client's own memory is never undone.
 void will_write(execution &run, cell target)
 {
@@ -142,11 +150,15 @@ void touch(verb read_or_write, cell bytes)
     execution &run = current();
     task &self = run.self();
     finish_volatile(self);
+    require_stack(run);
     const bool on_stack = self.body.owns(bytes.address);
     if ((on_stack && !run.subject.known.shares_stacks) ||
         contains(run.memory.ignored, bytes.address) || bytes.size == 0)
         return;
+    if (constexpr u32 longest = 256U << 20; bytes.size > longest) [[unlikely]]
+        unmodelled("an access of over 256 MB at once");
 
+    self.is_after_barrier = false;
     if (read_or_write == verb::read && run.stage() != phase::set_up)
         notice_quiet_read(self);
     if (run.in_charge().checks)
@@ -159,21 +171,30 @@ void touch(verb read_or_write, cell bytes)
 }
 
 // One of its own stack, such as a delay loop's count, is ordinary until another task uses it.
-void touch_volatile(verb read_or_write, cell bytes)
+bool is_ordinary_though_volatile(verb read_or_write, cell bytes)
 {
     if (running_execution == nullptr)
-        return;
+        return true;
     execution &run = current();
     task &self = run.self();
     finish_volatile(self);
     shadow::word &in = run.memory.words.word_at(bytes.address);
     const bool is_private = self.body.owns(bytes.address) && !in.is_shared;
     in.had_own_volatile = in.had_own_volatile || is_private;
-    if (is_private || offset_in_word(bytes.address) + bytes.size > word_size) {
-        touch(read_or_write, bytes);
-        return;
-    }
+    if (!is_private && offset_in_word(bytes.address) + bytes.size <= word_size)
+        return false;
+    run.subject.reached.note({verb::load, bytes}, self.body, __builtin_frame_address(0),
+                             self.body.path_to(__builtin_frame_address(0)));
+    touch(read_or_write, range_at(bytes.address, bytes.size));
+    return true;
+}
 
+void touch_volatile(verb read_or_write, cell bytes)
+{
+    if (is_ordinary_though_volatile(read_or_write, bytes))
+        return;
+    execution &run = current();
+    task &self = run.self();
     bytes.shape = form::unknown;
     const bool writes = read_or_write == verb::write;
     const u64 found = writes ? 0 : perform({verb::load, bytes, relaxed}).found;
@@ -182,7 +203,7 @@ void touch_volatile(verb read_or_write, cell bytes)
         run.subject.reached.note({verb::store, bytes}, self.body, __builtin_frame_address(0),
                                  self.body.path_to(__builtin_frame_address(0)));
     else if (found != self.unfinished.before)
-        run.memory.words.write(in, bytes, found);
+        run.memory.words.write(run.memory.words.word_at(bytes.address), bytes, found);
     else
         self.unfinished = {};
 }

@@ -17,8 +17,20 @@ void require_alive(execution &run, step &done);
 // For a write that no scheduler makes.
 void will_write(execution &run, cell target);
 
-// A volatile access is a relaxed atomic one. The compiler tells of it first and then makes it
-// itself, so it is over only when the task next comes to the checker, and calls the second.
+// Fails if the task's frames have outgrown its stack.
+[[noreturn]] void overflow_stack(execution &run);
+
+inline void require_stack(execution &run)
+{
+    if (run.self().body.has_overflowed_to(__builtin_frame_address(0))) [[unlikely]]
+        overflow_stack(run);
+}
+
+// A volatile access is a relaxed atomic one. If not, this takes it as an ordinary one, and is true.
+bool is_ordinary_though_volatile(verb read_or_write, cell bytes);
+
+// A sanitizer's hook tells of it first, and the code then makes it itself. So it is over only when
+// the task next comes to the checker, and calls the second.
 void touch_volatile(verb read_or_write, cell bytes);
 void finish_volatile_now(task &self);
 

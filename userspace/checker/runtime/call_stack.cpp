@@ -34,10 +34,9 @@ call_stack stack_above(const fiber &running, const void *frame)
 {
     call_stack calls{};
     usize count = 0;
-    running.for_each_frame(frame, [&](const void * /*frame*/, const void *returns_to) {
-        if (count < calls.size())
-            calls[count++] = returns_to;
-    });
+    running.for_each_frame(
+        frame, [&](const void * /*frame*/, const void *returns_to) { calls[count++] = returns_to; },
+        calls.size());
     return calls;
 }
 

@@ -14,7 +14,7 @@
 namespace locklab::model {
 
 // The innermost first, and then nulls.
-using call_stack = std::array<const void *, 16>;
+using call_stack = std::array<const void *, 24>;
 
 call_stack stack_above(const fiber &running, const void *frame);
 

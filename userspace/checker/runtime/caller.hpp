@@ -59,7 +59,7 @@ public:
     void wait_on_condition(cell condition, cell mutex, nanoseconds deadline) const;
 
     // Tasks, by id. A new one waits in await_start() until its parent has called start().
-    u32 new_child() const;
+    u32 new_child(usize stack_size) const; // 0 for the usual
     void start(u32 child) const;
     void await_start() const;
     bool has_started(u64 id) const;

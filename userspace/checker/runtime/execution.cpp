@@ -7,6 +7,7 @@
 #include "checker/runtime/caller.hpp"
 #include "checker/runtime/current.hpp"
 #include "checker/runtime/futex.hpp"
+#include "process/limits.hpp"
 
 namespace locklab::model {
 
@@ -88,6 +89,8 @@ bool execution::lay_out()
         each.wake_ups = static_cast<u64 *>(memory.allocate(2 * sizeof(u64)));
         each.library_area = memory.allocate(caller::library_area_size);
         each.storage = each.on->variables;
+        const usize asked = subject.known.stack_sizes[each.id];
+        each.body.give_stack(asked != 0 ? asked : native_stack_size());
     }
     return true;
 }
@@ -105,8 +108,9 @@ void execution::set_up()
     run_alone(phase::set_up, [](void *it) {
         execution &run = *static_cast<execution *>(it);
         const auto count = static_cast<u32>(run.tasks.size());
-        for (void (*const initialize)() : run.subject.loaded.initializers)
-            initialize();
+        const span<char *> words = run.subject.loaded.arguments;
+        for (const loaded_code::initializer initialize : run.subject.loaded.initializers)
+            initialize(static_cast<int>(words.size), words.begin(), words.end());
         finish_volatile(run.self());
         const usize changes_so_far = run.memory.changes.mark();
         run.client_ = run.subject.family.make(count, count + (run.plan.handler.empty() ? 0 : 1));

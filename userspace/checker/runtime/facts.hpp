@@ -6,9 +6,11 @@
 // execution that learns one is abandoned, and the exploration of its client restarts.
 #pragma once
 
+#include <array>
 #include <unordered_map>
 #include <vector>
 
+#include "checker/bounds.hpp"
 #include "locklab/types.hpp"
 
 namespace locklab::model {
@@ -27,6 +29,7 @@ struct facts {
     // A program's threads after the first, each as its parent's Nth.
     using child = std::pair<u8, u8>;
     std::vector<child> children;
+    std::array<usize, most_threads> stack_sizes{}; // by task, if it was given one
 
     std::unordered_map<u64, loop_facts> loops; // by the call stack of an operation in it
 

@@ -1,158 +1,147 @@
 // SPDX-License-Identifier: GPL-2.0-only
-//
-// A subject is compiled with -fsanitize=thread, and calls these in place of that sanitizer's
-// library. So the checker sees each access: the atomic ones of any spelling, and the ordinary
-// ones, on which it finds races and which it can undo.
+#include "platforms/hooks.hpp"
+
+#include <dlfcn.h>
+
+#include <string>
+
 #include "checker/runtime/accesses.hpp"
 #include "checker/runtime/current.hpp"
 #include "checker/runtime/waiting.hpp"
+#include "checker/runtime/wide_atomics.hpp"
 
 namespace locklab::model {
 namespace {
 
-// As the compiler numbers them. It takes consume for acquire, and adds flags above.
-memory_order order_of(int number)
+operation operation_of(hooks::atomic_kind kind, void *address)
 {
-    const int plain = number & 7;
-    return plain == __ATOMIC_CONSUME ? acquire : memory_order{plain};
+    const memory_order order{kind.order};
+    const memory_order failure{kind.failure};
+    return {.what = kind.what,
+            .target = {address, kind.size, kind.is_hidden ? form::hidden : form::unknown},
+            .order = order,
+            .failure = failure,
+            .failure_is_given =
+                kind.what == verb::compare_exchange && failure != without_release(order),
+            .is_weak = kind.is_weak,
+            .is_assembly = kind.is_assembly};
 }
 
-template <class T>
-cell atomic_at(const volatile T *address)
+// std::endl calls these, and they read only a table that never changes.
+bool is_of_a_locale(const std::string &symbol)
 {
-    return {const_cast<const T *>(address), sizeof(T), form::unknown};
-}
-
-template <class T>
-T operate(verb what, const volatile T *address, T operand, int order,
-          u64 (*change)(u64, u64) = nullptr)
-{
-    return static_cast<T>(perform({.what = what,
-                                   .target = atomic_at(address),
-                                   .order = order_of(order),
-                                   .operand = operand,
-                                   .change = change})
-                              .found);
-}
-
-template <class T>
-outcome compare(volatile T *address, T expected, T desired, int success, int failure, bool weak)
-{
-    return perform({.what = verb::compare_exchange,
-                    .target = atomic_at(address),
-                    .order = order_of(success),
-                    .operand = desired,
-                    .expected = expected,
-                    .failure = order_of(failure),
-                    .failure_is_given = order_of(failure) != without_release(order_of(success)),
-                    .is_weak = weak});
-}
-
-template <class T>
-int compare_and_tell(volatile T *address, T *expected, T desired, int success, int failure,
-                     bool weak)
-{
-    touch(verb::read, {expected, sizeof(T), form::opaque});
-    const outcome done = compare(address, *expected, desired, success, failure, weak);
-    if (done.found != *expected) {
-        touch(verb::write, {expected, sizeof(T), form::opaque});
-        *expected = static_cast<T>(done.found);
-    }
-    return done.failed ? 0 : 1;
+    return symbol.starts_with("_ZNKSt5ctypeIcE");
 }
 
 } // namespace
 
-#define ACCESS(function, how, what, size, ...)                                                     \
-    extern "C" void __tsan_##function(void *address __VA_OPT__(, ) __VA_ARGS__)                    \
-    {                                                                                              \
-        how(verb::what, {address, static_cast<u32>(size), form::opaque});                          \
-    }
-
-#define ACCESSES_OF_SIZE(size)                                                                     \
-    ACCESS(read##size, touch, read, size)                                                          \
-    ACCESS(write##size, touch, write, size)                                                        \
-    ACCESS(unaligned_read##size, touch, read, size)                                                \
-    ACCESS(unaligned_write##size, touch, write, size)                                              \
-    ACCESS(volatile_read##size, touch_volatile, read, size)                                        \
-    ACCESS(volatile_write##size, touch_volatile, write, size)
-
-ACCESSES_OF_SIZE(1)
-ACCESSES_OF_SIZE(2)
-ACCESSES_OF_SIZE(4)
-ACCESSES_OF_SIZE(8)
-ACCESSES_OF_SIZE(16)
-ACCESS(read_range, touch, read, bytes, long bytes)
-ACCESS(write_range, touch, write, bytes, long bytes)
-ACCESS(vptr_read, touch, read, sizeof(void *))
-ACCESS(vptr_update, touch, write, sizeof(void *), void * /*table*/)
-
-#define UPDATE(bits, name, ...)                                                                    \
-    extern "C" u##bits __tsan_atomic##bits##_##name(volatile u##bits *at, u##bits operand,         \
-                                                    int order)                                     \
-    {                                                                                              \
-        return operate(__VA_ARGS__);                                                               \
-    }
-
-#define COMPARE(bits, name, weak)                                                                  \
-    extern "C" int __tsan_atomic##bits##_compare_exchange_##name(                                  \
-        volatile u##bits *at, u##bits *expected, u##bits desired, int success, int failure)        \
-    {                                                                                              \
-        return compare_and_tell(at, expected, desired, success, failure, weak);                    \
-    }
-
-#define ATOMICS_OF_SIZE(bits)                                                                      \
-    UPDATE(bits, store, verb::store, at, operand, order)                                           \
-    UPDATE(bits, exchange, verb::exchange, at, operand, order)                                     \
-    UPDATE(bits, fetch_add, verb::fetch_add, at, operand, order)                                   \
-    UPDATE(bits, fetch_sub, verb::fetch_sub, at, operand, order)                                   \
-    UPDATE(bits, fetch_and, verb::fetch_and, at, operand, order)                                   \
-    UPDATE(bits, fetch_or, verb::fetch_or, at, operand, order)                                     \
-    UPDATE(bits, fetch_xor, verb::fetch_xor, at, operand, order)                                   \
-    UPDATE(bits, fetch_nand, verb::exchange, at, operand, order,                                   \
-           [](u64 old, u64 mask) { return ~(old & mask); })                                        \
-    COMPARE(bits, strong, false)                                                                   \
-    COMPARE(bits, weak, true)                                                                      \
-    extern "C" u##bits __tsan_atomic##bits##_load(const volatile u##bits *at, int order)           \
-    {                                                                                              \
-        return operate(verb::load, at, u##bits{}, order);                                          \
-    }                                                                                              \
-    extern "C" u##bits __tsan_atomic##bits##_compare_exchange_val(                                 \
-        volatile u##bits *at, u##bits expected, u##bits desired, int success, int failure)         \
-    {                                                                                              \
-        return static_cast<u##bits>(                                                               \
-            compare(at, expected, desired, success, failure, false).found);                        \
-    }
-
-ATOMICS_OF_SIZE(8)
-ATOMICS_OF_SIZE(16)
-ATOMICS_OF_SIZE(32)
-ATOMICS_OF_SIZE(64)
-
-extern "C" void __tsan_atomic_thread_fence(int order)
+extern "C" void locklab_hook_read_range(const void *first, usize bytes)
 {
-    perform({.what = verb::fence, .order = order_of(order)});
+    touch(verb::read, range_at(first, bytes));
 }
 
-extern "C" void __tsan_atomic_signal_fence(int /*order*/) {}
-extern "C" void __tsan_init() {}
-extern "C" void __tsan_func_entry(void * /*caller*/) {}
-extern "C" void __tsan_func_exit(void * /*unused*/) {}
-
-// These two are put in by plugins/assembly.hpp and plugins/imports.hpp.
-
-extern "C" void locklab_unmodelled(const char *what)
+extern "C" void locklab_hook_write_range(const void *first, usize bytes)
 {
-    unmodelled(what);
+    touch(verb::write, range_at(first, bytes));
 }
 
-extern "C" void locklab_loops_for_ever()
+extern "C" u64 locklab_hook_volatile_read(const void *address, usize bytes)
+{
+    const cell target{address, static_cast<u32>(bytes), form::unknown};
+    return is_ordinary_though_volatile(verb::read, target)
+               ? peek(target)
+               : perform({verb::load, target, relaxed}).found;
+}
+
+extern "C" void locklab_hook_volatile_write(void *address, usize bytes, u64 value)
+{
+    const cell target{address, static_cast<u32>(bytes), form::unknown};
+    if (is_ordinary_though_volatile(verb::write, target))
+        poke(target, value);
+    else
+        perform({.what = verb::store, .target = target, .order = relaxed, .operand = value});
+}
+
+extern "C" hooks::atomic_result locklab_hook_atomic(hooks::atomic_kind kind, void *address,
+                                                    u64 operand, u64 expected,
+                                                    u64 (*change)(u64, u64))
+{
+    operation op = operation_of(kind, address);
+    op.operand = operand;
+    op.expected = expected;
+    op.change = change;
+    const outcome done = perform(op);
+    return {done.found, done.failed ? 1U : 0U};
+}
+
+extern "C" bool locklab_hook_wide_atomic(hooks::atomic_kind kind, void *address,
+                                         hooks::wide_values *values)
+{
+    const wide_outcome done =
+        perform_wide(operation_of(kind, address), values->operand, values->expected);
+    values->operand = done.found;
+    return done.failed;
+}
+
+// One is enough for a delay loop of nothing else.
+extern "C" void locklab_hook_barrier()
+{
+    if (running_execution == nullptr || current().self().is_after_barrier)
+        return;
+    task &self = current().self();
+    const bool had_streamed = self.has_streamed; // then it releases nothing
+    perform({verb::fence, {.shape = form::hidden}, had_streamed ? acquire : acq_rel});
+    self.is_after_barrier = !had_streamed;
+}
+
+extern "C" void locklab_hook_streaming(bool is_pending)
+{
+    if (running_execution != nullptr)
+        current().self().has_streamed = is_pending;
+}
+
+extern "C" u64 locklab_hook_time_stamp()
+{
+    return running_execution != nullptr ? now().count : 0;
+}
+
+extern "C" u64 locklab_hook_cpu_number()
+{
+    return running_execution != nullptr ? cpu_id() : 0;
+}
+
+extern "C" void locklab_hook_remark(const char *text)
+{
+    if (running_execution != nullptr)
+        note(current(), text, 0, here(current()));
+}
+
+// A pointer that leads to no library at all is left to crash.
+extern "C" void locklab_hook_indirect_call(const void *function)
+{
+    if (running_execution == nullptr || contains(current().subject.loaded.text, function) ||
+        is_in_this_program(function))
+        return;
+    if (Dl_info found{}; dladdr(function, &found) != 0) {
+        const std::string name = found.dli_sname != nullptr ? found.dli_sname : "a function";
+        if (!is_of_a_locale(name))
+            unmodelled(("the call of " + demangled(name) + " in " + found.dli_fname).c_str());
+    }
+}
+
+extern "C" void locklab_hook_loops_for_ever()
 {
     if (running_execution == nullptr)
         __builtin_trap();
     execution &run = current();
-    block_until(
-        run.self(), waiting_for::nothing, [](void *) { return false; }, nullptr, here(run));
+    for (;;)
+        block_until(
+            run.self(), waiting_for::nothing, [](void *) { return false; }, nullptr, here(run));
+}
+
+extern "C" void locklab_hook_unmodelled(const char *what)
+{
+    unmodelled(what);
 }
 
 } // namespace locklab::model

@@ -5,6 +5,7 @@
 
 #include "checker/runtime/accesses.hpp"
 #include "checker/runtime/caller.hpp"
+#include "process/limits.hpp"
 
 namespace locklab::model {
 namespace {
@@ -15,6 +16,7 @@ void pass_sync_point(execution &run, const undoable<sync_point> *awaited)
     self.frame = __builtin_dwarf_cfa();
     finish_volatile(self);
     self.repeats.clear();
+    self.has_streamed = false;
     run.in_charge().synchronise(self, awaited);
     ++self.done.effects;
 }
@@ -37,18 +39,27 @@ void await(execution &run, const undoable<sync_point> &other)
 } // namespace
 
 // A task's id must not depend on the schedule, so it goes by who started it, and as which.
-u32 caller::new_child() const
+u32 caller::new_child(usize stack_size) const
 {
     task &self = run_.self();
     if (!is_program() || run_.stage() == phase::set_up)
         give_up("only main() and what it calls can start a thread");
     std::vector<facts::child> &children = run_.subject.known.children;
     const facts::child wanted{self.id, self.children++};
-    if (const auto found = std::ranges::find(children, wanted); found != children.end())
-        return static_cast<u32>(found - children.begin()) + 1;
-    if (children.size() + 1 == most_threads)
+    const auto id = static_cast<u32>(std::ranges::find(children, wanted) - children.begin()) + 1;
+    if (id == most_threads)
         give_up(fmt::format("it starts more than {} threads", most_threads - 1));
-    children.push_back(wanted);
+    if (stack_size > largest_stack)
+        give_up(fmt::format("it asks for a stack of over {} MB", largest_stack >> 20));
+
+    // If that differs between executions, the largest serves them all.
+    usize &size = run_.subject.known.stack_sizes[id];
+    const usize needed = stack_size != 0 ? stack_size : native_stack_size();
+    if (id <= children.size() && size >= needed)
+        return id;
+    if (id > children.size())
+        children.push_back(wanted);
+    size = needed;
     restart(run_);
 }
 

@@ -5,6 +5,7 @@
 
 #include "checker/runtime/accesses.hpp"
 #include "checker/runtime/current.hpp"
+#include "checker/runtime/wide_atomics.hpp"
 
 namespace locklab::model {
 namespace {
@@ -51,9 +52,15 @@ step checked(execution &run, const operation &asked)
     }
 
     static_cast<void>(*static_cast<const volatile char *>(op.target.address)); // may crash
-    notice_stack(run, op.target, /*atomic=*/true);
+    notice_stack(run, op.stands_for.size != 0 ? op.stands_for : op.target, /*atomic=*/true);
     shadow::word &in = run.memory.words.word_at(op.target.address);
     run.in_charge().access(self, op, in, done);
+    if (op.stands_for.size != 0) [[unlikely]] {
+        step real = mirror(run, op, done);
+        require_alive(run, real);
+        record(run, self, real);
+        return done;
+    }
     require_alive(run, done);
     record(run, self, done, &in);
     return done;
@@ -68,7 +75,20 @@ step directly(execution *run, const operation &op)
     if (run != nullptr)
         will_write(*run, op.target);
     poke(op.target, done.written);
+    if (run != nullptr && op.stands_for.size != 0)
+        mirror(*run, op, done);
     return done;
+}
+
+// On x86 a non-temporal store is ordered by an sfence or a locked instruction, and by no release.
+void follow_streaming(task &self, const operation &op)
+{
+    const bool is_update = op.what > verb::store && op.what < verb::fence;
+    const bool is_a_librarys = op.target.shape == form::hidden && op.what != verb::fence;
+    if (op.what != verb::load && (is_update || is_a_librarys || op.order == seq_cst))
+        self.has_streamed = false;
+    else if (op.what != verb::load && releases(op.order))
+        unmodelled("a release after a non-temporal store, with no sfence between them,");
 }
 
 // A failure that finds another value is one that the strong form has too.
@@ -116,8 +136,14 @@ outcome perform(const operation &asked)
     }
 
     execution &run = current();
+    if (const u64 *proxy = run.memory.words.proxy_of(asked.target.address)) [[unlikely]]
+        return perform_on_half(run, asked, *proxy);
     task &self = run.self();
     finish_volatile(self);
+    require_stack(run);
+    if (self.has_streamed) [[unlikely]]
+        follow_streaming(self, asked);
+    self.is_after_barrier = false;
     self.quiet_reads = 0;
     self.frame = __builtin_dwarf_cfa();
     ++self.done.operations;

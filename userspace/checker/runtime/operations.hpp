@@ -3,10 +3,28 @@
 // What an atomic operation does to a value, whoever schedules it.
 #pragma once
 
+#include "checker/memory/pairs.hpp"
 #include "checker/runtime/recording.hpp"
 #include "checker/runtime/scheduler.hpp"
 
 namespace locklab::model {
+
+// Whether what it writes depends on what it finds.
+inline bool computes(const operation &op)
+{
+    return op.change != nullptr || (op.what >= verb::fetch_add && op.what <= verb::fetch_xor);
+}
+
+inline u64 result_of(const operation &op, u64 old)
+{
+    return op.change != nullptr         ? op.change(old, op.operand)
+           : op.what == verb::fetch_add ? old + op.operand
+           : op.what == verb::fetch_sub ? old - op.operand
+           : op.what == verb::fetch_and ? old & op.operand
+           : op.what == verb::fetch_or  ? old | op.operand
+           : op.what == verb::fetch_xor ? old ^ op.operand
+                                        : op.operand;
+}
 
 // Whether the operation writes, having found what `done` says. If so, sets what.
 inline bool decide(const operation &op, step &done)
@@ -16,14 +34,10 @@ inline bool decide(const operation &op, step &done)
     if (!done.stores())
         return false;
 
-    const u64 old = done.found;
-    const u64 value = op.change != nullptr         ? op.change(old, op.operand)
-                      : op.what == verb::fetch_add ? old + op.operand
-                      : op.what == verb::fetch_sub ? old - op.operand
-                      : op.what == verb::fetch_and ? old & op.operand
-                      : op.what == verb::fetch_or  ? old | op.operand
-                      : op.what == verb::fetch_xor ? old ^ op.operand
-                                                   : op.operand;
+    const u64 value =
+        op.stands_for.size != 0 && computes(op)
+            ? value_codes::of(result_of(op, value_codes::value(static_cast<u32>(done.found))))
+            : result_of(op, done.found);
     done.written = op.target.size < sizeof(u64) ? value % (u64{1} << 8 * op.target.size) : value;
     return true;
 }

@@ -11,10 +11,11 @@
 namespace locklab::model {
 namespace {
 
-// The rest have orders that the checker chose.
+// The rest have orders that the checker chose, or the processor.
 bool is_spelled_out(const operation &op)
 {
-    return op.target.shape != form::hidden && op.target.shape != form::tag && op.site.line != 0;
+    return op.target.shape != form::hidden && op.target.shape != form::tag && !op.is_assembly &&
+           op.site.line != 0;
 }
 
 } // namespace

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "checker/runtime/recording.hpp"
 
+#include <fmt/core.h>
+
 #include "checker/runtime/accesses.hpp"
 #include "checker/runtime/scheduler.hpp"
 
@@ -43,6 +45,12 @@ void fail(execution &run, const char *kind, std::string story, call_site site)
     step last{.site = site, .note = "goes wrong here"};
     record(run, run.self(), last);
     end_with(run, {failure::cause::fault, kind, std::move(story), {last.number}});
+}
+
+std::string story_of_overflow(const task &culprit)
+{
+    return fmt::format("thread {} overflows its stack of {} KB", culprit.id + 1,
+                       culprit.body.stack_size() >> 10);
 }
 
 void give_up(execution &run, std::string story)

@@ -16,6 +16,8 @@ void note(execution &run, const char *text, u64 number = 0, call_site site = {},
 // The subject's line that led to this call.
 call_site here(execution &run);
 
+std::string story_of_overflow(const task &culprit);
+
 [[noreturn]] void end_with(execution &run, failure found);
 [[noreturn]] void fail(execution &run, const char *kind, std::string story, call_site site = {});
 [[noreturn]] void give_up(execution &run, std::string story);

@@ -78,7 +78,9 @@ struct volatile_access {
 struct task_state {
     status state = status::runnable;
     bool had_spurious_event = false;
-    bool is_indivisible = false; // for now it is not preempted, and reads the latest values
+    bool is_indivisible = false;   // for now it is not preempted, and reads the latest values
+    bool is_after_barrier = false; // and has done nothing since
+    bool has_streamed = false;     // a non-temporal store, and no fence for it yet
     u8 children = 0;
     u32 position = 0; // its events so far
     long_view hb;     // what happens before its next step

@@ -22,7 +22,7 @@ std::atomic<unsigned long> last_seen;
 
 trapped_at last_trap;
 
-void on_signal(int number, siginfo_t * /*details*/, void *context)
+void on_signal(int number, siginfo_t *details, void *context)
 {
     const mcontext_t &registers = static_cast<ucontext_t *>(context)->uc_mcontext;
 #ifdef __x86_64__
@@ -32,6 +32,7 @@ void on_signal(int number, siginfo_t * /*details*/, void *context)
     last_trap = {number, reinterpret_cast<void *>(registers.pc),
                  reinterpret_cast<void *>(registers.regs[29])};
 #endif
+    last_trap.address = number == SIGSEGV ? details->si_addr : nullptr;
     if (const unsigned long steps = *counter;
         number != SIGVTALRM || last_seen.exchange(steps) == steps)
         siglongjmp(way_out, number);

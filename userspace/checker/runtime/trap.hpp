@@ -11,7 +11,8 @@ namespace locklab::model {
 struct trapped_at {
     int signal = 0;
     const void *code = nullptr;
-    const void *frame = nullptr; // whatever was in that register
+    const void *frame = nullptr;   // whatever was in that register
+    const void *address = nullptr; // that it could not access
 };
 
 // Runs `body` and returns no signal, or else abandons it and returns the one that it raised.

@@ -5,6 +5,7 @@
 
 #include "cli/common.hpp"
 #include "cli/output.hpp"
+#include "cli/sources.hpp"
 #include "cli/terminal.hpp"
 #include "commands/bench/render.hpp"
 #include "commands/bench/simulation.hpp"
@@ -178,8 +179,9 @@ std::pair<runner, std::string> chosen_runner(const arguments &given, std::uint32
     return {external_runner(chosen_channel(given["--via"])), given["--via"].text};
 }
 
-exit_code bench(const arguments &given)
+exit_code bench(const arguments &typed)
 {
+    const arguments given = with_program_arguments(typed);
     result_output output(given);
     const std::uint32_t platform = chosen_platform(given, measuring_platforms);
     const std::optional<sim::simulation> simulated = chosen_simulation(given, platform);

@@ -4,6 +4,7 @@
 #include "checker/bounds.hpp"
 #include "cli/common.hpp"
 #include "cli/output.hpp"
+#include "cli/sources.hpp"
 #include "commands/check/render.hpp"
 #include "platforms/native/runner.hpp"
 #include "plugins/isolated_check.hpp"
@@ -16,7 +17,13 @@ using namespace std::chrono_literals;
 
 constexpr std::size_t most_jobs = 256;
 
-std::vector<check_target> chosen_targets(const arguments &given)
+bool is_program(const check_target &it)
+{
+    return it.plugin && it.plugin->is_program;
+}
+
+// What follows "--" depends on what the sources before it turn out to be.
+std::vector<check_target> chosen_targets(arguments given)
 {
     if (given.operands.empty() == !given.has("--all"))
         throw input_error("check needs a SUBJECT, a header, or else --all. `locklab list` shows "
@@ -29,9 +36,14 @@ std::vector<check_target> chosen_targets(const arguments &given)
         if ((each.platforms & LOCKLAB_ON_MODEL) != 0)
             targets.push_back({each.name});
     }
-    for (const std::string &operand : given.operands) {
+    for (std::size_t i = 0; i < given.operands.size(); ++i) {
+        if (i + given.after_dashes == given.operands.size())
+            given = with_program_arguments(given, std::ranges::any_of(targets, is_program));
+        if (i == given.operands.size())
+            break;
+        const std::string &operand = given.operands[i];
         if (names_a_header(operand)) {
-            for (const user_lock &lock : locks_in(source_named(operand, given), LOCKLAB_ON_MODEL))
+            for (const user_lock &lock : locks_named(operand, given, LOCKLAB_ON_MODEL))
                 targets.push_back({lock.subject.name, lock});
             continue;
         }
@@ -41,6 +53,10 @@ std::vector<check_target> chosen_targets(const arguments &given)
                               subject.peer ? "a peer's atomics are out of the checker's sight"
                                            : "name its header, if it has one");
         targets.push_back({operand});
+    }
+    for (check_target &each : targets) {
+        if (each.plugin)
+            each.plugin->source.arguments = given.all("--");
     }
     return targets;
 }
@@ -127,6 +143,7 @@ command check_command()
                         "  locklab check my_lock.hpp --weaken\n"
                         "  locklab check my_mutex.hpp --class app::spinlock\n"
                         "  locklab check test.c -DTHREADS=3\n"
+                        "  locklab check test.c --with queue.c -p build -- 2\n"
                         "  locklab check stack_hazard --client 'first: put | take put | take'",
             .run = check,
             .saved = true};

@@ -115,6 +115,8 @@ std::string headline(const check_result &result)
         gaps.push_back(counted(result.uncalled.size(), "method") + " uncalled");
     if (const std::size_t count = result.clients_cut_short())
         gaps.push_back(counted(count, "client") + " skipped or cut short");
+    if (!result.unseen.empty())
+        gaps.emplace_back("some accesses unseen");
 
     const std::uint64_t random = result.random.found.executions;
     return fmt::format("{}: {}{}, {} executions{} in {}\n", result.subject,
@@ -170,6 +172,8 @@ std::string gaps_as_text(const check_result &result)
     for (const source_item &each : result.uncalled)
         text +=
             fmt::format("  uncalled: {}() at {}\n", each.name, short_place(each.file, each.line));
+    if (!result.unseen.empty())
+        text += fmt::format("  unseen: {}\n", result.unseen);
     for (const std::string &each : result.assumptions)
         text += fmt::format("  {}\n", each);
     return text;
@@ -276,6 +280,7 @@ json check_json(const check_result &result)
                {"random", random_json(result.random)},
                {"unreached", array_of(result.unreached, item_json)},
                {"uncalled", array_of(result.uncalled, item_json)},
+               {"unseen", result.unseen},
                {"assumptions", result.assumptions},
                {"fully_covered", result.outcome() == verdict::ok && !result.has_gaps()},
                {"weakenings", array_of(result.weakenings, weakening_json)}};

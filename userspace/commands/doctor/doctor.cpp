@@ -7,6 +7,7 @@
 #include <filesystem>
 
 #include "device/device.hpp"
+#include "frontend/toolchain.hpp"
 #include "process/installation.hpp"
 #include "process/process.hpp"
 #include "sweep/environment.hpp"
@@ -72,6 +73,19 @@ diagnosis compiler()
                 "sudo apt-get install g++"};
     return {"compiler", *major >= oldest ? ok : needed_to_load(), fmt::format("g++ {}", *major),
             fmt::format("sudo apt-get install g++-{}", oldest)};
+}
+
+diagnosis instrumenter()
+{
+    try {
+        const instrumenting &clang = instrumenting_compiler();
+        if (clang.tools)
+            return {"instrumenter", ok, "with " + clang.tools->command[0]};
+        return {"instrumenter", warning,
+                clang.lack + ", so check misses some accesses of your code", clang.cure};
+    } catch (const error &) {
+        return {"instrumenter", warning, "it needs a compiler", "sudo apt-get install g++"};
+    }
 }
 
 diagnosis secure_boot()
@@ -170,9 +184,9 @@ const char *name_of(diagnosis::state found)
 std::vector<diagnosis> examine_machine()
 {
     const environment machine = describe_environment("native");
-    std::vector<diagnosis> all{device_node(), versions(),    headers(machine), compiler(),
-                               secure_boot(), lockdown(),    uring(),          tracefs(),
-                               kvm(machine),  cpus(machine), governor(machine)};
+    std::vector<diagnosis> all{device_node(),  versions(),    headers(machine), compiler(),
+                               instrumenter(), secure_boot(), lockdown(),       uring(),
+                               tracefs(),      kvm(machine),  cpus(machine),    governor(machine)};
     for (diagnosis &each : all) {
         if (each.found == ok)
             each.fix.clear();

@@ -5,6 +5,7 @@
 
 #include "cli/common.hpp"
 #include "cli/output.hpp"
+#include "cli/sources.hpp"
 #include "commands/torture/render.hpp"
 #include "platforms/native/runner.hpp"
 #include "process/hotplug.hpp"
@@ -70,7 +71,8 @@ torture_plan chosen_plan(const arguments &given, std::vector<user_lock> &plugins
     require_a_source(given);
     plan.subjects = chosen_subjects(given, platform, plugins);
     for (const user_lock &lock : plugins)
-        plan.headers[lock.subject.name] = shell_word(lock.source.path) + source_flags(given);
+        plan.headers[lock.subject.name] = shell_word(lock.source.path);
+    plan.source_flags = source_flags(given);
     plan.can_perturb =
         !plan.in_kernel || (device().version().features & LOCKLAB_FEATURE_PERTURB) != 0;
     plan.has_uring = plan.in_kernel && uring_works();
@@ -93,7 +95,7 @@ std::string command_for(const torture_plan &plan, const arguments &given)
 
 exit_code torture(const arguments &typed)
 {
-    const arguments given = with_defaults(typed);
+    const arguments given = with_defaults(with_program_arguments(typed));
     result_output output(given);
     std::vector<user_lock> plugins;
     const torture_plan plan = chosen_plan(given, plugins);

@@ -141,13 +141,14 @@ std::string torture_round::command(const torture_plan &plan) const
     const auto header = plan.headers.find(point.subject);
     return fmt::format(
         "locklab bench {} {} --cpus {} --threads {} --duration {} --hold {} --think {} "
-        "--watchdog {}{}{}{}{}",
+        "--watchdog {}{}{}{}{}{}",
         header != plan.headers.end() ? header->second : shell_word(point.subject),
         plan.in_kernel ? "--via " + via : "--on native", format_cpus(plan.cpus), point.threads,
         format_duration(length), format_duration(point.hold), format_duration(point.think),
         format_duration(plan.watchdog), handlers[irq >> LOCKLAB_SOFTIRQ],
         point.settings.empty() ? "" : " --set ", format_settings(point.settings),
-        perturb_seed != 0 ? fmt::format(" --perturb {}", perturb_seed) : "");
+        perturb_seed != 0 ? fmt::format(" --perturb {}", perturb_seed) : "",
+        header != plan.headers.end() ? plan.source_flags : "");
 }
 
 } // namespace locklab

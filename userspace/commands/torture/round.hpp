@@ -11,7 +11,8 @@ namespace locklab {
 
 struct torture_plan {
     catalog subjects;
-    std::map<std::string, std::string> headers; // the words that name each user's lock
+    std::map<std::string, std::string> headers; // the file of each user's lock, for a shell
+    std::string source_flags;                   // which end a command that names one
     cpu_list cpus;
     cpu_list removable; // empty without hotplug
     bool in_kernel = true;

@@ -81,9 +81,12 @@ struct operation {
 
     barrier as = barrier::none;
     bool is_late = false; // its thread has gone on from where it was written
+    bool is_assembly = false;
 
     // Replaces what `what` does to the value.
     u64 (*change)(u64 old, u64 operand) = nullptr;
+
+    cell stands_for = {}; // if the target is a proxy: see checker/runtime/wide_atomics.hpp
 };
 
 struct outcome {
@@ -181,8 +184,12 @@ bool is_offered(u32 action);
 
 // What a user's library has, that the model must know of.
 struct loaded_code {
-    span<void (*const)()> initializers; // of its static variables, which have not been run
+    using initializer = void (*)(int, char **, char **);
+
+    span<const initializer> initializers; // of its static variables, which have not been run
     int (*main)(int, char **, char **) = nullptr;
+    span<char *> arguments; // of both, and a null after them
+    cell text;
     cell storage;                   // what each thread's own variables start as
     u32 storage_size = 0;           // with those that start as zero
     const void *anywhere = nullptr; // in the library

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 //
-// Simulated code is compiled with -fsanitize=thread, as the checker's is, and its calls of __tsan_X
-// go to locklab_sim_X. So the engine sees ordinary accesses, and atomics of any spelling.
+// Simulated code is instrumented as the checker's is. Its calls of locklab_hook_X, or of a
+// sanitizer's
+// __tsan_X, go to locklab_sim_X. So the engine sees ordinary accesses, and atomics of any spelling.
+#include "platforms/hooks.hpp"
 #include "platforms/sim/calls.hpp"
 
 #define HOOK(result, name, ...) extern "C" result locklab_sim_##name(__VA_ARGS__)
@@ -10,7 +12,8 @@
 namespace locklab::sim {
 namespace {
 
-using u128 = unsigned __int128;
+using hooks::u128;
+using model::verb;
 
 // The compiler adds flags above it.
 memory_order order_in(int number)
@@ -28,7 +31,65 @@ int compare_and_tell(volatile T *at, T *expected, T desired, site where)
     return found == wanted ? 1 : 0;
 }
 
+template <class T>
+T operate(hooks::atomic_kind kind, volatile T *at, T operand, T expected, u64 (*change)(u64, u64),
+          site where)
+{
+    if (kind.what == verb::load)
+        return load(at, memory_order{kind.order}, where);
+    if (kind.what == verb::store)
+        return store(at, operand, memory_order{kind.order}, where), T{};
+    if (kind.what == verb::compare_exchange)
+        return compare_exchange(at, expected, operand, where);
+    const auto result = [](T found, verb what, T given, u64 (*own)(u64, u64)) -> u128 {
+        return own != nullptr            ? own(static_cast<u64>(found), static_cast<u64>(given))
+               : what == verb::fetch_add ? u128{found} + given
+               : what == verb::fetch_sub ? u128{found} - given
+               : what == verb::fetch_and ? u128{found} & given
+               : what == verb::fetch_or  ? u128{found} | given
+               : what == verb::fetch_xor ? u128{found} ^ given
+                                         : given;
+    };
+    return update(at, where, result, kind.what, operand, change);
+}
+
 } // namespace
+
+HOOK(hooks::atomic_result, atomic, hooks::atomic_kind kind, void *at, u64 operand, u64 expected,
+     u64 (*change)(u64, u64))
+{
+    const site where = CALLER;
+    const auto as = [&]<class T>(T /*type*/) -> u64 {
+        return operate(kind, static_cast<T *>(at), static_cast<T>(operand),
+                       static_cast<T>(expected), change, where);
+    };
+    if (kind.what == verb::fence) {
+        if (memory_order{kind.order} == seq_cst) // as on x86-64, the weaker ones are free
+            fence();
+        return {};
+    }
+    const u64 found = kind.size == sizeof(u8)    ? as(u8{})
+                      : kind.size == sizeof(u16) ? as(u16{})
+                      : kind.size == sizeof(u32) ? as(u32{})
+                                                 : as(u64{});
+    return {found, found != expected ? 1U : 0U};
+}
+
+HOOK(bool, wide_atomic, hooks::atomic_kind kind, u128 *at, hooks::wide_values *values)
+{
+    values->operand = operate(kind, at, values->operand, values->expected, nullptr, CALLER);
+    return values->operand != values->expected;
+}
+
+HOOK(u64, time_stamp, void)
+{
+    return read_clock().count;
+}
+
+HOOK(u64, cpu_number, void)
+{
+    return cpu();
+}
 
 #define ACCESSES_OF_SIZE(size)                                                                     \
     HOOK(void, read##size, void *at)                                                               \
@@ -64,7 +125,6 @@ HOOK(void, write_range, void *at, usize bytes)
     touch_range(at, bytes, access::store, CALLER);
 }
 
-// See plugins/entry/simulated.h.
 HOOK(void, prefetch, const void *at, int is_for_writing)
 {
     prefetch(at, is_for_writing != 0);
@@ -125,7 +185,6 @@ ATOMICS_OF_SIZE(32)
 ATOMICS_OF_SIZE(64)
 ATOMICS_OF_SIZE(128)
 
-// As on x86-64, the weaker fences are free.
 HOOK(void, atomic_thread_fence, int order)
 {
     if (order_in(order) == seq_cst)
@@ -136,8 +195,6 @@ HOOK(void, atomic_signal_fence, int) {}
 HOOK(void, init, void) {}
 HOOK(void, func_entry, void *) {}
 HOOK(void, func_exit, void *) {}
-
-// These two are put in by plugins/assembly.hpp and plugins/imports.hpp.
 
 HOOK(void, unmodelled, const char *what)
 {

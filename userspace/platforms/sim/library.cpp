@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 //
 // What a simulated thread gets from the C and C++ libraries: a heap, a clock, an identity and
-// variables of its own. A call of X goes to locklab_sim_X: see plugins/imports.hpp.
+// variables of its own. A call of X goes to locklab_sim_X: see frontend/imports.hpp.
 #include <link.h>
 #include <unistd.h>
 

@@ -26,7 +26,7 @@ public:
     {
         const task &it = *self.it;
         const member &own = members_[it.id];
-        const void *address = op.target.address;
+        const void *address = (op.stands_for.size != 0 ? op.stands_for : op.target).address;
         next.is_pivot = own.has_twin && self.pivot == 0 && op.what != verb::load &&
                         op.what != verb::compare_exchange && op.target.shape != form::hidden &&
                         !contains(own.block, address) && !contains(it.storage, address) &&

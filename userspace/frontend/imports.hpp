@@ -5,22 +5,22 @@
 // ends the check and names it. Only data, and functions that touch no memory, stay as they are.
 #pragma once
 
-#include <filesystem>
-#include <string>
-#include <vector>
+#include "frontend/compiler.hpp"
 
 namespace locklab {
 
-// The stubs, as assembly, for the object that was made of `assembly`. They come with a
-// `locklab_library`, which has these members.
-std::string stubs_for(const std::filesystem::path &object, const std::string &assembly);
+// As assembly, for the model or the simulator. If the object `is_instrumented`, its calls of
+// memcpy() and its kin are for copies that have had their hooks.
+std::string stubs_for(const std::string &object, product wanted, bool is_instrumented);
 
-// The same for the simulator, whose library is platforms/sim/library.cpp.
-std::string simulator_stubs_for(const std::filesystem::path &object, const std::string &assembly);
+// The assembly of `locklab_library`, which every library has.
+std::string exports_table();
 
 struct library_exports {
-    void (*const *first_initializer)();
-    void (*const *end_of_initializers)();
+    using initializer = void (*)(int, char **, char **);
+
+    const initializer *first_initializer; // see plugins/entry/library.ld
+    const initializer *end_of_initializers;
     int (*main)(int, char **, char **);
 };
 

@@ -1,0 +1,56 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <llvm/Analysis/CFG.h>
+#include <llvm/IR/InstIterator.h>
+
+#include "frontend/instrumenter/hook_builder.hpp"
+
+namespace locklab::instrumenter {
+
+using namespace llvm;
+
+namespace {
+
+// A count of the simulator's idling is no effect.
+bool does_nothing_for_ever(BasicBlock &it)
+{
+    return it.getUniqueSuccessor() == &it && none_of(it, [](const Instruction &each) {
+               const auto *call = dyn_cast<CallBase>(&each);
+               return call != nullptr && call->mayHaveSideEffects() &&
+                      call->getCalledOperand()->getName() != "locklab_hook_barrier";
+           });
+}
+
+// Time passes in the simulator only at an access. So that a delay loop is not free, each jump
+// backwards takes a cycle.
+void time_loops(Function &it)
+{
+    SmallVector<std::pair<const BasicBlock *, const BasicBlock *>> edges;
+    FindFunctionBackedges(it, edges);
+    for (const auto &edge : edges)
+        hook_builder(const_cast<Instruction &>(edge.first->back()), purpose::sim)
+            .idle(hook_builder::delay::cycle);
+}
+
+} // namespace
+
+void instrument_control_flow(Module &code, purpose goal)
+{
+    for (Function &function : code) {
+        if (function.isDeclaration() || goal == purpose::survey)
+            continue;
+        for (BasicBlock &each : function) {
+            if (does_nothing_for_ever(each))
+                hook_builder(each.back(), goal).hook("loops_for_ever");
+        }
+        if (goal == purpose::sim) {
+            time_loops(function);
+            continue;
+        }
+        for (Instruction &each : instructions(function)) {
+            if (auto *call = dyn_cast<CallBase>(&each); call != nullptr && call->isIndirectCall())
+                hook_builder(each, goal).hook("indirect_call", {call->getCalledOperand()});
+        }
+    }
+}
+
+} // namespace locklab::instrumenter

@@ -1,0 +1,77 @@
+// SPDX-License-Identifier: GPL-2.0-only
+//
+// Builds calls of platforms/hooks.hpp, on the source line of the instruction that they precede.
+#pragma once
+
+#include <llvm/IR/IRBuilder.h>
+
+#include "frontend/instrumenter/stages.hpp"
+#include "platforms/hooks.hpp"
+
+namespace locklab::instrumenter {
+
+using model::verb;
+
+struct atomic_request {
+    verb what;
+    memory_order order;
+    llvm::Value *address = nullptr;
+    llvm::Type *type = nullptr; // of 1, 2, 4, 8 or 16 bytes
+    llvm::Value *operand = nullptr;
+    llvm::Value *expected = nullptr;
+    memory_order failure = relaxed;
+    bool is_weak = false;
+    bool is_assembly = false;
+    bool is_hidden = false;
+    llvm::Function *change = nullptr;
+};
+
+struct atomic_outcome {
+    llvm::Value *found; // null for a fence
+    llvm::Value *failed;
+};
+
+class hook_builder : public llvm::IRBuilder<> {
+public:
+    hook_builder(llvm::Instruction &before, purpose its_goal) : IRBuilder(&before), goal(its_goal)
+    {}
+
+    const purpose goal;
+
+    llvm::Module &code() const { return *GetInsertBlock()->getModule(); }
+    std::uint64_t size_of(llvm::Type *type) const;
+
+    // As an integer of that size, and back.
+    llvm::Value *bits_of(llvm::Value *value, llvm::Type *integer);
+    llvm::Value *value_of(llvm::Value *bits, llvm::Type *type);
+
+    llvm::CallInst *hook(llvm::StringRef name, llvm::ArrayRef<llvm::Value *> arguments = {},
+                         llvm::Type *result = nullptr);
+
+    void read(llvm::Value *address, llvm::Value *bytes);
+    void write(llvm::Value *address, llvm::Value *bytes);
+    atomic_outcome atomic(const atomic_request &it);
+    void streaming(bool is_pending);
+
+    // The simulator's time for a pause, or for a cycle.
+    enum class delay : std::uint8_t { pause, cycle };
+    void idle(delay length);
+
+    // Says that this code orders as x86 does: see assembly.cpp.
+    void rely_on_x86();
+    static bool relies_on_x86(const llvm::Module &code);
+
+private:
+    atomic_outcome wide_atomic(llvm::Value *kind, const atomic_request &it);
+};
+
+// Of read() or write().
+bool is_access_hook(const llvm::Value &it);
+
+// Replaces an instruction by the end of the execution. `what` is not modelled.
+void deny(llvm::Instruction &it, purpose goal, const llvm::Twine &what);
+
+// What uses its result gets zeros.
+void erase(llvm::Instruction &it);
+
+} // namespace locklab::instrumenter

@@ -1,0 +1,128 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include <llvm/IR/AttributeMask.h>
+#include <llvm/IR/DebugInfoMetadata.h>
+#include <llvm/IR/InstIterator.h>
+#include <llvm/Transforms/Coroutines/CoroCleanup.h>
+#include <llvm/Transforms/Coroutines/CoroEarly.h>
+#include <llvm/Transforms/Coroutines/CoroSplit.h>
+#include <llvm/Transforms/IPO/GlobalDCE.h>
+#include <llvm/Transforms/Utils/ModuleUtils.h>
+
+#include "frontend/instrumenter/pipeline.hpp"
+#include "frontend/instrumenter/stages.hpp"
+#include "process/standard_source.hpp"
+
+namespace locklab::instrumenter {
+
+using namespace llvm;
+
+namespace {
+
+bool is_a_users_method(const Function &it)
+{
+    const DISubprogram *source = it.getSubprogram();
+    return source != nullptr && isa_and_nonnull<DICompositeType>(source->getScope()) &&
+           !is_standard_source(source->getFilename());
+}
+
+// Nothing else is linked with this code, so a function that it does not reach can go. The survey
+// keeps what the user might have called.
+void choose_what_stays(Module &code, purpose goal)
+{
+    SmallVector<GlobalValue *> methods;
+    for (Function &each : code) {
+        if (each.isDeclaration())
+            continue;
+        const bool is_entry = each.getName() == "main" || each.getName() == "locklab_plugin_entry";
+        if (each.hasAvailableExternallyLinkage() || (goal != purpose::survey && !is_entry))
+            each.setLinkage(GlobalValue::InternalLinkage);
+        each.setComdat(nullptr);
+        if (goal == purpose::survey && is_a_users_method(each))
+            methods.push_back(&each);
+    }
+    appendToCompilerUsed(code, methods);
+}
+
+template <class FunctionOrCall>
+void strip_promises(FunctionOrCall &it)
+{
+    AttributeMask of_functions;
+    for (const auto each :
+         {Attribute::Memory, Attribute::WillReturn, Attribute::MustProgress, Attribute::NoSync,
+          Attribute::NoFree, Attribute::NoCallback, Attribute::Speculatable, Attribute::AllocKind,
+          Attribute::AllocSize, Attribute::Builtin, Attribute::OptimizeNone})
+        of_functions.addAttribute(each);
+    for (const char *each : {"alloc-family", "dontcall-error", "dontcall-warn"})
+        of_functions.addAttribute(each);
+    it.removeFnAttrs(of_functions);
+
+    AttributeMask of_values = AttributeFuncs::getUBImplyingAttributes();
+    for (const auto each : {Attribute::NoAlias, Attribute::NonNull, Attribute::NoCapture,
+                            Attribute::ReadOnly, Attribute::ReadNone, Attribute::WriteOnly,
+                            Attribute::Writable, Attribute::Range, Attribute::DeadOnUnwind})
+        of_values.addAttribute(each);
+    it.removeRetAttrs(of_values);
+    for (unsigned i = 0; i < it.arg_size(); ++i)
+        it.removeParamAttrs(i, of_values);
+}
+
+void keep_as_written(Function &it)
+{
+    strip_promises(it);
+    it.addFnAttr(Attribute::NullPointerIsValid);
+
+    // A trace follows the frames, and a large one must not step over the end of its stack.
+    it.addFnAttr("frame-pointer", "all");
+    it.addFnAttr("disable-tail-calls", "true");
+    it.addFnAttr("probe-stack", "inline-asm");
+
+    for (Instruction &each : instructions(it)) {
+        each.dropPoisonGeneratingFlags();
+        each.dropUnknownNonDebugMetadata({LLVMContext::MD_annotation, LLVMContext::MD_nontemporal});
+        if (auto *call = dyn_cast<CallBase>(&each); call != nullptr && !isa<IntrinsicInst>(call)) {
+            strip_promises(*call);
+            call->addFnAttr(Attribute::NoMerge);
+        }
+    }
+}
+
+// The code generator calls these names itself, for copies that have had their hooks.
+void rename_memory_functions(Module &code)
+{
+    for (const char *name : {"memcpy", "memmove", "memset"}) {
+        if (Function *it = code.getFunction(name))
+            it->setName(it->isDeclaration() ? Twine("locklab_hook_") + name : name + Twine(".own"));
+    }
+}
+
+} // namespace
+
+void prepare(Module &code, purpose goal, TargetMachine &machine)
+{
+    // What it defines would run unseen. Without it, a call of that is a call that is not modelled.
+    code.setModuleInlineAsm("");
+    choose_what_stays(code, goal);
+
+    ModulePassManager passes;
+    passes.addPass(GlobalDCEPass());
+    if (any_of(code, [](const Function &it) { return it.getName().starts_with("llvm.coro."); })) {
+        passes.addPass(CoroEarlyPass());
+        passes.addPass(createModuleToPostOrderCGSCCPassAdaptor(CoroSplitPass()));
+    }
+    passes.addPass(CoroCleanupPass());
+    run_passes(passes, code, machine);
+
+    for (Function &each : code) {
+        if (!each.isIntrinsic())
+            keep_as_written(each);
+    }
+    rename_memory_functions(code);
+
+    // Each thread's variables are found through __tls_get_addr(), which has a model.
+    for (GlobalVariable &each : code.globals()) {
+        if (each.isThreadLocal())
+            each.setThreadLocalMode(GlobalValue::GeneralDynamicTLSModel);
+    }
+}
+
+} // namespace locklab::instrumenter

@@ -1,0 +1,16 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#pragma once
+
+#include <string_view>
+
+namespace locklab {
+
+// Whether a file is part of the C or C++ library, or of the compiler.
+inline bool is_standard_source(std::string_view file)
+{
+    const auto has = [&](const char *part) { return file.find(part) != std::string_view::npos; };
+    return (file.starts_with("/usr/") || file.starts_with("/lib/")) &&
+           (has("/c++/") || has("/gcc/") || has("/bits/") || has("/clang/"));
+}
+
+} // namespace locklab
