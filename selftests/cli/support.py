@@ -8,6 +8,7 @@ import os
 import pty
 import re
 import select
+import shutil
 import struct
 import subprocess
 import termios
@@ -31,6 +32,11 @@ def needs_two_cpus(test):
     """Also has selftests/run keep everything else off the machine meanwhile."""
     return pytest.mark.racing(pytest.mark.skipif(len(os.sched_getaffinity(0)) < 2,
                                                  reason="a race needs two CPUs")(test))
+
+
+needs_clang = pytest.mark.skipif(
+    not (shutil.which("clang-19") and LOCKLAB.with_name("locklab-instrument").exists()),
+    reason="this host has no Clang 19")
 
 
 def sweep(cases, *usual):
@@ -91,7 +97,12 @@ def results(done, status=0):
 
 
 def check(*words, status=0):
-    return results(run(LOCKLAB, "check", *words, "--json"), status)
+    return results(run(LOCKLAB, "check", "--json", *words), status)
+
+
+def check_text(directory, name, text, *flags, status=0):
+    (directory / name).write_text(text)
+    return check(directory / name, *flags, status=status)[0]
 
 
 def subjects():

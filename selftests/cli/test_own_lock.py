@@ -29,9 +29,6 @@ def test_the_example_is_checked_and_measured_from_an_odd_path(tmp_path):
     assert all(each["operations"] > 0 for each in measured)
     assert os.listdir(tmp_path) == [header.parent.name]
 
-    no_compiler = os.environ | {"PATH": "/nowhere"}
-    assert run(LOCKLAB, "check", header, env=no_compiler).returncode == 0
-
 
 def test_the_cache_follows_what_the_header_includes(tmp_path):
     header, order = tmp_path / "lock.hpp", tmp_path / "order.hpp"
@@ -59,72 +56,6 @@ def test_the_cache_follows_a_library_that_is_upgraded_or_exchanged(tmp_path, var
         (tmp_path / directory / "order.hpp").write_text(f"#define ORDER {text}\n")
         assert run(LOCKLAB, "check", header, "--threads", "2",
                    env=os.environ | {variable: str(tmp_path / directory)}).returncode == status
-
-
-class Compiler:
-    """g++ behind a script, which notes each call and may add flags under another version."""
-
-    def __init__(self, directory):
-        self.script, self.log = directory / "compiler", directory / "calls"
-        self.environment = os.environ | {"CXX": str(self.script),
-                                         "XDG_CACHE_HOME": str(directory / "cache")}
-        self.install("1", "")
-
-    def install(self, version, flags):
-        self.script.write_text(f"""#!/bin/sh
-            [ "$1" = --version ] && echo {version} && exit
-            echo "$@" >>{self.log}; exec g++ {flags} "$@" """)
-        self.script.chmod(0o755)
-
-    def check(self, program, source, flags=("--threads", "2")):
-        """The exit code, and how many times it compiled and linked."""
-        self.log.write_text("")
-        done = run(program, "check", source, *flags, env=self.environment)
-        words = self.log.read_text().split()
-        return done.returncode, words.count("-S"), words.count("-shared")
-
-
-@pytest.fixture
-def copy(tmp_path):
-    """A locklab with headers of its own."""
-    for part in ("module", "userspace"):
-        shutil.copytree(ROOT / part, tmp_path / part)
-    (tmp_path / "build").mkdir()
-    shutil.copy(LOCKLAB, tmp_path / "build")
-    return tmp_path / "build/locklab"
-
-
-def test_a_relink_keeps_what_was_compiled_and_a_changed_interface_does_not(tmp_path, copy):
-    compiler = Compiler(tmp_path)
-    assert compiler.check(copy, EXAMPLE) == (0, 2, 2)
-    assert compiler.check(copy, EXAMPLE) == (0, 0, 0)
-    copy.touch()
-    assert compiler.check(copy, EXAMPLE) == (0, 0, 2)
-
-    with open(tmp_path / "module/core/locklab/plugin.hpp", "a") as interface:
-        interface.write("#define release relaxed\n")
-    assert compiler.check(copy, EXAMPLE) == (1, 2, 2)
-
-
-def test_a_library_is_fitted_to_the_models_of_the_program_that_loads_it(tmp_path, copy):
-    compiler, source = Compiler(tmp_path), tmp_path / "test.c"
-    source.write_text("#include <stdlib.h>\nint main(void) { return rand() < 0; }")
-    assert compiler.check(copy, source, flags=()) == (0, 2, 2)
-    copy.write_bytes(copy.read_bytes().replace(b"locklab_model_rand\0", b"locklab_model_gone\0"))
-    assert compiler.check(copy, source, flags=()) == (3, 0, 2)
-
-
-def test_the_cache_follows_the_compiler_and_makes_again_what_it_has_lost(tmp_path):
-    compiler, header = Compiler(tmp_path), tmp_path / "lock.hpp"
-    header.write_text(EXAMPLE.read_text().replace("::release", "::ORDER"))
-    compiler.install("1", "-DORDER=release")
-    assert compiler.check(LOCKLAB, header) == (0, 2, 2)
-    compiler.install("2", "-DORDER=relaxed")
-    assert compiler.check(LOCKLAB, header) == (1, 2, 2)
-
-    for dump in (tmp_path / "cache/locklab/plugins").glob("*.tree"):
-        dump.unlink()
-    assert compiler.check(LOCKLAB, header) == (1, 1, 0)
 
 
 @pytest.mark.slow

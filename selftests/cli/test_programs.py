@@ -2,11 +2,10 @@
 """Code as people wrote it: programs, classes and C, with no word of locklab."""
 
 import re
-import shutil
 
 import pytest
 
-from support import LOCKLAB, ROOT, check, results, run, succeed, sweep
+from support import LOCKLAB, ROOT, check, check_text, needs_clang, results, run, succeed, sweep
 
 PROGRAMS = ROOT / "selftests/cli/programs"
 SPINLOCK = [PROGRAMS / "std_spinlock.hpp", "--class", "app::spinlock"]
@@ -18,11 +17,6 @@ pytestmark = pytest.mark.usefixtures("own_cache")
 def cases_in(name, *flags):
     found = re.findall(r"^/\* (\w+).*\*/\nvoid \*?(\w+)\(", (PROGRAMS / name).read_text(), re.M)
     return [pytest.param([PROGRAMS / name, *flags], case, kind, id=case) for kind, case in found]
-
-
-def check_text(directory, name, text, *flags, status=0):
-    (directory / name).write_text(text)
-    return check(directory / name, *flags, status=status)[0]
 
 
 @pytest.mark.parametrize("words, case, kind", [
@@ -190,8 +184,6 @@ TOO_MUCH_MEMORY = "thread 1 has allocated more than 8 MB or 20000 blocks"
 
 @pytest.mark.parametrize("body, status, verdict, kind, reason", [
     ("return getpid() < 0;", 3, "incomplete", "", "test.c:6: the call of getpid() is not modelled"),
-    ("static __int128 wide; return __sync_val_compare_and_swap(&wide, 1, 2);", 3, "incomplete", "",
-     "test.c:6: an atomic of 16 bytes is not modelled"),
     ("for (volatile unsigned i = 0;; i++);", 3, "incomplete", "",
      "thread 1 loops for over a second, and uses no atomic"),
     ("for (;;) *(char *)malloc(64) = 1;", 3, "incomplete", "", TOO_MUCH_MEMORY),
@@ -200,7 +192,7 @@ TOO_MUCH_MEMORY = "thread 1 has allocated more than 8 MB or 20000 blocks"
      "it starts more than 7 threads"),
     ("for (static_count = 0;; static_count++);", 1, "violation", "stuck",
      "thread 1 waits for ever, as far as the limit of 16777216 further steps shows"),
-], ids=["call", "wide", "loop", "many blocks", "large block", "threads", "busy"])
+], ids=["call", "loop", "many blocks", "large block", "threads", "busy"])
 def test_what_cannot_be_explored_is_named(tmp_path, body, status, verdict, kind, reason):
     found = check_text(tmp_path, "test.c", f"""#include <pthread.h>
         #include <stdlib.h>
@@ -212,17 +204,18 @@ def test_what_cannot_be_explored_is_named(tmp_path, body, status, verdict, kind,
     assert found["reason"].removeprefix(f"{tmp_path}/") == reason
 
 
-@pytest.mark.parametrize("inlining, verdict", [("", "violation"), ("noinline", "incomplete")])
+@needs_clang
+@pytest.mark.parametrize("inlining", ["", "noinline"])
 @pytest.mark.parametrize("statement", ["take(shared)", "shared = make()"])
-def test_a_structure_that_goes_by_value_is_seen_or_named(tmp_path, inlining, verdict, statement):
+def test_a_structure_that_goes_by_value_is_seen(tmp_path, inlining, statement):
     found = check_text(tmp_path, "test.c", f"""#include <pthread.h>
         struct pair {{ long first, second; }} shared; long sum;
         __attribute__(({inlining})) void take(struct pair it) {{ sum = it.first + it.second; }}
         __attribute__(({inlining})) struct pair make(void) {{ return (struct pair){{sum, 2}}; }}
         void *other(void *it) {{ {statement}; return it; }}
         int main(void) {{ pthread_t it; pthread_create(&it, 0, other, 0); shared.first = 1; }}""",
-                       status=1 if verdict == "violation" else 3)
-    assert found["kind"] == "data_race" or "test.c:5: a structure" in found["reason"]
+                       status=1)
+    assert found["kind"] == "data_race"
 
 
 def test_a_local_is_dead_where_the_checkers_own_frames_now_lie(tmp_path):
@@ -288,9 +281,9 @@ def test_bad_input_is_named(words, complaint):
     assert (done.returncode, done.stdout) == (2, "") and complaint in done.stderr
 
 
-@pytest.mark.skipif(not shutil.which("clang++"), reason="clang++ is not installed")
+@needs_clang
 def test_clang_gives_the_same_verdicts(monkeypatch):
-    monkeypatch.setenv("CXX", "clang++")
+    monkeypatch.setenv("CXX", "clang++-19")
     for words in ([PROGRAMS / "seqlock.c"], [*SPINLOCK, "--threads", "2"]):
         assert check(*words)[0]["verdict"] == "ok"
         assert check(*words, "-DBUG", status=1)[0]["trace"]

@@ -53,6 +53,8 @@ RACING_TESTS = (ROOT / "selftests/kernel/racing").read_text().split()
 OWN_FILES = {
     "check": (Level.QUICK, 30),
     "programs": (Level.QUICK, 60),
+    "accesses": (Level.QUICK, 40),
+    "builds": (Level.QUICK, 30),
     "verdicts": (Level.QUICK, 50),
     "kinds": (Level.QUICK, 50),
     "sim": (Level.QUICK, 30),
@@ -81,7 +83,8 @@ OWN_NEEDS: dict[str, tuple[list[str], list[str]]] = {
 }
 
 # These compile what they write. Their files keep their paths, so the next run finds them cached.
-COMPILING = ["programs", "verdicts", "kinds", "sim", "linux", "own-lock", "mutants-racing"]
+COMPILING = ["programs", "accesses", "builds", "verdicts", "kinds", "sim", "linux", "own-lock",
+             "mutants-racing"]
 
 
 def file_of(suite: str) -> str:

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "plugins/methods.hpp"
 
+#include <algorithm>
 #include <map>
 #include <set>
 
@@ -21,6 +22,15 @@ bool is_special(dwarf::entry owner, dwarf::entry function)
     return name.starts_with('~') || bare(name) == bare(dwarf::name_of(owner)) ||
            name == "operator=" || dwarf_hasattr(&function, DW_AT_artificial) != 0 ||
            dwarf_hasattr(&function, DW_AT_deleted) != 0;
+}
+
+// Otherwise its first parameter is `this`.
+bool is_static(dwarf::entry function)
+{
+    return std::ranges::none_of(dwarf::children_of(function), [](dwarf::entry each) {
+        return dwarf::tag_of(each) == DW_TAG_formal_parameter &&
+               dwarf_hasattr(&each, DW_AT_artificial) != 0;
+    });
 }
 
 class method_finder {
@@ -51,7 +61,7 @@ public:
             found.push_back({name,
                              {file, static_cast<unsigned>(dwarf::number_of(each, DW_AT_decl_line))},
                              is_public && is_public_in(owner, each),
-                             dwarf_hasattr(&each, DW_AT_object_pointer) == 0,
+                             is_static(each),
                              bodies_[dwarf_dieoffset(&each)]});
         }
         for (const dwarf::entry &each : dwarf::children_of(owner)) {

@@ -65,7 +65,7 @@ public:
     void unlock()
     {
 #ifdef __x86_64__
-        asm volatile("movl $0, %0" : "=m"(word_) : : "memory"); // unmodelled
+        asm volatile("clflush %0" : "+m"(word_) : : "memory"); // unmodelled
 #else
         asm volatile("stlr wzr, %0" : "=Q"(word_) : : "memory"); // unmodelled
 #endif

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Concurrency Kit's locks as they are installed, on the compiler's builtins. */
+/* Concurrency Kit's locks, with their assembly or on the compiler's builtins. */
+#ifndef AS_INSTALLED
 #define CK_USE_CC_BUILTINS 1
+#endif
 #include <ck_spinlock.h>
 #include <locklab/c_lock.h>
 

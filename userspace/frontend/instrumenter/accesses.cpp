@@ -270,6 +270,8 @@ void instrument(Module &code, purpose goal)
             deny_whole(*function, goal);
             continue;
         }
+        if (function->hasFnAttribute(uninstrumented))
+            continue;
         access_instrumenter visitor(goal);
         for (Instruction *each : to_vector(make_pointer_range(instructions(*function)))) {
             if (uses_a_segment(*each))

@@ -10,12 +10,14 @@ using namespace llvm;
 
 namespace {
 
-// A count of the simulator's idling is no effect.
-bool does_nothing_for_ever(BasicBlock &it)
+// The simulator's count of idling is volatile, and no effect.
+bool does_nothing_for_ever(BasicBlock &it, purpose goal)
 {
-    return it.getUniqueSuccessor() == &it && none_of(it, [](const Instruction &each) {
+    return it.getUniqueSuccessor() == &it && none_of(it, [&](const Instruction &each) {
                const auto *call = dyn_cast<CallBase>(&each);
-               return call != nullptr && call->mayHaveSideEffects() &&
+               if (call == nullptr)
+                   return each.isVolatile() && goal != purpose::sim;
+               return call->mayHaveSideEffects() &&
                       call->getCalledOperand()->getName() != "locklab_hook_barrier";
            });
 }
@@ -39,7 +41,7 @@ void instrument_control_flow(Module &code, purpose goal)
         if (function.isDeclaration() || goal == purpose::survey)
             continue;
         for (BasicBlock &each : function) {
-            if (does_nothing_for_ever(each))
+            if (does_nothing_for_ever(each, goal))
                 hook_builder(each.back(), goal).hook("loops_for_ever");
         }
         if (goal == purpose::sim) {

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <llvm/Analysis/ValueTracking.h>
 #include <llvm/IR/AttributeMask.h>
 #include <llvm/IR/DebugInfoMetadata.h>
 #include <llvm/IR/InstIterator.h>
@@ -23,6 +24,23 @@ bool is_a_users_method(const Function &it)
     const DISubprogram *source = it.getSubprogram();
     return source != nullptr && isa_and_nonnull<DICompositeType>(source->getScope()) &&
            !is_standard_source(source->getFilename());
+}
+
+// Their list would keep every annotated function.
+void take_annotations(Module &code)
+{
+    GlobalVariable *list = code.getNamedGlobal("llvm.global.annotations");
+    if (list == nullptr)
+        return;
+    for (const Value *each : list->getInitializer()->operand_values()) {
+        const auto *entry = cast<ConstantStruct>(each);
+        StringRef text;
+        if (auto *it = dyn_cast<Function>(entry->getOperand(0));
+            it != nullptr && getConstantStringInfo(entry->getOperand(1), text) &&
+            text == uninstrumented)
+            it->addFnAttr(uninstrumented);
+    }
+    list->eraseFromParent();
 }
 
 // Nothing else is linked with this code, so a function that it does not reach can go. The survey
@@ -101,6 +119,7 @@ void prepare(Module &code, purpose goal, TargetMachine &machine)
 {
     // What it defines would run unseen. Without it, a call of that is a call that is not modelled.
     code.setModuleInlineAsm("");
+    take_annotations(code);
     choose_what_stays(code, goal);
 
     ModulePassManager passes;

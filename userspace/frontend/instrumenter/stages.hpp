@@ -21,6 +21,9 @@ enum class purpose : std::uint8_t {
     sim,
 };
 
+// An attribute of a function, from platforms/uninstrumented.hpp.
+inline constexpr const char *uninstrumented = "locklab_uninstrumented";
+
 // Gives each coroutine its frame, drops what nothing calls, and takes away all that would let an
 // optimiser reason from undefined behaviour.
 void prepare(llvm::Module &code, purpose goal, llvm::TargetMachine &machine);

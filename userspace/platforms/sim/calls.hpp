@@ -5,6 +5,7 @@
 #pragma once
 
 #include "locklab/types.hpp"
+#include "platforms/uninstrumented.hpp"
 
 namespace locklab::sim {
 
@@ -35,7 +36,7 @@ void prefetch(const volatile void *address, bool is_for_writing);
 void changed(const volatile void *address);
 
 template <class T>
-[[gnu::no_sanitize_thread]] T load(const volatile T *address, memory_order order, site where)
+LOCKLAB_UNINSTRUMENTED T load(const volatile T *address, memory_order order, site where)
 {
     touch(address, order == relaxed ? access::load : access::acquire, where);
     return *const_cast<const T *>(address);
@@ -43,7 +44,7 @@ template <class T>
 
 // As on x86-64, a seq_cst store is an exchange.
 template <class T>
-[[gnu::no_sanitize_thread]] void store(volatile T *address, T value, memory_order order, site where)
+LOCKLAB_UNINSTRUMENTED void store(volatile T *address, T value, memory_order order, site where)
 {
     touch(address, order == seq_cst ? access::update : access::store, where);
     *const_cast<T *>(address) = value;
@@ -54,8 +55,8 @@ template <class T>
 // Stores change(what it finds, operands...), and returns what it found. `change` must capture
 // nothing, since another thread could come in at its access.
 template <class T, class Change, class... Operands>
-[[gnu::no_sanitize_thread]] T update(volatile T *address, site where, Change change,
-                                     Operands... operands)
+LOCKLAB_UNINSTRUMENTED T update(volatile T *address, site where, Change change,
+                                Operands... operands)
 {
     static_assert(__is_empty(Change));
     touch(address, access::update, where);

@@ -4,10 +4,11 @@
 #pragma once
 
 #include "platforms/model/model.hpp"
+#include "platforms/uninstrumented.hpp"
 
 // What the seam does on the way to an operation is no access of the subject's.
-#define LOCKLAB_OPERATION [[gnu::noinline, gnu::no_sanitize_thread]]
-#define LOCKLAB_UNSEEN [[gnu::always_inline, gnu::no_sanitize_thread]] inline
+#define LOCKLAB_OPERATION [[gnu::noinline]] LOCKLAB_UNINSTRUMENTED
+#define LOCKLAB_UNSEEN [[gnu::always_inline]] LOCKLAB_UNINSTRUMENTED inline
 
 namespace locklab::inline LOCKLAB_PLATFORM {
 
@@ -43,7 +44,7 @@ class atomic : non_copyable {
 
 public:
     constexpr atomic(call_site site = call_site::here()) : atomic(T{}, site) {}
-    [[gnu::no_sanitize_thread]] constexpr atomic(T initial, call_site site = call_site::here())
+    LOCKLAB_UNINSTRUMENTED constexpr atomic(T initial, call_site site = call_site::here())
     {
         if (!__builtin_is_constant_evaluated())
             model::construct(cell_of<T>(this), bits_of(initial), site);
