@@ -276,7 +276,7 @@ def test_saving_spares_an_included_file_keeps_a_mode_and_needs_no_stdout(tmp_pat
     assert done.returncode == 2 and (tmp_path / "status.h").read_text() == "#define STATUS 0"
 
     (tmp_path / "saved.json").chmod(0o640)
-    succeed("sh", "-c", '"$0" check a.c ticket --threads 2 -o saved.json >&-', LOCKLAB, cwd=tmp_path)
+    succeed("sh", "-c", '"$0" check a.c a.c -o saved.json >&-', LOCKLAB, cwd=tmp_path)
     assert len(json.loads((tmp_path / "saved.json").read_text())["results"]) == 2
     assert (tmp_path / "saved.json").stat().st_mode & 0o777 == 0o640
 

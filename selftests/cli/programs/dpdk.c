@@ -1,5 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only
+/*
+ * With -DBUG the producers share the ring as it allows, and RC11 has a race. The second waits for the
+ * first one's tail by a relaxed load, and then stores its own with no barrier between. Only x86's
+ * order of the two makes the first one's slot visible to the consumer.
+ */
 #include <rte_ring.h>
+#include <rte_spinlock.h>
 
 #include "two_producers.h"
 
@@ -19,9 +25,13 @@ static void set_up(void)
 static void put(int *item)
 {
 #ifdef BUG
-	rte_ring_sp_enqueue(&room.ring, item);
-#else
 	rte_ring_mp_enqueue(&room.ring, item);
+#else
+	static rte_spinlock_t producing;
+
+	rte_spinlock_lock(&producing);
+	rte_ring_mp_enqueue(&room.ring, item);
+	rte_spinlock_unlock(&producing);
 #endif
 }
 

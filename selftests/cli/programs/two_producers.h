@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* Two threads each put one item, and main takes both. With -DBUG they put as if each were alone. */
+/* Two threads each put one item, and main takes both. */
 #pragma once
 
 #include <assert.h>

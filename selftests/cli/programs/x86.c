@@ -20,8 +20,10 @@ static void looping_lock(int self)
 {
 	int one;
 
-	asm volatile("1: movl $1, %1; xchgl %1, %0; testl %1, %1; jz 3f\n"
-		     "2: pause; cmpl $0, %0; jnz 2b\n" RIGHT_OR_WRONG("jmp 1b", "nop") "\n3:"
+	asm volatile("1: " RIGHT_OR_WRONG(
+			     "movl $1, %1; xchgl %1, %0",
+			     "movl %0, %1; movl $1, %0") "; testl %1, %1; jz 3f\n"
+							 "2: pause; cmpl $0, %0; jnz 2b; jmp 1b; 3:"
 		     : "+m"(word), "=&r"(one)
 		     :
 		     : "memory", "cc");

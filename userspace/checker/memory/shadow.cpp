@@ -148,11 +148,17 @@ void shadow::note(word &in, u8 bytes, const step &next, precedence before, findi
             (old->bytes & bytes) == 0 || old->last->count == 0)
             continue;
         const u32 position = old->last->count - 1;
-        const bool ordered =
+        bool ordered =
             old->thread == next.thread || before.hb.has(old->thread, position) ||
-            (before.more != nullptr &&
-             of_kind(*before.more, old->kind).has(old->thread, position)) ||
-            (old->kind == writing && has_observed(in, next.thread, old->thread, position));
+            (before.more != nullptr && of_kind(*before.more, old->kind).has(old->thread, position));
+        if (!ordered && old->kind == writing &&
+            has_observed(in, next.thread, old->thread, position)) {
+            ordered = true;
+
+            // What follows must follow this write, and by then has_observed() will have forgotten.
+            if ((kind & writing) != 0 && (old->bytes & ~bytes) == 0)
+                old->last.change(log_) = {};
+        }
         const bool gone = freed && (old->kind & reclaiming) != 0 && next.what != verb::reuse;
         if ((!ordered || gone) && (found.earlier == nothing || old->last->step > found.earlier))
             found.earlier = old->last->step;

@@ -40,6 +40,7 @@ effect effect_by_name(StringRef mnemonic)
         .Case("lfence", effect::load_fence)
         .Cases("rdtsc", "rdtscp", effect::time_stamp)
         .Cases("lea", "cpuid", "xgetbv", "cld", "vzeroupper", "endbr64", effect::none)
+        .Cases("stc", "clc", "cmc", "emms", "wait", "vzeroall", effect::none)
         .Cases("ud2", "int3", "rep", effect::none)
         .StartsWith("prefetch", effect::none)
         .Default(effect::unknown);
@@ -161,12 +162,13 @@ private:
             return each.OperandType == MCOI::OPERAND_MEMORY;
         };
         const auto parts = count_if(facts.operands(), is_memory);
-        const bool divides = into.mnemonic == "div" || into.mnemonic == "idiv";
+        const bool only_computes = into.mnemonic == "div" || into.mnemonic == "idiv" ||
+                                   into.mnemonic.starts_with("cmpxchg") ||
+                                   (into.mnemonic.starts_with('f') && parts == 0); // x87's
         if (facts.hasDefOfPhysReg(it, register_called("RSP"), registers_) ||
             (into.does = effect_by_name(into.mnemonic)) != effect::unknown ||
-            (facts.hasUnmodeledSideEffects() && !divides &&
-             !into.mnemonic.starts_with("cmpxchg")) ||
-            facts.isCall() || facts.isReturn() || facts.isIndirectBranch())
+            (facts.hasUnmodeledSideEffects() && !only_computes) || facts.isCall() ||
+            facts.isReturn() || facts.isIndirectBranch())
             return;
 
         if (facts.isBranch() && parts == 0) {

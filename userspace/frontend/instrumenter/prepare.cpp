@@ -89,6 +89,9 @@ void keep_as_written(Function &it)
     strip_promises(it);
     it.addFnAttr(Attribute::NullPointerIsValid);
 
+    // Or a memcmp() would be expanded in place, and a malloc() removed with its free().
+    it.addFnAttr("no-builtins");
+
     // A trace follows the frames, and a large one must not step over the end of its stack.
     it.addFnAttr("frame-pointer", "all");
     it.addFnAttr("disable-tail-calls", "true");
