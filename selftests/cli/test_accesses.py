@@ -240,7 +240,7 @@ def test_assembly_and_wide_atomics_compute_what_the_processor_does(tmp_path):
 
 
 @pytest.mark.parametrize("case, kind", [
-    ("looping_lock", "data_race"), ("store_buffering", "assertion"), ("clobber", "data_race"),
+    ("looping_lock", "stuck"), ("store_buffering", "assertion"), ("clobber", "data_race"),
     ("barriers", "data_race"), ("halves", "assertion"), ("weak_pair", "assertion")])
 def test_assembly_and_wide_atomics_order_as_they_should(case, kind):
     words = [PROGRAMS / "x86.c", "--", case]

@@ -88,8 +88,6 @@ void keep_as_written(Function &it)
 {
     strip_promises(it);
     it.addFnAttr(Attribute::NullPointerIsValid);
-
-    // Or a memcmp() would be expanded in place, and a malloc() removed with its free().
     it.addFnAttr("no-builtins");
 
     // A trace follows the frames, and a large one must not step over the end of its stack.
@@ -103,6 +101,7 @@ void keep_as_written(Function &it)
         if (auto *call = dyn_cast<CallBase>(&each); call != nullptr && !isa<IntrinsicInst>(call)) {
             strip_promises(*call);
             call->addFnAttr(Attribute::NoMerge);
+            call->addFnAttr(Attribute::NoBuiltin); // or a memcmp() would be expanded in place
         }
     }
 }
