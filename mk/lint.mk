@@ -98,6 +98,10 @@ build/lint/selftests/cli/programs/%.cpp.ok: tidy_flags = -std=gnu++20 '-DCASE()=
 build/lint/selftests/%.c.ok: tidy_flags = -D_GNU_SOURCE -Iuapi \
 	-isystem $(kernel_tools)/tools/testing/selftests
 build/lint/selftests/cli/programs/%.c.ok: tidy_flags = -DCASE=counter -Iuserspace/plugins/include
+$(patsubst %,build/lint/%.ok,$(wildcard selftests/released/*/sources/*.c)): tidy_flags = -Iuserspace/plugins/include
+build/lint/selftests/cli/programs/ck_stack.c.ok: tidy_flags = -DCK_USE_CC_BUILTINS=0
+build/lint/selftests/cli/programs/dpdk.c.ok: tidy_flags = -march=corei7 -include rte_config.h \
+	$(addprefix -isystem $(shell scripts/fetch dpdk),/dpdk /x86_64-linux-gnu/dpdk)
 $(addprefix build/lint/selftests/cli/programs/,kernel.c.ok kernel_spinlock.c.ok): tidy_flags = -DCASE=bit_lock \
 	-isystem userspace/plugins/linux -isystem $(kernel_tools) -isystem $(kernel_tools)/include
 build/lint/module/glue/%.cpp.ok: tidy_flags = -std=gnu++20 -ffreestanding -mcx16 $(glue_includes) \
@@ -113,6 +117,8 @@ build/lint/selftests/cli/programs/% build/lint/selftests/cli/locks/verdicts/% \
 build/lint/%/detectors_test.cpp.ok: tidy_options := '--checks=-clang-analyzer-*,-bugprone-suspicious-include'
 # The kernel's paravirtual calls leave their registers uninitialised on purpose.
 build/lint/%/spinlock_variant.c.ok build/lint/%/peers.c.ok: tidy_options := --checks=-clang-analyzer-core.uninitialized.Assign
+# The analyser gives up on a function after so many steps. In C++ the later ones are in the libraries.
+build/lint/userspace/%: tidy_only := -Xclang -analyzer-config -Xclang max-nodes=50000
 # A test's assertions multiply its paths, and following them all finds nothing.
 build/lint/selftests/unit/%: tidy_only := -Xclang -analyzer-config -Xclang max-nodes=20000
 build/lint/%/arm64_atomics.cpp.ok: tidy_only := --target=aarch64-linux-gnu -idirafter /usr/include/x86_64-linux-gnu \

@@ -68,6 +68,8 @@ SPECIAL = {
     "asm_either": ("int", 3, True, 'asm("movl $1, %0" : "=rm"(it))'),
     "asm_unlocked": ("char", 0, True, 'asm("incb %0" : "+m"(it))'),
     "asm_bit": ("struct pair", 7, True, 'asm("lock btsl %1, %0" : "+m"(it) : "r"(40))'),
+    "asm_vector": ("__m128i", 15, False, 'asm("movdqu %1, %0" : "=x"(own) : "m"(it))'),
+    "asm_constant": ("long", 7, True, 'asm("lock addq %1, %0" : "+m"(it) : "er"(1))'),
     "asm_streamed": ("int", 3, True, 'asm("movnti %1, %0; sfence" : "=m"(it) : "r"(1))'),
 }
 
@@ -162,8 +164,9 @@ def test_each_kind_of_access_races_at_its_last_byte(tmp_path, which):
 @pytest.mark.parametrize("which", SAMPLES)
 def test_no_access_races_with_its_neighbours_nor_a_read_with_a_read(tmp_path, which):
     accesses = sample(which)
-    rivals = "".join(f"shared{n}.before[31] = shared{n}.after = 1; " + f"access{n}();" * (not writes)
-                     + "\n" for n, (_, _, _, writes, _) in enumerate(accesses))
+    rivals = "".join(f"shared{n}.before[31] = shared{n}.after = 1;\n"
+                     + f"access{n}();" * (not writes)
+                     for n, (_, _, _, writes, _) in enumerate(accesses))
     own = "".join(f"access{n}();\n" for n in range(len(accesses)))
     found = check_text(tmp_path, "apart.c", source_of(accesses) + f"""
         static void *rival(void *unused) {{ {rivals} return unused; }}
@@ -186,7 +189,9 @@ UNKNOWN = {
     "another section": ('asm volatile("jmp 1f; .subsection 1; 1: incl (%0); jmp 2f; .previous; 2:"'
                         ' : : "r"(at))', "the assembly `"),
     "a segment": ('asm volatile("movq %%fs:0, %0" : "=r"(count))', "the assembly `movq %fs:0"),
-    "a wide move": ('asm volatile("movdqu %%xmm0, (%0)" : : "r"(at))', "the assembly `movdqu"),
+    "a wide move": ('asm volatile("paddd (%0), %%xmm0" : : "r"(at))', "the assembly `paddd"),
+    "a label's address": ('asm volatile("leaq 1f(%%rip), %0; 1: mfence" : "=r"(count))', "`leaq"),
+    "a weak function's replacement": ("replaced()", "the call of replaced()"),
     "a carry": ('asm volatile("lock adcl $0, (%0)" : : "r"(at))', "the assembly `lock adcl"),
     "a random number": ('asm volatile("rdrand %0" : "=r"(count))', "the assembly `rdrand"),
     "nonsense": ('asm volatile("frobnicate %0" : "+r"(count))', "the assembly `frobnicate"),
@@ -202,20 +207,21 @@ UNKNOWN = {
 }
 
 
-@pytest.mark.parametrize("name", UNKNOWN)
+@pytest.mark.parametrize("name", sweep(UNKNOWN, "string", "intrinsic", "replacement", "streamed"))
 def test_what_the_pass_does_not_know_is_incomplete_at_its_line(tmp_path_factory, name):
     source = tmp_path_factory.getbasetemp() / "unknown.c"
+    cases = "".join(f"case {n}: {code}; break;\n" for n, (code, _) in enumerate(UNKNOWN.values()))
     source.write_text("""#include <immintrin.h>
         #include <stdlib.h>
         __attribute__((naked)) void naked(void) { asm("ret"); }
-        asm(".text\\nhidden: ret");
+        asm(".text; hidden: ret"); __attribute__((weak)) void replaced(void) {}
         void hidden(void), nowhere(void), (*elsewhere)(void) = nowhere;
         struct { long words[3]; } odd; int flag; _Alignas(16) char room[512];
         int main(int argc, char **argv) { void *at = room; long count = 1; switch (atoi(argv[1])) {
-        """ + "".join(f"case {n}: {code}; break;\n" for n, (code, _) in enumerate(UNKNOWN.values()))
-        + "} }")
+        """ + cases + "} }")
+    source.with_suffix(".s").write_text(".globl replaced\nreplaced: ret\n")
     number = list(UNKNOWN).index(name)
-    [found] = check(source, "--", str(number), status=3)
+    [found] = check(source, "--with", source.with_suffix(".s"), "--", str(number), status=3)
     assert (found["verdict"], found["unseen"]) == ("incomplete", "")
     assert f"unknown.c:{8 + number}: " in found["reason"] and UNKNOWN[name][1] in found["reason"]
 
@@ -239,9 +245,10 @@ def test_assembly_and_wide_atomics_compute_what_the_processor_does(tmp_path):
     assert check(source, "--", "0", status=1)[0]["kind"] == "exit_status"
 
 
-@pytest.mark.parametrize("case, kind", [
+@pytest.mark.parametrize("case, kind", sweep([
     ("looping_lock", "stuck"), ("store_buffering", "assertion"), ("clobber", "data_race"),
-    ("barriers", "data_race"), ("halves", "assertion"), ("weak_pair", "assertion")])
+    ("barriers", "data_race"), ("halves", "assertion"), ("weak_pair", "assertion")],
+    "store_buffering", "clobber", "barriers", "halves"))
 def test_assembly_and_wide_atomics_order_as_they_should(case, kind):
     words = [PROGRAMS / "x86.c", "--", case]
     [right] = check(*words)
@@ -262,12 +269,42 @@ def test_a_compiler_barrier_orders_nothing_in_portable_code(tmp_path):
         }""", status=1)["kind"] == "data_race"
 
 
+@pytest.mark.parametrize("statement", ["__atomic_store_n(&word, 1, both)",
+                                       "__atomic_load_n(&word, both)",
+                                       "atomic_store_explicit(&other, 1, count + 1)"])
+def test_an_atomic_with_an_invalid_order_is_not_left_out(tmp_path, statement):
+    assert check_text(tmp_path, "order.c", f"""#include <stdatomic.h>
+        int word; atomic_int other; static const memory_order both = memory_order_acq_rel;
+        int main(int count, char **words) {{ {statement}; }}""",
+                      status=1)["kind"] == "invalid_order"
+
+
+def test_the_branch_for_a_modern_gcc_is_checked_and_the_doubt_is_named(tmp_path):
+    found = check_text(tmp_path, "version.c",
+                       "int main(void) { return __GNUC__ * 100 + __GNUC_MINOR__ < 407; }")
+    assert found["assumptions"] == [
+        "It asks which compiler it has, and is checked as Clang compiles it."]
+
+
+def test_constructors_and_destructors_of_any_priority_run_on_the_model(tmp_path):
+    found = check_text(tmp_path, "early.cpp", """#include <cassert>
+        int *block, word;
+        struct global { ~global() { if (word) ::__sync_fetch_and_add(&word, 1); } } it;
+        __attribute__((constructor(200))) void first() { block = new int; }
+        __attribute__((destructor(200))) void last() { delete block; assert(STAYS); }
+        int main() {}""", "-DSTAYS=1")
+    assert {each["line"] for each in found["unreached"]} == {3}
+    assert check(tmp_path / "early.cpp", "-DSTAYS=0", status=1)[0]["kind"] == "assertion"
+
+
+@pytest.mark.slow
 def test_a_coroutines_variables_race_when_two_threads_resume_it(tmp_path):
     found = check_text(tmp_path, "resumed.cpp", """#include <atomic>
         #include <coroutine>
         #include <thread>
         struct job { struct promise_type {
-            job get_return_object() { return {std::coroutine_handle<promise_type>::from_promise(*this)}; }
+            using handle = std::coroutine_handle<promise_type>;
+            job get_return_object() { return {handle::from_promise(*this)}; }
             std::suspend_always initial_suspend() { return {}; }
             std::suspend_always final_suspend() noexcept { return {}; }
             void return_void() {} void unhandled_exception() {} };
@@ -276,7 +313,10 @@ def test_a_coroutines_variables_race_when_two_threads_resume_it(tmp_path):
         std::atomic<bool> is_free;
         int main() {
             const job it = count();
-            std::jthread other([&] { while (!is_free.load(std::memory_order_relaxed)) {} it.handle(); });
+            std::jthread other([&] {
+                while (!is_free.load(std::memory_order_relaxed)) {}
+                it.handle();
+            });
             it.handle();
             is_free.store(true, std::memory_order_relaxed);
         }""", status=1)
@@ -287,8 +327,8 @@ STACKS = """#include <pthread.h>
 #include <stdlib.h>
 long depth;
 __attribute__((noinline)) void fill(volatile char *room, long size) { room[size - 1] = room[0] = 1; }
-long descend(long left) { volatile char room[200]; depth++; return left ? descend(left - 1) + room[0] : 0; }
-long quietly(long left) { volatile char room[200]; return left ? quietly(left - 1) + room[0] : 0; }
+long descend(long n) { volatile char room[200]; depth++; return n ? descend(n - 1) + room[0] : 0; }
+long quietly(long n) { volatile char room[200]; return n ? quietly(n - 1) + room[0] : 0; }
 void *use(void *given) {
     char **words = given;
     const long size = atol(words[2]);
@@ -306,10 +346,10 @@ int main(int count, char **words) {
 }"""
 
 
-@pytest.mark.parametrize("words, fits", [
+@pytest.mark.parametrize("words, fits", sweep([
     ("frame 7000000", True), ("frame 9000000", False), ("frame 100000000", False),
     ("frame 9000000 16000000", True), ("frame 100000 65536", False),
-    ("deep -1", False), ("quiet 20000", True), ("quiet -1", False)])
+    ("deep -1", False), ("quiet 20000", True), ("quiet -1", False)], "9000000", "deep"))
 def test_a_stack_is_as_large_as_the_native_one_and_an_overflow_is_named(tmp_path_factory, words,
                                                                         fits):
     source = tmp_path_factory.getbasetemp() / "stacks.c"
@@ -328,7 +368,7 @@ def libraries_flags(library):
             "-march=corei7"]
 
 
-@pytest.mark.parametrize("library", ["ck_ring", "ck_stack", "wfcqueue", "dpdk"])
+@pytest.mark.parametrize("library", sweep(["ck_ring", "ck_stack", "wfcqueue", "dpdk"], "ck_ring"))
 def test_a_librarys_structure_is_checked_with_its_assembly(library):
     words = [PROGRAMS / f"{library}.c", *libraries_flags(library)]
     [right] = check(*words)
@@ -337,7 +377,7 @@ def test_a_librarys_structure_is_checked_with_its_assembly(library):
     assert check(*words, "-DBUG", status=1)[0]["verdict"] == "violation"
 
 
-@pytest.mark.slow
+@pytest.mark.full
 def test_concurrency_kits_locks_are_ok_with_their_assembly():
     found = check(PROGRAMS / "ck_locks.c", "-DAS_INSTALLED", "--threads", "2")
     assert [(each["subject"], each["verdict"]) for each in found] == [

@@ -58,7 +58,9 @@ PROJECT = {
         static_assert(__cplusplus == 201402 && ROUNDS == 1, "");
         static int gate, held;
         static void *work(void *it) { enter(&gate); held++; leave(&gate); return it; }
-        int main() { pthread_t it; pthread_create(&it, 0, work, 0); work(0); pthread_join(it, 0); }""",
+        int main() {
+            pthread_t it; pthread_create(&it, 0, work, 0); work(0); pthread_join(it, 0);
+        }""",
     "test/subject.c": """#include <gate.h>
         #include <locklab/c_lock.h>
         #include <stdlib.h>
@@ -77,6 +79,7 @@ def configured(directory, order):
 
 
 @needs_clang
+@pytest.mark.slow
 def test_a_cmake_project_is_checked_and_measured_through_its_database(tmp_path):
     flags = configured(tmp_path, "RELEASE")
     assert check(tmp_path / "test/test.cpp", *flags, "--strict")[0]["fully_covered"]
@@ -94,7 +97,7 @@ def test_a_cmake_project_is_checked_and_measured_through_its_database(tmp_path):
 
 def test_a_database_may_have_arguments_and_relative_paths_and_lends_flags_to_a_header(tmp_path):
     write(tmp_path, {"a.c": EXITS_WITH, "b.h": EXITS_WITH, "in/status.h": "#define STATUS OWN",
-                     "out/more": "-DOWN=0", "out/compile_commands.json": json.dumps([
+                     "out/more": "-Wp,-D,OWN=0", "out/compile_commands.json": json.dumps([
                          {"directory": str(tmp_path / "out"), "file": "../a.c",
                           "arguments": ["ccache", "cc", "-I../in", "@more", "-MD", "-MF", "a.d",
                                         "-o", "a.o", "-c", "../a.c"]}])})
@@ -156,6 +159,7 @@ def without_clang(directory):
 
 
 @needs_clang
+@pytest.mark.slow
 def test_the_sanitizers_hooks_remain_where_clang_cannot_serve_and_are_a_gap(tmp_path):
     write(tmp_path, {"nested.c": "int main(void) { int own(void) { return 0; } return own(); }"})
     [nested] = check(tmp_path / "nested.c", "--strict", status=3)
@@ -164,7 +168,7 @@ def test_the_sanitizers_hooks_remain_where_clang_cannot_serve_and_are_a_gap(tmp_
     environment, seqlock = without_clang(tmp_path), ROOT / "selftests/cli/programs/seqlock.c"
     done = run(LOCKLAB, "check", seqlock, "--strict", env=environment)
     assert done.returncode == 3 and "ok, but with some accesses unseen" in done.stdout
-    assert "clang-19 is not installed" in done.stdout and "They miss assembly" in done.stdout
+    assert "clang-19 is not installed" in done.stdout and "They miss" in done.stdout
     assert run(LOCKLAB, "check", seqlock, "-DBUG", env=environment).returncode == 1
     assert "apt-get install clang-19" in run(LOCKLAB, "doctor", env=environment).stdout
 
@@ -281,7 +285,8 @@ def test_saving_spares_an_included_file_keeps_a_mode_and_needs_no_stdout(tmp_pat
     assert (tmp_path / "saved.json").stat().st_mode & 0o777 == 0o640
 
 
-@pytest.mark.parametrize("body", ['assert(!"{0}");', '\n#error {0}\n', '\n#line 1 "{0}"\nabort();'],
+@pytest.mark.parametrize("body",
+                         ['assert(!"{0}");', '\n#error {0}\n', '\n#line 1 "{0}"\nabort();'],
                          ids=["assertion", "error", "file"])
 def test_a_sources_control_characters_reach_no_terminal(tmp_path, body):
     controls = "\x1b]0;title\x07\x1b[2J\x9b2J\x7f"

@@ -26,6 +26,7 @@ def installed(tmp_path_factory):
 def test_a_users_header_compiles_against_a_prefix_with_a_space(tmp_path, installed):
     shutil.copy(installed / "share/doc/locklab/examples/my_lock.hpp", tmp_path)
     done = run(*HIDDEN, installed / "bin/locklab", "check", "my_lock.hpp", "--json", cwd=tmp_path)
+    assert '"unseen": ""' in done.stdout
     assert results(done)[0]["verdict"] == "ok"
 
 

@@ -24,7 +24,7 @@ def bench(*words, status=0):
 @pytest.mark.parametrize("name, kind", sweep([
     ("shared_spinlock", "data_race"), ("versioned", "torn_read"),
     ("impatient_mutex", "lost_wakeup"), ("treiber<int>", "not_linearizable"),
-    ("bounded_queue", "not_linearizable")], "versioned", "bounded_queue"))
+    ("bounded_queue", "not_linearizable")], "versioned"))
 @pytest.mark.slow
 def test_a_class_is_checked_as_what_it_is(name, kind):
     [right] = check(*of_class(name))
@@ -32,8 +32,8 @@ def test_a_class_is_checked_as_what_it_is(name, kind):
     assert check(*of_class(name), "-DBUG", status=1)[0]["kind"] == kind
 
 
-@pytest.mark.parametrize("count", sweep(["unsigned char", "unsigned short"], "char"))
-@pytest.mark.slow
+@pytest.mark.parametrize("count", ["unsigned char", "unsigned short"])
+@pytest.mark.full
 def test_a_sequence_that_comes_round_during_a_read_is_found(tmp_path, count):
     source = (PROGRAMS / "kinds.hpp").read_text()
     narrowed = source.replace("atomic<unsigned> version_", f"atomic<{count}> version_")
@@ -84,7 +84,7 @@ def test_torture_drives_each_kind(words, kinds):
     assert kinds & {each["kind"] for each in result["failure"]["findings"]}
 
 
-@pytest.mark.slow
+@pytest.mark.full
 def test_random_executions_keep_each_thread_to_its_role_in_a_given_client(tmp_path):
     (tmp_path / "ring.h").write_text("""#include <boost/lockfree/spsc_queue.hpp>
         struct ring_queue {

@@ -172,7 +172,7 @@ def test_on_arm64_only_llsc_has_a_loop_of_its_own(guest):
     assert {"swpa", "casa", "ldaddal", "caspal"} <= set(code_of("glue/arm64_atomics.o").split())
 
 
-@pytest.mark.slow
+@pytest.mark.full
 def test_the_kernels_compiler_plugins_are_kept_from_the_c_plus_plus(tmp_path):
     """A plugin that is not there fails any compilation that is given it."""
     succeed("cp", "-rs", *(ROOT / part for part in ("Kbuild", "module", "uapi")), tmp_path)

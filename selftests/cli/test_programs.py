@@ -109,9 +109,8 @@ thread_local waiter mcs_mutex::own, *mcs_mutex::me = &own;
 """
 
 
-@pytest.mark.parametrize("argument", sweep(["", "waiter *me"], "waiter"),
-                         ids=["thread_local", "node"])
-@pytest.mark.slow
+@pytest.mark.parametrize("argument", ["", "waiter *me"], ids=["thread_local", "node"])
+@pytest.mark.full
 def test_a_class_may_keep_its_node_anywhere(tmp_path, argument):
     flags = ["--class", "mcs_mutex", "--threads", "3", f"-DARGUMENT={argument}"]
     right = check_text(tmp_path, "mcs.h", QUEUE_LOCK, *flags, "-DORDER=std::memory_order_release")
@@ -282,6 +281,7 @@ def test_bad_input_is_named(words, complaint):
 
 
 @needs_clang
+@pytest.mark.full
 def test_clang_gives_the_same_verdicts(monkeypatch):
     monkeypatch.setenv("CXX", "clang++-19")
     for words in ([PROGRAMS / "seqlock.c"], [*SPINLOCK, "--threads", "2"]):

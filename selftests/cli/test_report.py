@@ -366,7 +366,7 @@ def test_the_page_puts_violations_first_and_keeps_text_as_text(browse, measured)
     assert HOSTILE in words(elements(page["figures"][0], "g", "step")[0])[1]
 
 
-@pytest.mark.slow
+@pytest.mark.full
 def test_a_page_of_ten_thousand_points_draws_a_page_at_a_time(browse, measured):
     first = {name: value for name, value in measured["results"][-1].items() if name != "repeats"}
     many = [first | {"subject": f"s{i % 20}", "hold_ns": i // 20} for i in range(10_000)]

@@ -79,7 +79,7 @@ def test_a_bad_file_is_named_with_the_cause_and_no_page_is_lost(tmp_path, text, 
     assert (tmp_path / "report.html").read_text() == "kept"
 
 
-@pytest.mark.slow
+@pytest.mark.full
 def test_an_endless_file_is_too_large_and_an_input_is_not_overwritten(tmp_path, measured):
     assert "/dev/zero is too large" in locklab("report /dev/zero", cwd=tmp_path).stderr
     save(tmp_path, measured)

@@ -129,7 +129,7 @@ def test_idle_waiters_make_no_events():
     assert many["events"] / many["operations"] < 2 * few["events"] / few["operations"]
 
 
-@pytest.mark.slow
+@pytest.mark.full
 def test_a_waiter_that_sleeps_gives_the_result_of_one_that_is_simulated_in_full():
     asleep, awake = (sim(f"{USERS}/simulated.hpp --class plain_ticket<{counts}> --threads 24 "
                          "--hold 200ns", length="--duration 5ms")[0]

@@ -47,6 +47,7 @@ def test_each_kind_of_lock_gets_its_verdict_with_no_flags(case):
     assert (result["unreached"], result["uncalled"], bool(result["trace"])) == ([], [], not right)
 
 
+@pytest.mark.full
 def test_a_count_of_spins_adds_no_executions():
     counting, plain = check(CASES / "right/ticket_counting_ok.hpp", "ticket",
                             "--client", "lock lock | lock | lock")
@@ -84,7 +85,7 @@ def test_a_client_that_is_too_large_is_named():
     assert "lock | lock | lock | lock" in [each["client"] for each in result["skipped"]]
 
 
-@pytest.mark.slow
+@pytest.mark.full
 def test_a_fault_may_need_a_third_thread(tmp_path):
     source = re.sub(r"LOCKLAB_LOCK\((?!lost_wakeup).*", "", (LOCKS / "waits.hpp").read_text())
     (tmp_path / "lock.hpp").write_text(source)
@@ -104,11 +105,11 @@ def test_a_random_failure_has_a_seed_that_repeats_it_and_a_short_trace():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("words, status", [
+@pytest.mark.parametrize("words, status", sweep([
     ([CASES / "wrong/qspin_bad_reuse.hpp"], 1),
     ([CASES / "wrong/anderson_bad_wrap.hpp"], 1),
     (["futex_mutex", "--budget", "20s"], 0),
-], ids=["exhaustive", "random", "cut short"])
+], "anderson_bad_wrap.hpp"), ids=["exhaustive", "random", "cut short"])
 def test_the_result_is_the_same_for_any_number_of_workers(words, status):
     one, five = (str(check(*words, "--jobs", jobs, status=status)) for jobs in "15")
     assert re.sub(r"_ns': \d+", "", one) == re.sub(r"_ns': \d+", "", five)

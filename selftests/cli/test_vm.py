@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from support import ROOT, VM, read_until, run
+from support import ROOT, VM, read_until, run, sweep
 
 
 def test_streams_arguments_and_exit_code_pass_unaltered(tmp_path):
@@ -41,17 +41,18 @@ def test_the_guest_is_as_asked_and_writes_only_to_the_current_directory(tmp_path
     assert not (tmp_path / "lost").exists() and not (ROOT / "build/lost").exists()
 
 
-@pytest.mark.parametrize("options, script, words", [
+@pytest.mark.parametrize("options, script, words", sweep([
     ([], "echo '<4>WARNING: planted' >/dev/kmsg", "WARNING: planted"),
     ([], "echo c >/proc/sysrq-trigger", "Kernel panic"),
     (["--timeout", "1"], "sleep 999", "timed out"),
-])
+], "planted"))
 def test_trouble_fails_the_run_and_shows_the_log(tmp_path, options, script, words):
     done = run(VM, *options, "--", "sh", "-c", script, cwd=tmp_path)
     assert done.returncode == 125
     assert words in done.stderr and "kernel log" in done.stderr
 
 
+@pytest.mark.full
 def test_an_isolated_cpu_is_used_only_when_it_is_named(tmp_path):
     done = run(VM, "--append", "isolcpus=1", "--", "sh", "-ec", """
         bench() { locklab bench futex_mutex --threads 2 --repeat 1 "$@"; }
@@ -67,6 +68,7 @@ def test_an_isolated_cpu_is_used_only_when_it_is_named(tmp_path):
     assert list(placed.values()) == [[(1, 0), (0, 0)]] * 4
 
 
+@pytest.mark.full
 def test_a_guest_with_more_vcpus_than_cores_gets_test_and_set_and_results_say_so(tmp_path):
     done = run("taskset", "-c", str(min(os.sched_getaffinity(0))), VM, "--emulate", "--",
                *"locklab bench linux_raw_spinlock --duration 5ms -o out.json".split(), cwd=tmp_path)
@@ -89,6 +91,7 @@ def test_a_failure_of_kvm_is_told_at_once(tmp_path):
     assert done.returncode == 125 and "try --emulate" in done.stderr
 
 
+@pytest.mark.full
 def test_a_boot_that_loses_its_timer_is_made_again_with_all_its_input(tmp_path):
     qemu = tmp_path / "qemu-system-x86_64"
     qemu.write_text(f"""#!/bin/sh
@@ -101,6 +104,7 @@ def test_a_boot_that_loses_its_timer_is_made_again_with_all_its_input(tmp_path):
     assert (done.returncode, done.stdout) == (0, "kept") and (tmp_path / "tried").exists()
 
 
+@pytest.mark.full
 def test_without_a_command_a_shell_opens(tmp_path):
     screen, terminal = pty.openpty()
     cache = os.environ.get("XDG_CACHE_HOME") or str(Path.home() / ".cache")

@@ -63,7 +63,7 @@ OWN_FILES = {
     "results": (Level.QUICK, 10),
     "report": (Level.QUICK, 20),
     "runner": (Level.QUICK, 2),
-    "vm": (Level.TEST, 90),
+    "vm": (Level.TEST, 50),
     "hosts": (Level.TEST, 20),
     "mutants-racing": (Level.FULL, 900),
     "debug-racing": (Level.FULL, 120),

@@ -17,8 +17,8 @@ constexpr std::string_view path_flags[]{
     "-I",       "-isystem", "-iquote",    "-idirafter", "-include",
     "-imacros", "-L",       "--sysroot=", "--sysroot",  "-isysroot"};
 constexpr std::string_view valued_flags[]{
-    "-D",      "-U", "-x",  "-l",  "--param", "-Xclang", "-Xpreprocessor", "-mllvm",
-    "-target", "-o", "-MF", "-MT", "-MQ",     "-MJ",     "-Xlinker"};
+    "-D",  "-U",  "-x",  "-l",  "--param", "-Xclang",  "-mllvm",       "-target", "-o",
+    "-MF", "-MT", "-MQ", "-MJ", "-B",      "-iprefix", "-include-pch", "-Xlinker"};
 
 bool is_dropped(const std::string &flag)
 {
@@ -58,10 +58,10 @@ bool is_dropped(const std::string &flag)
                                         "-ffile-prefix-map",
                                         "-fsyntax-only",
                                         "-fdump-",
-                                        "-fwhole-program"};
-    return !flag.starts_with("-Wp,-D") && !flag.starts_with("-Wp,-U") &&
-           (std::ranges::count(whole, flag) != 0 ||
-            std::ranges::any_of(starts, [&](std::string_view it) { return flag.starts_with(it); }));
+                                        "-fwhole-program",
+                                        "-include-pch"};
+    return std::ranges::count(whole, flag) != 0 ||
+           std::ranges::any_of(starts, [&](std::string_view it) { return flag.starts_with(it); });
 }
 
 words split_or_refuse(const std::string &line, const std::string &origin)
@@ -83,6 +83,23 @@ words with_files_read(const words &given, const fs::path &directory, unsigned de
                                     ? words{each}
                                     : with_files_read(split_or_refuse(contents_of(file), file),
                                                       directory, depth + 1));
+    }
+    return all;
+}
+
+// "-Wp,-DA" is "-DA". So it is with -Xpreprocessor, and with the -Xclang of a precompiled header.
+words unwrapped(const words &given)
+{
+    words all;
+    for (std::size_t i = 0; i < given.size(); ++i) {
+        const bool passes_a_file =
+            given[i] == "-Xclang" && i + 3 < given.size() && given[i + 1].starts_with("-include");
+        if (passes_a_file)
+            all = all + words{given[i + 1], given[i + 3]}, i += 3;
+        else if (given[i].starts_with("-Wp,") && !given[i].starts_with("-Wp,-M"))
+            all = all + split(given[i].substr(4), ',');
+        else if (given[i] != "-Xpreprocessor")
+            all.push_back(given[i]);
     }
     return all;
 }
@@ -151,7 +168,7 @@ auto nearness(const database_entry &it, const fs::path &file)
 void add_flags(source_file &to, words &link_flags, const words &given, const fs::path &directory)
 {
     using enum source_file::language;
-    for (auto [flag, value] : paired(with_files_read(given, directory))) {
+    for (auto [flag, value] : paired(unwrapped(with_files_read(given, directory)))) {
         // A file to include that is not there is looked for on the include path.
         const bool names_a_file = flag == "-include" || flag == "-imacros";
         if (value && std::ranges::count(path_flags, flag) != 0 &&
@@ -208,6 +225,10 @@ void add_flags_from(const fs::path &database, std::vector<source_file> &files,
             tell(fmt::format("{} has no entry for {}, so it gets the flags of {}",
                              database.filename().string(), file.filename().string(),
                              nearest.file.string()));
+
+        if (const auto count = std::ranges::count(entries, file, &database_entry::file); count > 1)
+            tell(fmt::format("{} has {} entries for {}, and the first is used",
+                             database.filename().string(), count, file.filename().string()));
 
         // The compiler may come after a launcher, such as ccache. g++ takes a .c file for C++.
         const auto first_flag = std::ranges::find_if(nearest.command, [](const std::string &it) {

@@ -57,14 +57,13 @@ public:
     }
 
 private:
-    // What assembly defines would run unseen, so it is left undefined: a call of it is not
-    // modelled.
+    // Assembly would run unseen. The instrumenter reads only what it defines.
     file_list translated(product wanted, words &inputs) const
     {
         file_list all;
         for (const source_file &each : source_.files) {
             if (each.written_in == source_file::language::assembly && wanted != product::native &&
-                !all.empty())
+                tools_.instrumenter.empty() && !all.empty())
                 continue;
             const translation done = translate(source_, each, wanted, tools_);
             all.push_back(done.output);
@@ -131,7 +130,7 @@ private:
             const file_list units =
                 tools_.instrumenter.empty() ? translated(product::survey, unused) : model;
             return link({one_object(units, product::survey)},
-                        {"-shared", "-nostdlib", "-Wl,--emit-relocs"}, ".so")
+                        {"-shared", "-nodefaultlibs", "-Wl,--emit-relocs"}, ".so")
                 .path;
         } catch (const refused_source &) {
             return "";
@@ -158,12 +157,14 @@ compiled_source compile(const user_source &source, product wanted)
     std::string why_sanitized;
     if (wanted != product::native) {
         const instrumenting &clang = instrumenting_compiler();
-        try {
-            if (clang.tools)
-                return library_builder(source, *clang.tools).build(wanted);
-            why_sanitized = clang.lack;
-        } catch (const refused_source &problem) {
-            why_sanitized = fmt::format("Clang refuses it ({})", first_error_in(problem));
+        why_sanitized = clang.lack;
+        for (const toolchain &each : clang.tools) {
+            try {
+                return library_builder(source, each).build(wanted);
+            } catch (const refused_source &problem) {
+                why_sanitized = fmt::format("Clang or the instrumenter refuses it ({})",
+                                            first_error_in(problem));
+            }
         }
     }
 

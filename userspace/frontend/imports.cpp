@@ -8,7 +8,10 @@
 #include <algorithm>
 
 #include "process/debug_info.hpp"
+#include "process/installation.hpp"
 #include "process/object_file.hpp"
+#include "text/file_line.hpp"
+#include "text/words.hpp"
 
 namespace locklab {
 namespace {
@@ -33,40 +36,27 @@ bool is_data(const std::string &name)
            symbol != nullptr && ELF64_ST_TYPE(symbol->st_info) == STT_OBJECT;
 }
 
+// Of libm, which has each for a float and a long double too.
+bool is_mathematics(const std::string &name)
+{
+    static const std::vector<std::string> all =
+        split("sqrt cbrt pow exp exp2 log log2 log10 fabs floor ceil round lround trunc "
+              "rint nearbyint fmod fmin fmax hypot ldexp sin cos tan asin acos atan atan2",
+              ' ');
+    const bool has_suffix = name.ends_with('f') || name.ends_with('l');
+    return std::ranges::count(all, name) != 0 ||
+           (has_suffix && std::ranges::count(all, name.substr(0, name.size() - 1)) != 0);
+}
+
 bool stays(const std::string &name)
 {
-    constexpr std::string_view pure[] = {"_GLOBAL_OFFSET_TABLE_",
-                                         "__dso_handle",
-                                         "__dynamic_cast",
-                                         "abs",
-                                         "labs",
-                                         "llabs",
-                                         "ffs",
-                                         "ffsl",
-                                         "sqrt",
-                                         "pow",
-                                         "log",
-                                         "log2",
-                                         "exp",
-                                         "fabs",
-                                         "floor",
-                                         "ceil",
-                                         "round",
-                                         "getenv",
-                                         "strerror",
-                                         "__popcountdi2",
-                                         "__udivti3",
-                                         "__umodti3",
-                                         "__divti3",
-                                         "__modti3",
-                                         "__floatuntidf",
-                                         "__floattidf",
-                                         "__muldc3",
-                                         "__divdc3",
-                                         "fmod",
-                                         "trunc",
-                                         "sqrtf"};
-    return std::ranges::count(pure, name) != 0 || is_data(name) ||
+    static const std::vector<std::string> pure =
+        split("_GLOBAL_OFFSET_TABLE_ __dso_handle __dynamic_cast __cpu_indicator_init abs labs "
+              "llabs ffs ffsl "
+              "getenv strerror __popcountdi2 __udivti3 __umodti3 __divti3 __modti3 __floatuntidf "
+              "__floattidf __muldc3 __divdc3",
+              ' ');
+    return std::ranges::count(pure, name) != 0 || is_mathematics(name) || is_data(name) ||
            (begins_with_one_of(name, {"locklab_", "_ZN7locklab", "_ZNK7locklab", "__tsan_"}) &&
             is_exported(name));
 }
@@ -144,6 +134,15 @@ std::string replacement_for(const std::string &name, product wanted)
     return bare != name && is_exported(name) ? "" : model_of(bare);
 }
 
+bool asks_for_its_compiler(const std::string &file)
+{
+    if (file.starts_with("/usr/") || is_standard_source(file) ||
+        file.starts_with((source_root() / "module/").native()) || is_lent_source(file))
+        return false;
+    const std::string text = contents_of(file);
+    return text.find("__clang_") != std::string::npos || text.find("__GNUC_") != std::string::npos;
+}
+
 } // namespace
 
 std::string stubs_for(const std::string &object, product wanted, bool is_instrumented)
@@ -172,7 +171,7 @@ std::string exports_table()
            ".section .note.GNU-stack,\"\",%progbits\n";
 }
 
-std::vector<std::string> assumptions_about(const std::filesystem::path &library)
+std::vector<std::string> assumptions_about(const compiled_source &it)
 {
     constexpr std::pair<const char *, const char *> sentences[] = {
         {"__tsan_volatile_", "A volatile access is taken for a relaxed atomic one."},
@@ -183,15 +182,17 @@ std::vector<std::string> assumptions_about(const std::filesystem::path &library)
         {"locklab_model_free", "The heap never fails, and never gives out an address twice."},
         {"locklab_model__Zd", "The heap never fails, and never gives out an address twice."},
     };
-    const std::vector<debug_info::symbol> symbols = debug_info(library).symbols();
+    const std::vector<debug_info::symbol> symbols = debug_info(it.library).symbols();
     std::vector<std::string> found;
     for (const auto &sentence : sentences) {
         if (std::ranges::count(found, sentence.second) == 0 &&
-            std::ranges::any_of(symbols, [&](const debug_info::symbol &it) {
-                return it.raw_name.starts_with(sentence.first);
+            std::ranges::any_of(symbols, [&](const debug_info::symbol &each) {
+                return each.raw_name.starts_with(sentence.first);
             }))
             found.emplace_back(sentence.second);
     }
+    if (it.why_sanitized.empty() && std::ranges::any_of(it.inputs, asks_for_its_compiler))
+        found.emplace_back("It asks which compiler it has, and is checked as Clang compiles it.");
     return found;
 }
 

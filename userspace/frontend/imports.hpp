@@ -24,7 +24,7 @@ struct library_exports {
     int (*main)(int, char **, char **);
 };
 
-// What the verdict on a linked library takes for granted, given what it calls: a sentence each.
-std::vector<std::string> assumptions_about(const std::filesystem::path &library);
+// What the verdict on it takes for granted, given what it calls and includes: a sentence each.
+std::vector<std::string> assumptions_about(const compiled_source &it);
 
 } // namespace locklab

@@ -78,7 +78,15 @@ instrumenting find_instrumenting_compiler()
         std::filesystem::exists(library.parent_path() / "crtbegin.o", absent))
         command.push_back("--gcc-install-dir=" +
                           std::filesystem::canonical(library.parent_path()).string());
-    return {toolchain{command, done.output, /*is_clang=*/true, instrumenter}};
+    const toolchain plain{command, done.output, /*is_clang=*/true, instrumenter};
+    if (users_compiler().is_clang)
+        return {{plain}};
+
+    // Clang says that it is GCC 4.2, for which much code has another branch. From GCC 7 on, glibc's
+    // headers use types that Clang lacks; and other code may need what it lacks even of GCC 6.
+    toolchain newer = plain;
+    newer.command.emplace_back("-fgnuc-version=6.5");
+    return {{newer, plain}};
 }
 
 } // namespace

@@ -3,8 +3,6 @@
 // The two compilers: the user's own, and the Clang whose bitcode locklab-instrument can read.
 #pragma once
 
-#include <optional>
-
 #include "frontend/build_flags.hpp"
 #include "text/error.hpp"
 
@@ -30,8 +28,8 @@ struct toolchain {
 const toolchain &users_compiler();
 
 struct instrumenting {
-    std::optional<toolchain> tools;
-    std::string lack; // or else why there are none
+    std::vector<toolchain> tools; // to try in turn
+    std::string lack;             // or else why there are none
     std::string cure;
 };
 const instrumenting &instrumenting_compiler();

@@ -45,7 +45,7 @@ bool has_the_seam(const words &inputs)
         inputs, [](const std::string &it) { return it.ends_with("locklab/plugin.hpp"); });
 }
 
-// Clang refuses by default some things that GCC only warns of. But it leaves out an atomic whose
+// Clang refuses by default some things that GCC only warns of. But it may leave out an atomic whose
 // order is invalid, so that must remain an error.
 words flags_for_clang(const toolchain &tools)
 {
@@ -99,11 +99,13 @@ public:
         const std::string recipe = fmt::format("{}\n{}\n{}", tools_.identity,
                                                fmt::join(tools_.command + flags() + last, "\n"),
                                                digest(contents_of(scratch_ / "text")));
-        return {cached(recipe, tools_.instrumenter.empty() ? ".o" : ".bc",
-                       [&](const std::string &output) {
-                           run({"-o", output}, last + words{scratch_ / "text"});
-                       }),
-                inputs};
+        return {
+            cached(recipe,
+                   tools_.instrumenter.empty() || language_ == language::assembly ? ".o" : ".bc",
+                   [&](const std::string &output) {
+                       run({"-o", output}, last + words{scratch_ / "text"});
+                   }),
+            inputs};
     }
 
     words inputs;
@@ -150,12 +152,13 @@ private:
     {
         words all{"-fPIC", "-fvisibility=hidden", "-pthread"};
 #ifdef __x86_64__
-        all.emplace_back("-mcx16");
+        if (!file_.has_own_build)
+            all.emplace_back("-mcx16");
 #else
         if (wanted_ != product::native && !tools_.is_clang)
             all.emplace_back("-mtls-dialect=trad");
 #endif
-        if (!file_.has_own_build)
+        if (!file_.has_own_build && language_ != language::assembly)
             all.emplace_back(language_ == language::c ? "-std=gnu17" : "-std=gnu++20");
         if (wanted_ == product::native || !file_.has_own_build)
             all.emplace_back(wanted_ == product::native ? "-O2" : "-O1");
@@ -185,7 +188,7 @@ private:
         if (wanted_ == product::model || wanted_ == product::survey)
             all = all + words{"-D_GLIBCXX_ASSERTIONS", "-include", plugins / "entry/prelude.h"} +
                   (tools_.instrumenter.empty() ? words{"-include", plugins / "entry/sanitized.h"}
-                                               : words{});
+                                               : words{"-DLOCKLAB_INSTRUMENTED"});
         if (form_ != source_form::on_seam)
             return all +
                    (source_.perturbed ? words{"-include", plugins / "entry/perturbed.h"} : words{});
@@ -230,7 +233,7 @@ private:
     // These come after the preprocessor, so the code cannot tell that it has them.
     words compiler_flags() const
     {
-        if (wanted_ == product::native)
+        if (wanted_ == product::native || language_ == language::assembly)
             return {};
         const bool has_relative =
             std::ranges::any_of(inputs, [](const fs::path &it) { return it.is_relative(); });
@@ -240,6 +243,10 @@ private:
             all.push_back("-fdebug-compilation-dir=" + directory);
         else if (has_relative) // only for the cache's key
             all.push_back("-DLOCKLAB_DIRECTORY=" + directory);
+
+#ifdef __x86_64__
+        all.emplace_back("-mcx16");
+#endif
         if (wanted_ != product::sim)
             all.emplace_back("-ftrivial-auto-var-init=pattern");
 

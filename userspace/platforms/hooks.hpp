@@ -60,6 +60,7 @@ locklab::u64 locklab_hook_cpu_number();
 
 void locklab_hook_remark(const char *text); // for a trace
 void locklab_hook_indirect_call(const void *function);
+[[noreturn]] void locklab_hook_invalid_order();
 [[noreturn]] void locklab_hook_loops_for_ever();
 [[noreturn]] void locklab_hook_unmodelled(const char *what);
 }

@@ -28,7 +28,7 @@ check_result check_and_survey(const check_target &target, const check_plan &plan
     checked_here done = check_here(find(target), plan, alive);
     if (target.plugin) {
         add_survey(done.result, *target.plugin, done.reached);
-        done.result.assumptions = assumptions_about(target.plugin->compiled.library);
+        done.result.assumptions = assumptions_about(target.plugin->compiled);
     }
     return done.result;
 }
@@ -57,11 +57,11 @@ std::optional<check_result> run_check(const check_target &target, const check_pl
         result.clients = {
             {.outcome = verdict::incomplete, .story = "one execution took over 20 s"}};
     if (target.plugin && !target.plugin->compiled.why_sanitized.empty())
-        result.unseen =
-            target.plugin->compiled.why_sanitized +
-            ", so it has only ThreadSanitizer's hooks. They miss assembly, functions that opt out, "
-            "unused reads, structures that go by value, and some builtins; and with Clang, no weak "
-            "compare-exchange fails spuriously.";
+        result.unseen = target.plugin->compiled.why_sanitized +
+                        ", so it has only ThreadSanitizer's hooks. They miss functions that opt "
+                        "out, unused reads, structures that go by value, and some builtins. They "
+                        "miss assembly too, which may also cause a false violation. With Clang's, "
+                        "no weak compare-exchange fails spuriously.";
     result.file = target.plugin ? target.plugin->source.path : "";
     return result;
 }

@@ -9,6 +9,7 @@
 typedef unsigned __int128 wide;
 
 static unsigned long digest;
+static int tests_bits; /* which leave the zero flag undefined */
 static unsigned long words[4];
 static wide pair;
 static struct {
@@ -23,7 +24,7 @@ static void note(unsigned long value)
 /* %0 is in memory, and %1 in a register. The carry is set before. */
 #define RUN(type, text) \
 	do { \
-		type *place = (type *)&words[1]; \
+		__typeof__(type) *place = (void *)&words[1]; \
 		type other = (type)source; \
 		unsigned long rax = expected; \
 		char carry, zero; \
@@ -32,9 +33,8 @@ static void note(unsigned long value)
 			     : "+m"(*place), "+r"(other), "+a"(rax), "=q"(carry), "=q"(zero) \
 			     : \
 			     : "memory", "cc"); \
-		note(words[0] + 3 * words[1] + 5 * words[2] + 7 * words[3]); \
-		note(other + 3 * rax + 5 * carry + \
-		     7 * (zero && text[5] != 'b' && text[0] != 'b')); \
+		note(words[0] + 3UL * words[1] + 5UL * words[2] + 7UL * words[3]); \
+		note(other + 3UL * rax + 5UL * carry + 7UL * (zero && !tests_bits)); \
 	} while (0)
 
 #define RUN_EACH(type, size) \
@@ -75,12 +75,14 @@ static void run_bits(unsigned long start, long source)
 {
 	const unsigned long expected = 0;
 
+	tests_bits = 1;
 	RUN(unsigned int, "lock btsl %1, %0");
 	RUN(unsigned long, "lock btrq %1, %0");
 	RUN(unsigned short, "lock btcw %1, %0");
 	RUN(unsigned int, "lock btsl $35, %0");
 	RUN(unsigned long, "btq %1, %0");
 	RUN(unsigned int, "btcl %1, %0");
+	tests_bits = 0;
 }
 
 static void note_wide(wide value)
@@ -100,7 +102,7 @@ static void run_pairs(unsigned long low, unsigned long high)
 		     : "+m"(pair), "+a"(rax), "+d"(rdx), "=q"(same)
 		     : "b"(5UL), "c"(6UL)
 		     : "memory", "cc");
-	note(rax + 3 * rdx + 5 * same);
+	note(rax + 3UL * rdx + 5UL * same);
 	note_wide(__atomic_fetch_add(&pair, ~0UL, __ATOMIC_SEQ_CST));
 	note(__atomic_fetch_add((unsigned long *)&pair + 1, 9, __ATOMIC_SEQ_CST));
 	note_wide(__atomic_exchange_n(&pair, pair * 3, __ATOMIC_SEQ_CST));
@@ -110,7 +112,7 @@ static void run_pairs(unsigned long low, unsigned long high)
 	loose.high = 2;
 	note(__atomic_compare_exchange(&loose, &expected, &desired, 0, __ATOMIC_SEQ_CST,
 				       __ATOMIC_SEQ_CST));
-	note(expected.low + 3 * expected.high + 5 * loose.low + 7 * loose.high);
+	note(expected.low + 3UL * expected.high + 5UL * loose.low + 7UL * loose.high);
 
 	words[0] = 0x200000001;
 	rax = low;
@@ -119,13 +121,13 @@ static void run_pairs(unsigned long low, unsigned long high)
 		     : "+m"(words[0]), "+a"(rax), "+d"(rdx), "=q"(same)
 		     : "b"(5), "c"(6)
 		     : "memory", "cc");
-	note(rax + 3 * rdx + 5 * same + 7 * words[0]);
+	note(rax + 3UL * rdx + 5UL * same + 7UL * words[0]);
 }
 
 static void run_registers(unsigned long value)
 {
 	unsigned long high = 0, local = value;
-	double real = value;
+	double real = (double)value;
 
 	asm("bswap %0; rolq $3, %0; bsrq %0, %1" : "+r"(value), "+r"(high) : : "cc");
 	asm("mulq %2; divq %2" : "+a"(value), "+d"(high) : "r"(local | 1) : "cc");
@@ -133,7 +135,7 @@ static void run_registers(unsigned long value)
 	asm("sqrtsd %0, %0" : "+x"(real));
 	asm("lock incq %0" : "+m"(local) : : "memory", "cc");
 	asm volatile("rdtsc; rep; nop; mfence" : : : "rax", "rdx", "memory");
-	note(value + 3 * high + 5 * local + 7 * (unsigned long)real);
+	note(value + 3UL * high + 5UL * local + 7UL * (unsigned long)real);
 
 	asm goto("lock decq %0; jz %l1" : : "m"(words[0]) : "memory", "cc" : done);
 	note(words[0]);
@@ -148,7 +150,7 @@ int main(int count, char **given)
 	for (int i = 0; i < 4; i++) {
 		run_bytes(values[i], values[(i + 1) % 4], values[i & 2]);
 		run_words(values[i], values[(i + 1) % 4], values[i & 2]);
-		run_bits(values[i], 47 * i - 60);
+		run_bits(values[i], 47L * i - 60);
 		run_pairs(1, i);
 		words[0] = i;
 		run_registers(values[i] / 2 + 2);

@@ -45,8 +45,8 @@ static void store_buffering(int self)
 /* Without it the compiler may move the count out of the critical section. */
 static void clobber(int self)
 {
-	for (int held = 1; held;)
-		asm volatile("xchgl %0, %1" : "+r"(held), "+m"(word) : : "memory");
+	while (__atomic_exchange_n(&word, 1, __ATOMIC_ACQUIRE))
+		continue;
 	data++;
 	asm volatile("lock decl %0" : "+m"(word) : : RIGHT_OR_WRONG("memory", "cc"));
 }

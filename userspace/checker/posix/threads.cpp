@@ -4,6 +4,8 @@
 #include <fmt/core.h>
 #include <pthread.h>
 
+#include <algorithm>
+#include <array>
 #include <cerrno>
 #include <thread>
 

@@ -7,6 +7,7 @@
 
 #include "checker/runtime/accesses.hpp"
 #include "checker/runtime/current.hpp"
+#include "checker/runtime/operations.hpp"
 #include "checker/runtime/waiting.hpp"
 #include "checker/runtime/wide_atomics.hpp"
 
@@ -127,6 +128,13 @@ extern "C" void locklab_hook_indirect_call(const void *function)
         if (!is_of_a_locale(name))
             unmodelled(("the call of " + demangled(name) + " in " + found.dli_fname).c_str());
     }
+}
+
+extern "C" void locklab_hook_invalid_order()
+{
+    if (running_execution == nullptr)
+        __builtin_trap();
+    fail_for_order(current(), here(current()));
 }
 
 extern "C" void locklab_hook_loops_for_ever()

@@ -15,10 +15,8 @@ void require_valid_order(execution &run, const operation &op)
 {
     const memory_order loading = op.what == verb::load ? op.order : op.failure;
     if (loading != without_release(loading) ||
-        (op.what == verb::store && (op.order == acquire || op.order == acq_rel))) {
-        note(run, "asks for an order that it cannot have", 0, op.site, op.target);
-        fail(run, "invalid_order", "a load cannot release, nor a store acquire");
-    }
+        (op.what == verb::store && (op.order == acquire || op.order == acq_rel)))
+        fail_for_order(run, op.site, op.target);
 }
 
 void require_one_word(execution &run, const operation &op)
@@ -126,6 +124,12 @@ repetition::verdict count_in(task &self, const operation &op, u64 identity, cons
 }
 
 } // namespace
+
+void fail_for_order(execution &run, call_site site, cell target)
+{
+    note(run, "asks for an order that it cannot have", 0, site, target);
+    fail(run, "invalid_order", "a load cannot release, nor a store acquire");
+}
 
 // Whenever the task is stopped in here, another scheduler may be in charge when it goes on.
 outcome perform(const operation &asked)

@@ -42,6 +42,8 @@ inline bool decide(const operation &op, step &done)
     return true;
 }
 
+[[noreturn]] void fail_for_order(execution &run, call_site site, cell target = {});
+
 // A task has only one such event, unless its scheduler gives it another.
 inline bool choose_spurious(execution &run, choice what)
 {

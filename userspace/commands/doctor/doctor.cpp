@@ -79,8 +79,8 @@ diagnosis instrumenter()
 {
     try {
         const instrumenting &clang = instrumenting_compiler();
-        if (clang.tools)
-            return {"instrumenter", ok, "with " + clang.tools->command[0]};
+        if (!clang.tools.empty())
+            return {"instrumenter", ok, "with " + clang.tools[0].command[0]};
         return {"instrumenter", warning,
                 clang.lack + ", so check misses some accesses of your code", clang.cure};
     } catch (const error &) {

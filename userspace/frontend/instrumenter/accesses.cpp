@@ -5,6 +5,7 @@
 #include <llvm/IR/InlineAsm.h>
 #include <llvm/IR/InstIterator.h>
 #include <llvm/IR/InstVisitor.h>
+#include <llvm/Transforms/Utils/BasicBlockUtils.h>
 #include <llvm/Transforms/Utils/LowerAtomic.h>
 
 #include <optional>
@@ -129,8 +130,11 @@ public:
 
     void visitFenceInst(FenceInst &it) const
     {
+        hook_builder hooks(it, goal_);
         if (it.getSyncScopeID() != SyncScope::SingleThread)
-            hook_builder(it, goal_).atomic({verb::fence, order_of(it.getOrdering())});
+            hooks.atomic({verb::fence, order_of(it.getOrdering())});
+        else if (isAtLeastOrStrongerThan(it.getOrdering(), AtomicOrdering::AcquireRelease))
+            hooks.assembly("");
         erase(it);
     }
 
@@ -249,6 +253,25 @@ private:
     private_variables private_;
 };
 
+// See plugins/entry/prelude.h. The orders that are `valid` have a bit each.
+void test_orders(Module &code, const char *summand, unsigned valid, purpose goal)
+{
+    Function *marker = code.getFunction(summand);
+    for (User *each : marker != nullptr ? to_vector(marker->users()) : SmallVector<User *>()) {
+        auto *call = cast<CallBase>(each);
+        if (auto *sum = call->hasOneUse() ? dyn_cast<BinaryOperator>(call->user_back()) : nullptr) {
+            hook_builder hooks(*sum, goal);
+            Value *order = hooks.CreateAnd(sum->getOperand(0), 7); // there may be flags above
+            Value *bit = hooks.CreateAnd(hooks.CreateLShr(hooks.getInt32(valid), order), 1);
+            Instruction *if_invalid =
+                SplitBlockAndInsertIfThen(hooks.CreateIsNull(bit), sum, /*Unreachable=*/false);
+            hook_builder(*if_invalid, goal).hook("invalid_order");
+            sum->replaceAllUsesWith(order);
+        }
+        erase(*call);
+    }
+}
+
 void deny_whole(Function &it, purpose goal)
 {
     const GlobalValue::LinkageTypes linkage = it.getLinkage();
@@ -265,6 +288,11 @@ void deny_whole(Function &it, purpose goal)
 
 void instrument(Module &code, purpose goal)
 {
+    constexpr unsigned either = 1U << __ATOMIC_RELAXED | 1U << __ATOMIC_SEQ_CST;
+    test_orders(code, "locklab_order_of_load",
+                either | 1U << __ATOMIC_CONSUME | 1U << __ATOMIC_ACQUIRE, goal);
+    test_orders(code, "locklab_order_of_store", either | 1U << __ATOMIC_RELEASE, goal);
+
     for (Function *function : to_vector(make_pointer_range(code))) {
         if (function->hasFnAttribute(Attribute::Naked) && !function->isDeclaration()) {
             deny_whole(*function, goal);

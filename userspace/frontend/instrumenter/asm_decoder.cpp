@@ -207,8 +207,11 @@ private:
         const bool is_whole = into.bytes != 16 ||
                               is_contained({"cmpxchg16b", "movdqa", "vmovdqa", "movaps", "vmovaps"},
                                            StringRef(into.mnemonic));
+        into.is_ordinary = into.mnemonic == "movnti" ||
+                           is_contained({"movdqu", "vmovdqu", "movups", "vmovups", "movntdq"},
+                                        StringRef(into.mnemonic));
         const std::string scaled = print(part(index));
-        if (into.bytes == 0 || !is_whole || part(segment).getReg() != 0 ||
+        if (into.bytes == 0 || (!is_whole && !into.is_ordinary) || part(segment).getReg() != 0 ||
             StringRef(scaled).contains("mm") || StringRef(intel).contains('{'))
             return false;
 

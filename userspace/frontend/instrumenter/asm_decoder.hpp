@@ -34,6 +34,7 @@ struct asm_instruction {
     std::string mnemonic; // as Intel does, with no size
     std::string label;    // its own, or where it jumps to
     bool is_locked = false;
+    bool is_ordinary = false; // a move that the processor may split, or make out of order
 
     // Of its operand in memory.
     unsigned bytes = 0;

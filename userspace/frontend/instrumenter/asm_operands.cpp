@@ -166,6 +166,8 @@ private:
         } else if (const std::optional<std::int64_t> fixed = vector_register_in(first)) {
             it.where = vector;
             it.number = *fixed;
+        } else if (is_immediate(it)) {
+            place_constant(it);
         } else if (it.allows("rqQRlp") && (it.names = free_register(needs_high_byte)) != nullptr) {
             it.where = general;
             pin(it, it.names->front());
@@ -185,6 +187,21 @@ private:
         }
         if (it.info.isIndirect && it.where != memory && it.info.Type == InlineAsm::isOutput)
             made_.stored_outputs.push_back(it.argument);
+    }
+
+    // Where it could be in a register too, GCC prefers the constant.
+    bool is_immediate(const operand &it) const
+    {
+        const auto *known =
+            it.info.hasArg() ? dyn_cast<ConstantInt>(call_.getArgOperand(it.argument)) : nullptr;
+        if (known == nullptr || known->getBitWidth() > 64)
+            return false;
+        const std::int64_t value = known->getSExtValue();
+        return (it.allows("ine") && isInt<32>(value)) ||
+               (it.allows("Z") && isUInt<31>(std::uint64_t(value))) ||
+               (it.allows("I") && isUInt<5>(std::uint64_t(value))) ||
+               (it.allows("J") && isUInt<6>(std::uint64_t(value))) ||
+               (it.allows("K") && isInt<8>(value));
     }
 
     void place_constant(operand &it) const

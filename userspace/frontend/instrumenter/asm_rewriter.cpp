@@ -178,9 +178,12 @@ void asm_rewriter::add_load(const asm_instruction &it)
 {
     call([&](hook_builder &hooks) {
         Value *address = hooks.CreateLoad(hooks.getPtrTy(), scratch("address"));
-        hooks.CreateStore(
-            access(hooks, {verb::load, relaxed, address, hooks.getIntNTy(8 * it.bytes)}),
-            scratch("value"));
+        Type *type = hooks.getIntNTy(8 * it.bytes);
+        if (it.is_ordinary)
+            hooks.read(address, hooks.getInt64(it.bytes));
+        hooks.CreateStore(it.is_ordinary ? hooks.CreateAlignedLoad(type, address, Align(1))
+                                         : access(hooks, {verb::load, relaxed, address, type}),
+                          scratch("value"));
         hooks.CreateStore(address, scratch("address"));
     });
 }
@@ -190,12 +193,13 @@ void asm_rewriter::add_store(const asm_instruction &it)
     call([&](hook_builder &hooks) {
         Value *address = hooks.CreateLoad(hooks.getPtrTy(), scratch("address"));
         Value *value = hooks.CreateLoad(hooks.getIntNTy(8 * it.bytes), scratch("value"));
-        if (!it.mnemonic.starts_with("movnt")) {
+        if (!it.is_ordinary) {
             access(hooks, {verb::store, relaxed, address, value->getType(), value});
             return;
         }
         hooks.write(address, hooks.getInt64(it.bytes));
-        hooks.streaming(true);
+        if (it.mnemonic.starts_with("movnt"))
+            hooks.streaming(true);
         hooks.CreateAlignedStore(value, address, Align(1));
     });
 }

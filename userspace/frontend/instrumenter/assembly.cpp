@@ -74,7 +74,10 @@ const asm_instruction *first_unknown(const instruction_list &all, purpose goal)
                    any_of(all, [&](const asm_instruction &other) {
                        return other.does == label && other.label == it.label;
                    });
-        return asm_rewriter::knows(it) &&
+        const bool takes_a_label = any_of(all, [&](const asm_instruction &other) {
+            return other.does == label && StringRef(it.text).contains(other.label + "(");
+        });
+        return asm_rewriter::knows(it) && !takes_a_label &&
                (goal != purpose::sim || is_contained({none, label, pause, nop}, it.does));
     };
     const auto found = find_if_not(all, is_known);
@@ -138,7 +141,7 @@ void instrument_x86(CallBase &call, purpose goal, const TargetMachine &machine,
     for (const unsigned each : placed->stored_outputs)
         hooks.write(call.getArgOperand(each),
                     hooks.getInt64(hooks.size_of(call.getParamElementType(each))));
-    if (has_operation(all) || has_any(all, {asm_effect::store_fence, asm_effect::load_fence}))
+    if (has_operation(all))
         hooks.rely_on_x86();
     if (!has_operation(all) && clobbers_memory(call))
         barriers.push_back(hooks.hook("barrier"));

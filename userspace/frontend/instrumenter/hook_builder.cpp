@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "frontend/instrumenter/hook_builder.hpp"
 
+#include <llvm/IR/InlineAsm.h>
+
 #include <bit>
 
 namespace locklab::instrumenter {
@@ -107,6 +109,12 @@ atomic_outcome hook_builder::atomic(const atomic_request &it)
                          StructType::get(word, word));
     return {size != 0 ? value_of(CreateExtractValue(result, 0), it.type) : nullptr,
             CreateIsNotNull(CreateExtractValue(result, 1))};
+}
+
+void hook_builder::assembly(const char *text)
+{
+    CreateCall(InlineAsm::get(FunctionType::get(getVoidTy(), /*isVarArg=*/false), text, "~{memory}",
+                              /*hasSideEffects=*/true));
 }
 
 void hook_builder::streaming(bool is_pending)

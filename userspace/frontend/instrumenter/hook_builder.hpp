@@ -51,6 +51,9 @@ public:
     void read(llvm::Value *address, llvm::Value *bytes);
     void write(llvm::Value *address, llvm::Value *bytes);
     atomic_outcome atomic(const atomic_request &it);
+
+    // With a "memory" clobber, for instrument_assembly() to find.
+    void assembly(const char *text);
     void streaming(bool is_pending);
 
     // The simulator's time for a pause, or for a cycle.

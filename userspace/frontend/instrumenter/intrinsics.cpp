@@ -4,7 +4,6 @@
 // it touches no memory and has no other effect.
 #include "frontend/instrumenter/intrinsics.hpp"
 
-#include <llvm/IR/InlineAsm.h>
 #include <llvm/IR/IntrinsicsAArch64.h>
 #include <llvm/IR/IntrinsicsX86.h>
 
@@ -76,24 +75,16 @@ treatment of_memory(hook_builder &hooks, IntrinsicInst &call)
     return treatment::keep;
 }
 
-// assembly.cpp knows these, as instructions.
-treatment as_assembly(hook_builder &hooks, const char *instruction)
-{
-    hooks.CreateCall(InlineAsm::get(FunctionType::get(hooks.getVoidTy(), /*isVarArg=*/false),
-                                    instruction, "~{memory}", /*hasSideEffects=*/true));
-    return treatment::erase;
-}
-
 treatment of_the_processor(hook_builder &hooks, IntrinsicInst &call)
 {
     Type *word = hooks.getInt64Ty();
     switch (call.getIntrinsicID()) {
     case Intrinsic::x86_sse2_mfence:
-        return as_assembly(hooks, "mfence");
+        return hooks.assembly("mfence"), treatment::erase;
     case Intrinsic::x86_sse2_lfence:
-        return as_assembly(hooks, "lfence");
+        return hooks.assembly("lfence"), treatment::erase;
     case Intrinsic::x86_sse_sfence:
-        return as_assembly(hooks, "sfence");
+        return hooks.assembly("sfence"), treatment::erase;
     case Intrinsic::x86_sse2_pause:
     case Intrinsic::aarch64_hint:
     case Intrinsic::aarch64_isb:

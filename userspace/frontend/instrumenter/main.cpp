@@ -9,6 +9,8 @@
 #include <llvm/IRReader/IRReader.h>
 #include <llvm/Linker/Linker.h>
 #include <llvm/MC/TargetRegistry.h>
+#include <llvm/Object/ModuleSymbolTable.h>
+#include <llvm/Object/ObjectFile.h>
 #include <llvm/Support/FileSystem.h>
 #include <llvm/Support/SourceMgr.h>
 #include <llvm/Support/TargetSelect.h>
@@ -36,10 +38,13 @@ purpose purpose_called(StringRef name)
     return static_cast<purpose>(found - names);
 }
 
+// The others are objects, made of assembly.
 std::unique_ptr<Module> linked(ArrayRef<char *> files, LLVMContext &context)
 {
     std::unique_ptr<Module> all;
-    for (const char *name : files) {
+    for (const StringRef name : files) {
+        if (name.ends_with(".o"))
+            continue;
         SMDiagnostic problem;
         std::unique_ptr<Module> next = parseIRFile(name, problem, context);
         if (next == nullptr)
@@ -49,7 +54,41 @@ std::unique_ptr<Module> linked(ArrayRef<char *> files, LLVMContext &context)
         else if (Linker::linkModules(*all, std::move(next)))
             quit("its files cannot be linked");
     }
+    if (all == nullptr)
+        quit("it has no C or C++");
     return all;
+}
+
+// What assembly defines would run unseen, so it is left undefined, and a call of it is not
+// modelled. A weak definition that it replaces must go too.
+void forget_what_assembly_defines(Module &code, ArrayRef<char *> files)
+{
+    std::vector<std::string> names;
+    const auto note = [&](StringRef name, std::uint32_t flags) {
+        if ((flags & object::SymbolRef::SF_Undefined) == 0 &&
+            (flags & object::SymbolRef::SF_Global) != 0)
+            names.push_back(name.str());
+    };
+    ModuleSymbolTable::CollectAsmSymbols(code, note);
+    if (StringRef(code.getModuleInlineAsm()).contains("_array"))
+        quit("its assembly adds a constructor");
+    code.setModuleInlineAsm("");
+
+    const ExitOnError checked("error: ");
+    for (const StringRef name : files) {
+        if (!name.ends_with(".o"))
+            continue;
+        const auto file = checked(object::ObjectFile::createObjectFile(name));
+        for (const object::SymbolRef &each : file.getBinary()->symbols())
+            note(checked(each.getName()), checked(each.getFlags()));
+    }
+    for (const std::string &each : names) {
+        if (Function *replaced = code.getFunction(each)) {
+            replaced->deleteBody();
+            replaced->setComdat(nullptr);
+            replaced->setVisibility(GlobalValue::DefaultVisibility);
+        }
+    }
 }
 
 std::unique_ptr<TargetMachine> machine_for(const Module &code, purpose goal)
@@ -102,9 +141,11 @@ int main(int count, char **words)
     using namespace locklab::instrumenter;
     const purpose goal = purpose_called(count > 3 ? words[1] : "");
     llvm::LLVMContext context;
-    const std::unique_ptr<llvm::Module> code = linked({words + 3, words + count}, context);
+    const llvm::ArrayRef<char *> files(words + 3, words + count);
+    const std::unique_ptr<llvm::Module> code = linked(files, context);
     const std::unique_ptr<llvm::TargetMachine> machine = machine_for(*code, goal);
 
+    forget_what_assembly_defines(*code, files);
     prepare(*code, goal, *machine);
     instrument(*code, goal);
     optimise(*code, goal, *machine);

@@ -119,8 +119,6 @@ void rename_memory_functions(Module &code)
 
 void prepare(Module &code, purpose goal, TargetMachine &machine)
 {
-    // What it defines would run unseen. Without it, a call of that is a call that is not modelled.
-    code.setModuleInlineAsm("");
     take_annotations(code);
     choose_what_stays(code, goal);
 

@@ -1,14 +1,19 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
  * Keeps a user's static constructors from the loader, so that locklab can run them: on the model, or
- * with the user's arguments. One with a priority has a longer name, and stays.
+ * with the user's arguments. The loader gets those of LOCKLAB_ON_LOAD, and a sanitizer's.
  */
 SECTIONS
 {
+	.init_array : {
+		KEEP(*(.init_array.0 .init_array.00099 .init_array.20017))
+		KEEP(*crtbegin*.o(.init_array))
+	}
 	.locklab_initializers : ALIGN(8) {
 		HIDDEN(locklab_first_initializer = .);
-		KEEP(*(EXCLUDE_FILE(*crtbegin*.o) .init_array))
+		KEEP(*(SORT_BY_INIT_PRIORITY(.init_array.*)))
+		KEEP(*(.init_array))
 		HIDDEN(locklab_end_of_initializers = .);
 	}
 }
-INSERT BEFORE .init_array;
+INSERT BEFORE .fini_array;

@@ -3,12 +3,23 @@
 #pragma once
 
 /* These are full barriers, which a compiler takes for no more than seq_cst. */
+#ifdef __cplusplus
+template <class T> __attribute__((always_inline)) inline T locklab_then_fence(T found)
+{
+	__sync_synchronize();
+	return found;
+}
+
+/* It begins with a name, since a "::" may come before it. */
+#define LOCKLAB_FENCED(update) locklab_then_fence((__sync_synchronize(), update))
+#else
 #define LOCKLAB_FENCED(update) \
 	__extension__({ \
 		__typeof__(update) __locklab_found = (__sync_synchronize(), update); \
 		__sync_synchronize(); \
 		__locklab_found; \
 	})
+#endif
 #define __sync_fetch_and_add(...) LOCKLAB_FENCED(__sync_fetch_and_add(__VA_ARGS__))
 #define __sync_fetch_and_sub(...) LOCKLAB_FENCED(__sync_fetch_and_sub(__VA_ARGS__))
 #define __sync_fetch_and_and(...) LOCKLAB_FENCED(__sync_fetch_and_and(__VA_ARGS__))
@@ -31,6 +42,22 @@
 #define __sync_lock_test_and_set_4 __sync_lock_test_and_set
 #define __sync_lock_test_and_set_8 __sync_lock_test_and_set
 #define __sync_lock_test_and_set_16 __sync_lock_test_and_set
+
+/*
+ * Clang leaves out a load or a store whose order is a constant that it cannot have. So the order gets
+ * a summand that Clang does not know, which the instrumenter replaces by a test.
+ */
+#ifdef LOCKLAB_INSTRUMENTED
+int locklab_order_of_load(void) __asm__("locklab_order_of_load");
+int locklab_order_of_store(void) __asm__("locklab_order_of_store");
+#define __atomic_load(...) __atomic_load(__VA_ARGS__ + locklab_order_of_load())
+#define __atomic_load_n(...) __atomic_load_n(__VA_ARGS__ + locklab_order_of_load())
+#define __c11_atomic_load(...) __c11_atomic_load(__VA_ARGS__ + locklab_order_of_load())
+#define __atomic_store(...) __atomic_store(__VA_ARGS__ + locklab_order_of_store())
+#define __atomic_store_n(...) __atomic_store_n(__VA_ARGS__ + locklab_order_of_store())
+#define __atomic_clear(...) __atomic_clear(__VA_ARGS__ + locklab_order_of_store())
+#define __c11_atomic_store(...) __c11_atomic_store(__VA_ARGS__ + locklab_order_of_store())
+#endif
 
 /* std::call_once() keeps these in libstdc++, where each thread of the model could not have its own. */
 #ifdef __cplusplus

@@ -61,8 +61,8 @@ void locklab_add_c_subject(const struct locklab_c_subject *subject);
 #define LOCKLAB_MASKS false
 #endif
 
-/* It runs when the library is loaded. One with no priority is run on the model instead. */
-#define LOCKLAB_ON_LOAD __attribute__((constructor(200)))
+/* It runs when the library is loaded. locklab runs those of any other priority itself. */
+#define LOCKLAB_ON_LOAD __attribute__((constructor(20017)))
 
 #define LOCKLAB_NO_INIT(it) ((void)(it))
 
