@@ -326,7 +326,7 @@ def test_a_coroutines_variables_race_when_two_threads_resume_it(tmp_path):
 STACKS = """#include <pthread.h>
 #include <stdlib.h>
 long depth;
-__attribute__((noinline)) void fill(volatile char *room, long size) { room[size - 1] = room[0] = 1; }
+__attribute__((noinline)) void fill(volatile char *room, long n) { room[n - 1] = room[0] = 1; }
 long descend(long n) { volatile char room[200]; depth++; return n ? descend(n - 1) + room[0] : 0; }
 long quietly(long n) { volatile char room[200]; return n ? quietly(n - 1) + room[0] : 0; }
 void *use(void *given) {

@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <optional>
 
 #include "kinds/catalog.hpp"
 #include "process/installation.hpp"

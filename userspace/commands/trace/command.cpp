@@ -6,6 +6,7 @@
 #include <thread>
 
 #include "cli/common.hpp"
+#include "cli/sources.hpp"
 #include "commands/trace/recorder.hpp"
 #include "commands/trace/render.hpp"
 #include "commands/trace/timeline.hpp"

@@ -166,9 +166,8 @@ private:
         } else if (const std::optional<std::int64_t> fixed = vector_register_in(first)) {
             it.where = vector;
             it.number = *fixed;
-        } else if (is_immediate(it)) {
-            place_constant(it);
-        } else if (it.allows("rqQRlp") && (it.names = free_register(needs_high_byte)) != nullptr) {
+        } else if (it.allows("rqQRlp") && !is_immediate(it) &&
+                   (it.names = free_register(needs_high_byte)) != nullptr) {
             it.where = general;
             pin(it, it.names->front());
         } else if (it.allows("xv")) {

@@ -4,14 +4,7 @@
 
 /* These are full barriers, which a compiler takes for no more than seq_cst. */
 #ifdef __cplusplus
-template <class T> __attribute__((always_inline)) inline T locklab_then_fence(T found)
-{
-	__sync_synchronize();
-	return found;
-}
-
-/* It begins with a name, since a "::" may come before it. */
-#define LOCKLAB_FENCED(update) locklab_then_fence((__sync_synchronize(), update))
+#include "prelude.hpp"
 #else
 #define LOCKLAB_FENCED(update) \
 	__extension__({ \
@@ -48,8 +41,14 @@ template <class T> __attribute__((always_inline)) inline T locklab_then_fence(T 
  * a summand that Clang does not know, which the instrumenter replaces by a test.
  */
 #ifdef LOCKLAB_INSTRUMENTED
-int locklab_order_of_load(void) __asm__("locklab_order_of_load");
-int locklab_order_of_store(void) __asm__("locklab_order_of_store");
+#ifdef __cplusplus
+extern "C" {
+#endif
+int locklab_order_of_load(void);
+int locklab_order_of_store(void);
+#ifdef __cplusplus
+}
+#endif
 #define __atomic_load(...) __atomic_load(__VA_ARGS__ + locklab_order_of_load())
 #define __atomic_load_n(...) __atomic_load_n(__VA_ARGS__ + locklab_order_of_load())
 #define __c11_atomic_load(...) __c11_atomic_load(__VA_ARGS__ + locklab_order_of_load())
@@ -57,18 +56,4 @@ int locklab_order_of_store(void) __asm__("locklab_order_of_store");
 #define __atomic_store_n(...) __atomic_store_n(__VA_ARGS__ + locklab_order_of_store())
 #define __atomic_clear(...) __atomic_clear(__VA_ARGS__ + locklab_order_of_store())
 #define __c11_atomic_store(...) __c11_atomic_store(__VA_ARGS__ + locklab_order_of_store())
-#endif
-
-/* std::call_once() keeps these in libstdc++, where each thread of the model could not have its own. */
-#ifdef __cplusplus
-namespace std
-{
-__attribute__((weak)) __thread void *__once_callable;
-__attribute__((weak)) __thread void (*__once_call)();
-} /* namespace std */
-
-extern "C" __attribute__((weak)) void __once_proxy(void)
-{
-	(*std::__once_call)();
-}
 #endif
