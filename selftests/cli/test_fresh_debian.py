@@ -56,7 +56,7 @@ def check_main_jobs(out):
     native, checked, kernel = (json.loads((out / f"{name}.json").read_text())["results"]
                                for name in ("native", "check", "kernel"))
     assert [each["operations"] > 0 for each in native] == [True, True]
-    assert checked[0]["verdict"] == "ok"
+    assert (checked[0]["verdict"], checked[0]["unseen"]) == ("ok", "")
     assert "my_lock" in (out / "report.html").read_text()
     assert kernel[0]["via"] == "kthread" and kernel[0]["operations"] > 0
     assert "building the module" in (out / "vm").read_text()
