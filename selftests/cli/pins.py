@@ -8,6 +8,7 @@ tests that ran. Its diff then shows what it did.
 import fcntl
 import functools
 import os
+import shutil
 import subprocess
 from collections import Counter
 from pathlib import Path
@@ -15,8 +16,8 @@ from pathlib import Path
 FOLDER = Path(__file__).with_name("pins")
 HEADING = "# check\tsubject\tverdict\texecutions of each client; (skipped); random; weakenings\n"
 
-# What a subject does depends on its compiler, and on the libraries that come with that.
-PINNED_COMPILER = "x86_64-linux-gnu 12"
+# What a subject does depends on its compilers, and on the libraries that come with them.
+PINNED_COMPILER = "x86_64-linux-gnu 12, with clang-19"
 
 checks_so_far = Counter()
 
@@ -24,7 +25,8 @@ checks_so_far = Counter()
 @functools.cache
 def compiler():
     return " ".join(subprocess.check_output(["g++", flag], text=True).strip()
-                    for flag in ("-dumpmachine", "-dumpversion"))
+                    for flag in ("-dumpmachine", "-dumpversion")) + (
+        ", with clang-19" if shutil.which("clang-19") else "")
 
 
 def counts_of(result):

@@ -142,8 +142,9 @@ static __always_inline void BUG(void)
 #define MODULE_DESCRIPTION(text) LOCKLAB_NOTHING
 #define MODULE_LICENSE(text) LOCKLAB_NOTHING
 #define module_exit(function) static void (*const locklab_exit)(void) __maybe_unused = function
+/* The priority is LOCKLAB_ON_LOAD's. */
 #define module_init(function) \
-	__attribute__((constructor(200))) static void locklab_module_init(void) \
+	__attribute__((constructor(20017))) static void locklab_module_init(void) \
 	{ \
 		function(); \
 	} \
