@@ -23,7 +23,7 @@ build/%/unit_tests:
 	$(call link,$(flavour_flags_$(filter-out model,$*)) -lgmock_main -lgmock -lgtest)
 
 build/fuzz/parsers: $(call objects,fuzz,selftests/fuzz/parsers.cpp module/core/harness/settings.cpp \
-		$(addprefix userspace/,checker/clients/scripts.cpp text/parse.cpp text/words.cpp \
+		$(addprefix userspace/,checker/clients/scripts.cpp text/parse.cpp text/screen.cpp text/words.cpp \
 			sweep/points.cpp device/catalog.cpp))
 	$(call link,$(flavour_flags_asan) -fsanitize=fuzzer)
 

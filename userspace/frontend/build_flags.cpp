@@ -20,46 +20,17 @@ constexpr std::string_view valued_flags[]{
     "-D",  "-U",  "-x",  "-l",  "--param", "-Xclang",  "-mllvm",       "-target", "-o",
     "-MF", "-MT", "-MQ", "-MJ", "-B",      "-iprefix", "-include-pch", "-Xlinker"};
 
+// Outputs, warnings, other instrumentation, and what locklab must decide for a library of its own.
 bool is_dropped(const std::string &flag)
 {
-    constexpr std::string_view whole[]{"-c",    "-S",      "-E",      "-w",   "-pg", "-v",
-                                       "-pipe", "-shared", "-static", "-pie", "--"};
-    constexpr std::string_view starts[]{"-o",
-                                        "-M",
-                                        "-g",
-                                        "-W",
-                                        "-pedantic",
-                                        "-save-temps",
-                                        "--coverage",
-                                        "-fsanitize",
-                                        "-fno-sanitize",
-                                        "-flto",
-                                        "-fprofile",
-                                        "-fcoverage",
-                                        "-ftest-coverage",
-                                        "-fstack-protector",
-                                        "-finstrument",
-                                        "-fdiagnostics",
-                                        "-fcolor",
-                                        "-fpic",
-                                        "-fPIC",
-                                        "-fpie",
-                                        "-fPIE",
-                                        "-fno-pic",
-                                        "-fno-PIC",
-                                        "-fno-pie",
-                                        "-fno-PIE",
-                                        "-fvisibility",
-                                        "-ftls-model",
-                                        "-mtls-dialect",
-                                        "-fsplit-stack",
-                                        "-fpch",
-                                        "-fdebug-",
-                                        "-ffile-prefix-map",
-                                        "-fsyntax-only",
-                                        "-fdump-",
-                                        "-fwhole-program",
-                                        "-include-pch"};
+    static const words whole = split("-c -S -E -w -pg -v -pipe -shared -static -pie --", ' ');
+    static const words starts = split(
+        "-o -M -g -W -pedantic -save-temps --coverage -fsanitize -fno-sanitize -flto -fprofile "
+        "-fcoverage -ftest-coverage -fstack-protector -finstrument -fdiagnostics -fcolor -fpic "
+        "-fPIC -fpie -fPIE -fno-pic -fno-PIC -fno-pie -fno-PIE -fvisibility -ftls-model "
+        "-mtls-dialect -fsplit-stack -fpch -fdebug- -ffile-prefix-map -fsyntax-only -fdump- "
+        "-fwhole-program -include-pch",
+        ' ');
     return std::ranges::count(whole, flag) != 0 ||
            std::ranges::any_of(starts, [&](std::string_view it) { return flag.starts_with(it); });
 }

@@ -93,7 +93,7 @@ void engine::start(std::function<void(u32)> work)
             --world.unfinished_;
             world.finished_at_ = max(world.finished_at_, max(self.clock, self.settled()));
         };
-        each.body.give_stack(usize{64} << 10);
+        each.body.give_stack(0); // there may be hundreds, and the reserve is enough for each
         each.body.start(body, this);
         each.clock = each.issued = now_ + lines_.up_to(1'000'000);
         due_.emplace(each.clock, each.id);

@@ -19,7 +19,7 @@
 #include "platforms/sim/polling.hpp"
 
 // The pauses, and the other cycles, that a user's code has spent since it last called: see
-// plugins/assembly.hpp.
+// frontend/instrumenter/control_flow.cpp.
 extern "C" locklab::u64 locklab_sim_idling[2];
 
 namespace locklab::sim {
