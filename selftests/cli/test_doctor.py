@@ -19,7 +19,7 @@ def test_each_lack_comes_with_its_mend():
     found = by_check(run("taskset", "-c", str(min(os.sched_getaffinity(0))), "env", "PATH=/nowhere",
                          LOCKLAB, "doctor", "--json"), 3)
     assert list(found) == ["device", "versions", "headers", "compiler", "secure boot", "lockdown",
-                           "io_uring", "tracefs", "kvm", "cpus", "governor"]
+                           "io_uring", "tracefs", "kvm", "cpus", "governor", "instrumenter"]
     assert "insmod" in found["device"]["fix"] and "install g++" in found["compiler"]["fix"]
     assert found["cpus"]["status"] == "warning"
 

@@ -93,7 +93,8 @@ void set_field(std::span<char> field, const std::string &text)
 
 std::string printable(std::string text)
 {
-    std::ranges::replace(text, '\n', '?');
+    std::ranges::replace_if(
+        text, [](char each) { return each == '\n' || each == '\t'; }, '?');
     return printable_lines(text);
 }
 
@@ -111,10 +112,11 @@ std::string printable_lines(std::string_view text, bool keeps_tones)
             static_cast<std::size_t>(std::countl_one(static_cast<unsigned char>(text[0])));
         for (length += is_tone ? 0 : 1; length < whole && byte(length) >> 6 == 2;)
             ++length;
-        const bool is_control = (byte(0) < ' ' && byte(0) != '\n') ||
+        const bool is_layout = byte(0) == '\n' || byte(0) == '\t' || text.starts_with("\r\n");
+        const bool is_control = (byte(0) < ' ' && !is_layout) ||
                                 (byte(0) >= 0x7f && byte(0) < 0xc2) ||
                                 (byte(0) == 0xc2 && byte(1) < 0xa0) || length < whole;
-        made += is_tone || !is_control ? text.substr(0, length) : byte(0) == '\t' ? " " : "?";
+        made += is_tone || !is_control ? text.substr(0, length) : "?";
         text.remove_prefix(length);
     }
     return made;

@@ -46,7 +46,7 @@ void set_field(std::span<char> field, const std::string &text);
 // Without the control characters, by which a file's text could command a terminal.
 std::string printable(std::string text);
 
-// The same, but for its line ends; and, if it `keeps_tones`, for the colours of painted().
+// The same, but for its tabs and line ends; and, if it `keeps_tones`, for the colours of painted().
 std::string printable_lines(std::string_view text, bool keeps_tones = false);
 
 // As a shell splits it, but with nothing expanded. Nothing if a quote is left open.

@@ -184,9 +184,9 @@ const char *name_of(diagnosis::state found)
 std::vector<diagnosis> examine_machine()
 {
     const environment machine = describe_environment("native");
-    std::vector<diagnosis> all{device_node(),  versions(),    headers(machine), compiler(),
-                               instrumenter(), secure_boot(), lockdown(),       uring(),
-                               tracefs(),      kvm(machine),  cpus(machine),    governor(machine)};
+    std::vector<diagnosis> all{device_node(), versions(),    headers(machine),  compiler(),
+                               secure_boot(), lockdown(),    uring(),           tracefs(),
+                               kvm(machine),  cpus(machine), governor(machine), instrumenter()};
     for (diagnosis &each : all) {
         if (each.found == ok)
             each.fix.clear();
