@@ -97,15 +97,11 @@ MUTANTS = [mutant for file in OUR_LOCKS for mutant in mutants_of(file)]
 
 
 def write_header(directory, mutants):
-    """Each is in a namespace of its own, so that the harness is compiled once for them all.
-
-    The unoptimised build only looks for unreached lines, which are not pinned. So it gets none.
-    """
+    """Each is in a namespace of its own, so that the harness is compiled once for them all."""
     for each in mutants:
         (directory / f"{each.subject}.hpp").write_text(each.source)
     header = directory / f"from_{mutants[0].subject}.hpp"
-    header.write_text(NARROWING + "#ifdef __OPTIMIZE__\n" +
-                      "".join(f'#include "{each.subject}.hpp"\n' for each in mutants) + "#endif\n")
+    header.write_text(NARROWING + "".join(f'#include "{each.subject}.hpp"\n' for each in mutants))
     return header
 
 
