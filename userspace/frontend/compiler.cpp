@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 //
-//   each file  --translate()-->  bitcode  --locklab-instrument-->  an object  --with its stubs-->
-//   library
+//   a file  --translate()-->  bitcode  --locklab-instrument-->  an object  --stubs-->  a library
 //
 // Natively, or where Clang cannot be used, the user's compiler makes the objects itself.
 #include "frontend/compiler.hpp"

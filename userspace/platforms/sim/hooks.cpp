@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 //
 // Simulated code is instrumented as the checker's is. Its calls of locklab_hook_X, or of a
-// sanitizer's
-// __tsan_X, go to locklab_sim_X. So the engine sees ordinary accesses, and atomics of any spelling.
+// sanitizer's __tsan_X, go to locklab_sim_X. So the engine sees ordinary accesses, and atomics of
+// any spelling.
 #include "platforms/hooks.hpp"
 #include "platforms/sim/calls.hpp"
 
