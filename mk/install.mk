@@ -15,7 +15,7 @@ sources_in = $(shell find $(1) ! -type d ! -name '*.o' ! -name '.*' ! -name '*.p
 module_sources = Kbuild $(call sources_in,module uapi)
 # What compiles a user's lock, and what builds the module for a guest and boots it.
 shared_files = $(module_sources) $(shell find userspace/platforms -name '*.hpp') \
-	$(call sources_in,$(addprefix userspace/plugins/,entry include linux) scripts/guest) scripts/vm scripts/fetch \
+	$(call sources_in,$(addprefix userspace/plugins/,entry include library linux) scripts/guest) scripts/vm scripts/fetch \
 	scripts/setup scripts/packages
 
 # $(call copy_tree,FILES,DIRECTORY)

@@ -44,7 +44,8 @@ build/fuzz/%: CXX := clang++
 # compiled as one bundle. Names in their unnamed namespaces must therefore differ.
 in_userspace = $(sort $(wildcard $(addprefix userspace/,$(1))))
 bundle_base := $(call in_userspace,text/*.cpp process/*.cpp device/*.cpp platforms/native/*.cpp plugins/on_platform/*.cpp)
-bundle_checker := $(call in_userspace,platforms/*.cpp $(addprefix checker/,*.cpp */*.cpp */*/*.cpp))
+bundle_stand_ins := $(call in_userspace,$(addprefix checker/posix/,*.cpp */*.cpp))
+bundle_checker := $(filter-out $(bundle_stand_ins),$(call in_userspace,platforms/*.cpp $(addprefix checker/,*.cpp */*.cpp */*/*.cpp)))
 bundle_printing := $(call in_userspace,commands/*.cpp commands/*/command.cpp commands/*/render.cpp commands/bench/answer.cpp \
 	$(addprefix results/,csv.cpp figures.cpp json.cpp) $(addprefix cli/,advice.cpp common.cpp sources.cpp output.cpp terminal.cpp))
 bundle_files := $(filter-out $(bundle_printing),$(call in_userspace,results/*.cpp \
@@ -56,11 +57,12 @@ bundle_work := $(filter-out $(bundle_printing) $(bundle_files), \
 bundle_lock_tests := $(sort $(wildcard $(patsubst %,selftests/unit/core/%_test.cpp,adaptive checking *locks sleeping waits)))
 bundle_other_core_tests := $(filter-out $(bundle_lock_tests),$(sort $(wildcard selftests/unit/core/*.cpp)))
 bundle_tool_tests := $(sort $(wildcard selftests/unit/tools/*.cpp))
+bundle_loop_tests := $(sort $(wildcard selftests/unit/loops/*.cpp))
 bundle_tested_tools := $(call in_userspace,sweep/*.cpp results/csv.cpp $(addprefix commands/,machine/likeness.cpp \
 	machine/machine.cpp machine/transfers.cpp torture/torture.cpp torture/round.cpp trace/spans.cpp trace/summary.cpp))
 bundle_instrumenter := $(call in_userspace,frontend/instrumenter/*.cpp)
-cli_bundles := work printing files checker simulator base instrumenter
-test_bundles := lock_tests other_core_tests tool_tests
+cli_bundles := work printing files checker stand_ins simulator base instrumenter
+test_bundles := lock_tests other_core_tests tool_tests loop_tests
 bundle_names := $(cli_bundles) $(test_bundles) tested_tools
 bundles = $(1:%=$(out)/bundles/%.cpp)
 
@@ -70,11 +72,12 @@ $(out)/plain/userspace/cli/command.o $(out)/plain/$(out)/bundles/printing.o: fla
 
 # The checker tells operations apart by their callers.
 $(out)/plain/$(out)/bundles/checker.o: flavour_flags_plain := -fno-omit-frame-pointer
+$(out)/plain/$(out)/bundles/stand_ins.o: flavour_flags_plain := -O1 -fno-omit-frame-pointer
 
 kind_sources := $(wildcard module/core/kinds/*.cpp module/core/kinds/*/*.cpp)
 core_sources := $(call bundles,base) $(sort $(kind_sources) $(wildcard module/core/*/*.cpp module/bridge/*.cpp))
 # The slowest first, so that none is left to the end.
-cli_sources := $(call bundles,work printing files checker simulator) userspace/cli/command.cpp \
+cli_sources := $(call bundles,work printing files checker stand_ins simulator) userspace/cli/command.cpp \
 	$(call in_userspace,cli/main.cpp requests/*.cpp) $(out)/build_id.cpp $(core_sources)
 # The catalog once more, against the checker's seam.
 model_sources := $(kind_sources) $(wildcard userspace/platforms/model/on_model/*.cpp)

@@ -84,10 +84,10 @@ def widest(text):
     return max(map(len, re.sub(r"\033\[[\d;]*[mK]", "", text).splitlines()))
 
 
-def document(done, status=0):
+def document(done, status=0, pinned=True):
     assert done.returncode == status, done.stdout + done.stderr
     whole = json.loads(done.stdout)
-    if whole.get("command") == "check":
+    if whole.get("command") == "check" and pinned:
         pins.hold_for_this_test(whole["results"])
     return whole
 
@@ -96,8 +96,9 @@ def results(done, status=0):
     return document(done, status)["results"]
 
 
-def check(*words, status=0):
-    return results(run(LOCKLAB, "check", "--json", *words), status)
+def check(*words, status=0, pinned=True):
+    """A check whose input differs from run to run cannot be pinned."""
+    return document(run(LOCKLAB, "check", "--json", *words), status, pinned)["results"]
 
 
 def check_text(directory, name, text, *flags, status=0):

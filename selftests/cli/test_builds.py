@@ -3,6 +3,7 @@
 
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -167,9 +168,13 @@ def test_the_sanitizers_hooks_remain_where_clang_cannot_serve_and_are_a_gap(tmp_
 
     environment, seqlock = without_clang(tmp_path), ROOT / "selftests/cli/programs/seqlock.c"
     done = run(LOCKLAB, "check", seqlock, "--strict", env=environment)
-    assert done.returncode == 3 and "ok, but with some accesses unseen" in done.stdout
+    assert done.returncode == 3 and re.search("ok, but with .*some accesses unseen", done.stdout)
     assert "clang-19 is not installed" in done.stdout and "They miss" in done.stdout
     assert run(LOCKLAB, "check", seqlock, "-DBUG", env=environment).returncode == 1
+    write(tmp_path, {"streams.cpp": """#include <iostream>
+        #include <sstream>
+        int main() { int it; std::istringstream("7") >> it; std::cout << it << std::endl; }"""})
+    assert run(LOCKLAB, "check", tmp_path / "streams.cpp", env=environment).returncode == 0
     assert "apt-get install clang-19" in run(LOCKLAB, "doctor", env=environment).stdout
 
     done = run(LOCKLAB, "bench", EXAMPLE, "--on", "sim", "--threads", "2", "--repeat", "1",

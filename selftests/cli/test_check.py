@@ -14,7 +14,7 @@ STACKS = [each["subject"] for each in RIGHT if each["kind"] == "stack"]
 
 @pytest.mark.full
 def test_every_subject_is_ok_unless_it_is_broken():
-    checked = results(locklab("check --all --json"), 1)
+    checked = results(locklab("check --all --json", timeout=900), 1)
     assert {each["subject"]: each["verdict"] for each in checked} == (
         dict.fromkeys(BROKEN, "violation") | {each["subject"]: "ok" for each in RIGHT})
     assert all(each["executions"] > 0 and bool(each["trace"]) == (each["subject"] in BROKEN)

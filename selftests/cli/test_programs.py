@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from support import LOCKLAB, ROOT, check, check_text, needs_clang, results, run, succeed, sweep
+from support import LOCKLAB, ROOT, check, check_text, needs_clang, results, run, sweep
 
 PROGRAMS = ROOT / "selftests/cli/programs"
 SPINLOCK = [PROGRAMS / "std_spinlock.hpp", "--class", "app::spinlock"]
@@ -141,23 +141,12 @@ def test_torture_delays_a_class_at_its_own_atomics_and_says_how_to_repeat_it(tmp
 
 
 @pytest.mark.parametrize("case", sweep(["boost_spsc_queue", "boost_stack", "boost_queue",
-                                        "std_semaphore", "std_barrier"], "boost_spsc_queue"))
+                                        "std_semaphore", "std_barrier", "std_latch"],
+                                       "boost_spsc_queue"))
 def test_a_librarys_primitive_hands_data_over(case):
     words = [PROGRAMS / "libraries.cpp", f"-DCASE={case}"]
     assert check(*words)[0]["verdict"] == "ok"
     assert check(*words, "-DBUG", status=1)[0]["kind"] == "data_race"
-
-
-@pytest.mark.full
-def test_libstdcxxs_latch_may_miss_a_waiter():
-    """Version 12's releases, and then loads the count of waiters, which RC11 lets be stale."""
-    version = succeed("g++", "-E", "-P", "-x", "c++", "-",
-                      input="#include <version>\n_GLIBCXX_RELEASE").split()[-1]
-    if version != "12":
-        pytest.skip("the verdict on the latch is known only for libstdc++ 12")
-    [result] = check(PROGRAMS / "libraries.cpp", "-DCASE=std_latch", status=1)
-    assert (result["verdict"], result["kind"]) == ("violation", "lost_wakeup")
-    assert "seq_cst" in [step["order"] for step in result["trace"] if step.get("stale")]
 
 
 @pytest.mark.full
@@ -178,18 +167,18 @@ def test_a_librarys_lock_is_ok(header, name):
     assert check(f"/usr/include/{header}", "--class", name, "--threads", "2")[0]["verdict"] == "ok"
 
 
-TOO_MUCH_MEMORY = "thread 1 has allocated more than 8 MB or 20000 blocks"
+TOO_MUCH_MEMORY = "thread 1 has allocated more than 64 MB or 20000 blocks"
 
 
 @pytest.mark.parametrize("body, status, verdict, kind, reason", [
-    ("return getpid() < 0;", 3, "incomplete", "", "test.c:6: the call of getpid() is not modelled"),
-    ("for (volatile unsigned i = 0;; i++);", 3, "incomplete", "",
+    ("return fork() < 0;", 3, "incomplete", "", "test.c:6: the call of fork() is not modelled"),
+    ("for (unsigned long i = 1; i; i += 2);", 3, "incomplete", "",
      "thread 1 loops for over a second, and uses no atomic"),
     ("for (;;) *(char *)malloc(64) = 1;", 3, "incomplete", "", TOO_MUCH_MEMORY),
     ("return !malloc(1UL << 40);", 3, "incomplete", "", TOO_MUCH_MEMORY),
     ("for (pthread_t it;;) pthread_create(&it, 0, idle, 0);", 3, "incomplete", "",
      "it starts more than 7 threads"),
-    ("for (static_count = 0;; static_count++);", 1, "violation", "stuck",
+    ("for (static_count = 0;; static_count ^= 1);", 1, "violation", "stuck",
      "thread 1 waits for ever, as far as the limit of 16777216 further steps shows"),
 ], ids=["call", "loop", "many blocks", "large block", "threads", "busy"])
 def test_what_cannot_be_explored_is_named(tmp_path, body, status, verdict, kind, reason):

@@ -9,6 +9,9 @@ namespace locklab::model {
 
 inline constexpr u32 most_threads = 8;
 
+// What a program is told, wherever it asks.
+inline constexpr u32 cpus_of_a_program = 2;
+
 // What "ok" leaves out.
 inline constexpr u32 most_tries_with_effects = 2; // in spin_until()
 inline constexpr u32 most_equal_effects = 8;      // in any other loop
@@ -20,11 +23,31 @@ inline constexpr u32 most_threads_woken_spuriously = 3; // in a client
 inline constexpr u32 longest_run_ahead = 1U << 21;
 inline constexpr u32 shortest_run_ahead = 1U << 10;
 
-// If nobody finishes an action in so many steps, nobody ever will.
+// If nobody gets anywhere in so many steps, it is a hang or else a limit: see runtime/idling.hpp.
 inline constexpr u32 most_idle_steps = 1U << 24;
 
 // Beyond this, a check is incomplete.
 inline constexpr u32 most_events_of_a_thread = 2000;
 inline constexpr u32 most_kernel_events = 1024; // in all, under --linux
+
+// What a check may have left out. It says so only of those that it met. Each of the first five is a
+// gap.
+enum class bound : u8 {
+    counting_loop,
+    changing_loop,
+    time_outs,
+    ordered_clocks,
+    blocked_at_exit,
+    spurious_events,
+    clock,
+    mixed_sizes,
+    symmetry,
+    confirmation,
+};
+
+constexpr bool is_gap(bound it)
+{
+    return it <= bound::blocked_at_exit;
+}
 
 } // namespace locklab::model

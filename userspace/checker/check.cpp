@@ -2,6 +2,7 @@
 #include "checker/check.hpp"
 
 #include <algorithm>
+#include <new>
 
 #include "checker/models/memory_model.hpp"
 #include "checker/search.hpp"
@@ -21,10 +22,13 @@ namespace {
 class checker {
 public:
     checker(const checkable &subject, const check_plan &plan, const std::function<void()> &alive)
-        : subject_{*subject.clients, model_called(subject.loaded.is_linux ? "lkmm" : "rc11"),
-                   reached_, subject.loaded},
+        : races_(plan.races), subject_{*subject.clients,
+                                       model_called(subject.loaded.is_linux ? "lkmm" : "rc11"),
+                                       reached_, subject.loaded},
           terms_{subject_, plan, alive}
     {
+        subject_.races = &races_;
+        subject_.finds_leaks = plan.finds_leaks;
         for (const auto make : {LOCKLAB_EACH_SEARCH(LOCKLAB_LIST_SEARCH)})
             searches_.push_back(make(terms_));
     }
@@ -32,6 +36,7 @@ public:
     check_result pass(const order_editor *editor)
     {
         subject_.editor = editor;
+        terms_.began = std::chrono::steady_clock::now();
         check_result result;
         for (const std::unique_ptr<search> &each : searches_) {
             if (result.clients.empty() || result.decisive().leaves_room())
@@ -59,9 +64,11 @@ public:
     }
 
     const reach &reached() const { return reached_; }
+    const meant_races &races() const { return races_; }
 
 private:
     reach reached_;
+    meant_races races_;
     subject_under_check subject_;
     search_terms terms_;
     std::vector<std::unique_ptr<search>> searches_;
@@ -79,11 +86,14 @@ checked_here check_here(const model::checkable &subject, const check_plan &plan,
     using namespace std::chrono_literals;
     using steady = std::chrono::steady_clock;
     const auto began = steady::now();
+    // An exception would pass through the subject's frames, and might be caught there.
+    std::set_new_handler(std::abort);
     checker it(subject, plan, alive);
     checked_here done{it.pass(nullptr)};
     check_result &result = done.result;
     result.subject = subject.name;
     result.is_linux = subject.loaded.is_linux;
+    result.races = it.races().all();
 
     // Only a user's source needs its lines looked up.
     std::vector<operation> operations;

@@ -7,6 +7,7 @@
 #include <chrono>
 #include <functional>
 
+#include "checker/race_policy.hpp"
 #include "checker/result.hpp"
 #include "platforms/model/model.hpp"
 #include "process/debug_info.hpp"
@@ -20,6 +21,8 @@ struct check_plan {
     std::chrono::nanoseconds budget = std::chrono::minutes(1); // for each pass over the clients
     std::uint64_t seed = 0;
     unsigned jobs = 1;
+    bool finds_leaks = false;
+    race_policy races;
 };
 
 struct checked_here {

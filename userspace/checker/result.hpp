@@ -3,11 +3,15 @@
 // What a check found. fields() lets a result cross from one process to another.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <optional>
+#include <set>
 #include <string>
 #include <tuple>
 #include <vector>
+
+#include "checker/bounds.hpp"
 
 namespace locklab {
 
@@ -39,6 +43,16 @@ struct trace_line {
     }
 };
 
+// It has no file if it is not a matter of one line.
+struct met_bound {
+    model::bound which{};
+    std::string file;
+    unsigned line = 0;
+
+    auto fields() { return std::tie(which, file, line); }
+    auto operator<=>(const met_bound &) const = default; // NOLINT(modernize-use-nullptr)
+};
+
 // Of one client.
 struct exploration {
     std::string client;
@@ -53,6 +67,12 @@ struct exploration {
     bool symmetric = false;    // executions that differ only in which thread is which count once
     std::uint64_t retried = 0; // executions in which a loop that counts could succeed later
     std::uint64_t duration_ns = 0;
+    std::vector<met_bound> bounds;
+
+    bool has_met(model::bound which) const
+    {
+        return std::ranges::count(bounds, which, &met_bound::which) != 0;
+    }
 
     // Whether it is worth looking further.
     bool leaves_room() const
@@ -64,7 +84,7 @@ struct exploration {
     auto fields()
     {
         return std::tie(client, threads, outcome, executions, cut_short, kind, story, trace,
-                        shortfall, symmetric, retried, duration_ns);
+                        shortfall, symmetric, retried, duration_ns, bounds);
     }
 };
 
@@ -90,6 +110,15 @@ struct source_item {
     auto operator<=>(const source_item &) const = default; // NOLINT(modernize-use-nullptr)
 };
 
+// Two accesses that race, and that were taken for relaxed atomic ones.
+struct meant_race {
+    source_item one;
+    source_item other;
+
+    auto fields() { return std::tie(one, other); }
+    auto operator<=>(const meant_race &) const = default; // NOLINT(modernize-use-nullptr)
+};
+
 // One memory order of the source, and what came of a weaker one.
 struct weakening {
     std::string file;
@@ -112,6 +141,7 @@ struct check_result {
     std::vector<source_item> uncalled;
     std::string unseen; // what a sanitizer's hooks miss, and why it was compiled with them
     std::vector<std::string> assumptions; // that its source calls for
+    std::vector<meant_race> races;
     bool is_linux = false;
     std::vector<weakening> weakenings;
     std::uint64_t duration_ns = 0;
@@ -119,7 +149,7 @@ struct check_result {
     auto fields()
     {
         return std::tie(subject, file, clients, skipped, random, unreached, uncalled, unseen,
-                        assumptions, is_linux, weakenings, duration_ns);
+                        assumptions, races, is_linux, weakenings, duration_ns);
     }
 
     // It is enough for either part to find a fault, or something that the model lacks.
@@ -142,9 +172,19 @@ struct check_result {
             count += each.cut_short != 0 ? 1 : 0;
         return count;
     }
+    // By any client, each once.
+    std::vector<met_bound> bounds() const
+    {
+        std::set<met_bound> all;
+        for (const exploration &each : clients)
+            all.insert(each.bounds.begin(), each.bounds.end());
+        return {all.begin(), all.end()};
+    }
+
     bool has_gaps() const
     {
-        return !unreached.empty() || !uncalled.empty() || !unseen.empty() ||
+        return std::ranges::any_of(bounds(), model::is_gap, &met_bound::which) ||
+               !unreached.empty() || !uncalled.empty() || !unseen.empty() ||
                clients_cut_short() != 0;
     }
 

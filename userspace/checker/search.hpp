@@ -22,17 +22,24 @@ struct search_terms {
         return static_cast<u64>(static_cast<double>(per_minute) * (plan.budget / 1.0min));
     }
 
-    // The budget begins now.
-    effort until_deadline() const
+    std::chrono::steady_clock::time_point began; // this pass
+
+    // A search that others follow leaves them some of the budget.
+    effort until_deadline(bool is_last) const
     {
+        using namespace std::chrono_literals;
         using steady = std::chrono::steady_clock;
-        return {[this, deadline = steady::now() + plan.budget, told = steady::now()]() mutable {
-                    const auto now = steady::now();
-                    if (now - told > std::chrono::milliseconds(100) && (told = now, true))
-                        alive();
-                    return now < deadline;
-                },
-                plan.jobs};
+        const auto left = is_last ? 0ns : std::min<std::chrono::nanoseconds>(plan.budget / 4, 5s);
+        subject.deadline = began + plan.budget - left;
+        return {.keep_going =
+                    [this, told = steady::now()]() mutable {
+                        const auto now = steady::now();
+                        if (now - told > 100ms && (told = now, true))
+                            alive();
+                        return now < subject.deadline;
+                    },
+                .jobs = plan.jobs,
+                .deadline = subject.deadline};
     }
 };
 

@@ -116,9 +116,16 @@ private:
 
     // Without -Bsymbolic, a template of the standard library's would be bound to this program's
     // copy.
-    std::string library_with_stubs(const file_list &units, product wanted) const
+    std::string library_with_stubs(file_list units, product wanted) const
     {
-        const cached_file object = one_object(units, wanted);
+        cached_file object = one_object(units, wanted);
+        if (wanted == product::model && calls_for_streams(object.path)) {
+            // With none of the user's flags, so that it is compiled once for all.
+            const std::string path = source_root() / "userspace/plugins/library/streams.cpp";
+            const user_source streams{path, {{path, source_file::language::cxx}}};
+            units.push_back(translate(streams, streams.files[0], wanted, tools_).output);
+            object = one_object(units, wanted);
+        }
         const std::string stubs = stubs_for(object.path, wanted, !tools_.instrumenter.empty());
         return shared_library({object}, stubs + exports_table(), {"-Wl,-Bsymbolic"}).path;
     }

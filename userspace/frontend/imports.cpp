@@ -7,6 +7,7 @@
 
 #include <algorithm>
 
+#include "checker/runtime/real_functions.hpp"
 #include "process/debug_info.hpp"
 #include "process/installation.hpp"
 #include "process/object_file.hpp"
@@ -36,51 +37,22 @@ bool is_data(const std::string &name)
            symbol != nullptr && ELF64_ST_TYPE(symbol->st_info) == STT_OBJECT;
 }
 
-// Of libm, which has each for a float and a long double too.
-bool is_mathematics(const std::string &name)
-{
-    static const std::vector<std::string> all =
-        split("sqrt cbrt pow exp exp2 log log2 log10 fabs floor ceil round lround trunc "
-              "rint nearbyint fmod fmin fmax hypot ldexp sin cos tan asin acos atan atan2",
-              ' ');
-    const bool has_suffix = name.ends_with('f') || name.ends_with('l');
-    return std::ranges::count(all, name) != 0 ||
-           (has_suffix && std::ranges::count(all, name.substr(0, name.size() - 1)) != 0);
-}
-
 bool stays(const std::string &name)
 {
-    static const std::vector<std::string> pure =
-        split("_GLOBAL_OFFSET_TABLE_ __dso_handle __dynamic_cast __cpu_indicator_init abs labs "
-              "llabs ffs ffsl "
-              "getenv strerror __popcountdi2 __udivti3 __umodti3 __divti3 __modti3 __floatuntidf "
-              "__floattidf __muldc3 __divdc3",
-              ' ');
-    return std::ranges::count(pure, name) != 0 || is_mathematics(name) || is_data(name) ||
+    return name == "_GLOBAL_OFFSET_TABLE_" || name == "__dso_handle" || model::is_pure(name) ||
+           is_data(name) ||
            (begins_with_one_of(name, {"locklab_", "_ZN7locklab", "_ZNK7locklab", "__tsan_"}) &&
             is_exported(name));
-}
-
-// Empty if there is none.
-std::string model_of(const std::string &name)
-{
-    if (name.starts_with("_ZSt16__ostream_insertIc"))
-        return "locklab_model_ostream_insert";
-    if (begins_with_one_of(name, {"_ZNSo", "_ZStlsI", "_ZSt4endl", "_ZSt5flush",
-                                  "_ZNKSt5ctypeIcE13_M_widen_init"}))
-        return "locklab_model_ostream";
-    return is_exported("locklab_model_" + name) ? "locklab_model_" + name : "";
 }
 
 // What a simulated thread may call as it is, since it neither waits nor touches what is shared.
 bool is_harmless(const std::string &name)
 {
     return stays(name) ||
-           begins_with_one_of(name,
-                              {"abort", "ato", "__assert", "__errno_location", "str", "printf",
-                               "fprintf", "snprintf", "puts", "fputs", "fwrite", "fflush", "perror",
-                               "exit", "_ZSt9terminate", "_ZNSt8ios_base4Init", "_ZSt11_Hash_bytes",
-                               "__gxx_personality", "_Unwind_Resume"});
+           begins_with_one_of(name, {"abort", "ato", "__assert", "__errno_location", "str",
+                                     "printf", "fprintf", "snprintf", "puts", "fputs", "fwrite",
+                                     "fflush", "perror", "exit", "_ZSt9terminate",
+                                     "_ZNSt8ios_base4Init", "_ZSt11_Hash_bytes"});
 }
 
 #ifdef __x86_64__
@@ -131,7 +103,7 @@ std::string replacement_for(const std::string &name, product wanted)
     const std::string bare = without_hook_prefix(name);
     if (wanted == product::sim)
         return is_exported("locklab_sim_" + bare) ? "locklab_sim_" + bare : "";
-    return bare != name && is_exported(name) ? "" : model_of(bare);
+    return bare != name && is_exported(name) ? "" : model::stand_in_for(bare);
 }
 
 bool asks_for_its_compiler(const std::string &file)
@@ -144,6 +116,19 @@ bool asks_for_its_compiler(const std::string &file)
 }
 
 } // namespace
+
+bool calls_for_streams(const std::string &object)
+{
+    return std::ranges::any_of(imports_of(object), [](const imported_symbol &it) {
+        const std::string name = demangled(it.name);
+        return !is_data(it.name) &&
+               std::ranges::any_of(std::array{"stream", "basic_ios", "stringbuf"},
+                                   [&](const char *part) {
+                                       return name.find("std::") != std::string::npos &&
+                                              name.find(part) != std::string::npos;
+                                   });
+    });
+}
 
 std::string stubs_for(const std::string &object, product wanted, bool is_instrumented)
 {
@@ -173,12 +158,17 @@ std::string exports_table()
 
 std::vector<std::string> assumptions_about(const compiled_source &it)
 {
+    constexpr const char *cpus = "A program is told that it has 2 CPUs, and a class 8.";
     constexpr std::pair<const char *, const char *> sentences[] = {
         {"__tsan_volatile_", "A volatile access is taken for a relaxed atomic one."},
         {"locklab_hook_volatile_", "A volatile access is taken for a relaxed atomic one."},
         {"locklab_relies_on_x86",
          "It has x86 assembly. So that, and each compiler barrier, orders as it does on x86."},
-        {"locklab_model_rand", "rand() gives each thread one fixed sequence."},
+        {"locklab_model_rand", "rand() gives one fixed sequence for each seed."},
+        {"locklab_model_get_nprocs", cpus},
+        {"locklab_model_sysconf", cpus},
+        {"locklab_model_sched_get", cpus},
+        {"locklab_model__ZNSt6thread20hardware", cpus},
         {"locklab_model_free", "The heap never fails, and never gives out an address twice."},
         {"locklab_model__Zd", "The heap never fails, and never gives out an address twice."},
     };

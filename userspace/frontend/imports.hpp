@@ -13,6 +13,9 @@ namespace locklab {
 // memcpy() and its kin are for copies that have had their hooks.
 std::string stubs_for(const std::string &object, product wanted, bool is_instrumented);
 
+// Whether it needs plugins/library/streams.cpp.
+bool calls_for_streams(const std::string &object);
+
 // The assembly of `locklab_library`, which every library has.
 std::string exports_table();
 

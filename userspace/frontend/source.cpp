@@ -17,7 +17,9 @@ bool has_extension(const std::filesystem::path &file, std::initializer_list<cons
     return std::ranges::count(any, file.extension()) != 0;
 }
 
-void require_text(const std::string &path)
+} // namespace
+
+std::string text_of_file(const std::string &path)
 {
     constexpr std::uintmax_t largest = 64U << 20;
     if (access(path.c_str(), R_OK) != 0)
@@ -27,7 +29,7 @@ void require_text(const std::string &path)
     if (std::filesystem::file_size(path) > largest)
         throw input_error("{} has over {} MB, which is too much for a source", path, largest >> 20);
 
-    const std::string text = contents_of(path);
+    std::string text = contents_of(path);
     const auto zeros = static_cast<std::size_t>(std::ranges::count(text, '\0'));
     const bool has_mark = text.starts_with("\xff\xfe") || text.starts_with("\xfe\xff");
     if (has_mark || (zeros != 0 && 5 * zeros >= 2 * text.size() && 2 * zeros <= text.size()))
@@ -36,9 +38,8 @@ void require_text(const std::string &path)
                           path);
     if (zeros != 0)
         throw input_error("{} is not text: it has null bytes", path);
+    return text;
 }
-
-} // namespace
 
 bool names_a_header(const std::string &operand)
 {
@@ -54,7 +55,7 @@ bool is_included_kind(const std::string &path)
 source_file examined(const std::string &path)
 {
     using enum source_file::language;
-    require_text(path);
+    text_of_file(path);
     return {std::filesystem::absolute(path), has_extension(path, {".c", ".i"}) ? c
                                              : has_extension(path, {".h"})     ? c_or_else_cxx
                                              : has_extension(path, {".s", ".S", ".sx"}) ? assembly

@@ -35,6 +35,9 @@ bool names_a_header(const std::string &operand);
 // By its extension: whether it is for others to include.
 bool is_included_kind(const std::string &path);
 
+// Throws an input error if it cannot be read, or is not text.
+std::string text_of_file(const std::string &path);
+
 // In the language that a compiler takes its extension for, or else in C++. Throws an input error if
 // it cannot be read as source.
 source_file examined(const std::string &path);

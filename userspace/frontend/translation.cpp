@@ -187,7 +187,9 @@ private:
         if (language_ == language::assembly)
             return all;
         if (wanted_ == product::model || wanted_ == product::survey)
-            all = all + words{"-D_GLIBCXX_ASSERTIONS", "-include", plugins / "entry/prelude.h"} +
+            all = all +
+                  words{"-D_GLIBCXX_ASSERTIONS", "-isystem", plugins / "library", "-include",
+                        plugins / "entry/prelude.h"} +
                   (tools_.instrumenter.empty() ? words{"-include", plugins / "entry/sanitized.h"}
                                                : words{"-DLOCKLAB_INSTRUMENTED"});
         if (form_ != source_form::on_seam)

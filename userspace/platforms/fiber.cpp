@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "platforms/fiber.hpp"
 
+#include <cxxabi.h>
 #include <sys/mman.h>
 
 #include <boost/context/detail/fcontext.hpp>
@@ -11,6 +12,28 @@ namespace locklab {
 
 // boost::context::fiber keeps its stack pointer to itself, and unwinds when it is dropped.
 namespace contexts = boost::context::detail;
+
+namespace {
+
+// __cxa_eh_globals, as the Itanium C++ ABI lays it out. The C++ library keeps one for each thread.
+struct exceptions_in_hand {
+    void *caught = nullptr;
+    unsigned uncaught = 0;
+};
+
+// Whoever is switched away from keeps its exceptions on its stack meanwhile.
+void *switch_to(void *context, void *data)
+{
+    static thread_local auto *current =
+        reinterpret_cast<exceptions_in_hand *>(abi::__cxa_get_globals());
+    exceptions_in_hand *const own = current;
+    const exceptions_in_hand kept = exchange(*own, exceptions_in_hand{});
+    void *from = contexts::jump_fcontext(context, data).fctx;
+    *own = kept;
+    return from;
+}
+
+} // namespace
 
 fiber::~fiber()
 {
@@ -53,13 +76,13 @@ void fiber::start(void (*body)(void *), void *argument)
 
 void fiber::resume()
 {
-    context_ = contexts::jump_fcontext(context_, this).fctx;
+    context_ = switch_to(context_, this);
 }
 
 void fiber::suspend()
 {
     innermost_ = __builtin_frame_address(0);
-    caller_ = contexts::jump_fcontext(caller_, nullptr).fctx;
+    caller_ = switch_to(caller_, nullptr);
 }
 
 void fiber::restore(std::span<const char> earlier, const void *its_frame)

@@ -28,6 +28,22 @@ struct atomic_result {
 
 using u128 = unsigned __int128;
 
+// What a variable or a block of the heap holds in each byte that nothing has written.
+inline constexpr u8 unwritten_byte = 0xaa;
+
+constexpr u64 unwritten_value(usize bytes)
+{
+    return ~u64{0} / 0xff * unwritten_byte >> 8 * (sizeof(u64) - bytes);
+}
+
+// What an iteration of a loop has done to the variables that it keeps in registers. Those that only
+// decide how long it pauses do not count.
+enum class loop_state : u8 {
+    is_new,  // or the loop has just begun
+    tallies, // only the code after the loop looks at what has changed
+    is_same,
+};
+
 struct wide_values {
     u128 operand; // becomes what was found
     u128 expected;
@@ -58,8 +74,31 @@ void locklab_hook_streaming(bool is_pending);
 locklab::u64 locklab_hook_time_stamp();
 locklab::u64 locklab_hook_cpu_number();
 
+// At the head of a loop that may be a wait. Each has a number of its own.
+void locklab_hook_iteration(locklab::u32 number, locklab::hooks::loop_state state,
+                            bool writes_its_frame);
+
+// For a function with variables that others may use: as each begins, and before it returns.
+void locklab_hook_variable(const void *first, locklab::usize bytes);
+void locklab_hook_return();
+
+// Before an access to a variable, at an offset that is not known to be within it.
+void locklab_hook_within(const void *variable, locklab::usize size, const void *first,
+                         locklab::usize bytes);
+
+// Before a call of strcpy() or its kin, whose first write must be within that variable.
+void locklab_hook_destination(const void *variable, locklab::usize size);
+
+// Values that nothing wrote: after a load, a store and a copy; and before a use.
+bool locklab_hook_is_unwritten(const void *address, locklab::usize bytes, locklab::u64 found);
+void locklab_hook_set_unwritten(const void *first, locklab::usize bytes);
+void locklab_hook_copy_unwritten(const void *to, const void *from, locklab::usize bytes);
+void locklab_hook_use(bool is_unwritten);
+
 void locklab_hook_remark(const char *text); // for a trace
-void locklab_hook_indirect_call(const void *function);
+
+// Gives the function to call in its place.
+const void *locklab_hook_indirect_call(const void *function);
 [[noreturn]] void locklab_hook_invalid_order();
 [[noreturn]] void locklab_hook_loops_for_ever();
 [[noreturn]] void locklab_hook_unmodelled(const char *what);

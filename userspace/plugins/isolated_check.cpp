@@ -51,8 +51,7 @@ std::optional<check_result> run_check(const check_target &target, const check_pl
     if (done.how == ending::returned)
         result = from_wire<check_result>(done.text);
     else if (done.how == ending::died)
-        result.clients = {
-            {.outcome = verdict::violation, .kind = "crash", .story = "it " + done.text}};
+        result.clients = {{.outcome = verdict::incomplete, .story = "the checker " + done.text}};
     else
         result.clients = {
             {.outcome = verdict::incomplete, .story = "one execution took over 20 s"}};

@@ -87,6 +87,9 @@ model::loaded_code code_of(const user_lock &lock)
         if (each.p_type == PT_LOAD && (each.p_flags & PF_X) != 0)
             code.text = {reinterpret_cast<void *>(map->l_addr + each.p_vaddr),
                          static_cast<u32>(each.p_memsz)};
+        if (each.p_type == PT_LOAD && (each.p_flags & PF_W) != 0)
+            code.data = {reinterpret_cast<void *>(map->l_addr + each.p_vaddr / 8 * 8),
+                         static_cast<u32>(min<u64>(each.p_memsz + each.p_vaddr % 8, ~u32{0}))};
         if (each.p_type != PT_TLS)
             continue;
         code.storage = {reinterpret_cast<void *>(map->l_addr + each.p_vaddr),

@@ -104,6 +104,20 @@ std::vector<source_line> debug_info::lines_at(std::uint64_t address) const
     return {lines.rbegin(), lines.rend()};
 }
 
+// With its scope, as a sanitizer prints it, but without its parameters if it has no mangled name.
+std::vector<std::string> debug_info::functions_at(std::uint64_t address) const
+{
+    std::vector<std::string> names;
+    for (dwarf::entry scope : dwarf::scopes_at(dwarf_, address)) {
+        Dwarf_Attribute found;
+        const char *mangled =
+            dwarf_formstring(dwarf_attr_integrate(&scope, DW_AT_linkage_name, &found));
+        if (dwarf::tag_of(scope) != DW_TAG_lexical_block)
+            names.push_back(mangled != nullptr ? demangled(mangled) : dwarf::name_of(scope));
+    }
+    return {names.rbegin(), names.rend()};
+}
+
 loaded_file file_around(const void *address)
 {
     static std::map<const void *, debug_info> opened;
@@ -127,6 +141,13 @@ std::vector<source_line> lines_of_call(const void *code)
     if (const loaded_file file = is_new ? file_around(code) : loaded_file{}; file.info != nullptr)
         found->second = file.info->lines_at(file.offset_of(code) - 1);
     return found->second;
+}
+
+std::vector<std::string> functions_of_call(const void *code)
+{
+    const loaded_file file = file_around(code);
+    return file.info != nullptr ? file.info->functions_at(file.offset_of(code) - 1)
+                                : std::vector<std::string>();
 }
 
 bool is_lent_source(const std::string &file)

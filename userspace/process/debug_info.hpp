@@ -49,6 +49,9 @@ public:
     // The line of the code at an address, and then of each call through which that was inlined.
     std::vector<source_line> lines_at(std::uint64_t address) const;
 
+    // The function that each of those lines is in.
+    std::vector<std::string> functions_at(std::uint64_t address) const;
+
     // By address, and after them those that are not defined here.
     std::vector<symbol> symbols() const;
 
@@ -78,6 +81,7 @@ bool is_in_this_program(const void *code); // or null
 
 // Of the call that returns to `code`.
 std::vector<source_line> lines_of_call(const void *code);
+std::vector<std::string> functions_of_call(const void *code);
 
 std::string demangled(const std::string &name);
 

@@ -15,7 +15,7 @@ namespace locklab::model {
 enum class hold : u8 {
     for_event,    // it has one for the graph
     spinloop,     // it has run ahead for as long as it is followed: see spinloops.hpp
-    loop_bound,   // it has tried too often, changing memory each time
+    loop_bound,   // it has tried too often, changing memory or timing out each time
     confirmation, // it would retry a compare-exchange: see reductions/confirmation.hpp
 };
 
@@ -67,12 +67,14 @@ struct explored_state {
         u32 limit = 0;
         u64 path = 0;
         u64 history = 0;
+        bool has_met_bound = false;
     } ahead;
 };
 
 struct explored_task : explored_state {
     task *it = nullptr;
     std::vector<event_id> events;
+    std::vector<nanoseconds> clocks; // at each of those
 
     bool is_held(hold why) const { return it->state == status::held && held == why; }
     bool has_event() const { return is_held(hold::for_event) || it->can_pass(); }

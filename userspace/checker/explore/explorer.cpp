@@ -167,7 +167,7 @@ public:
         constexpr usize enough_subtrees = 2048;
         ending how = ending::done;
         run_safely(run_, [&] {
-            done.result.symmetric = scheduler_.begin();
+            done.result.symmetric = scheduler_.begin(met);
             explorer &first = explorer_.emplace(scheduler_, done.total);
             subtrees_.emplace_back(run_.subject.rules.is.sequences);
             while (!run_.failed() && !subtrees_.empty() && subtrees_.size() < enough_subtrees &&
@@ -186,14 +186,20 @@ public:
         const u64 left = limits.quota - min(limits.quota, done.total.work);
         const shared_out rest =
             share_out(subtrees_.size(), std::bind_front(&attempt::explore_subtree, this),
-                      {limits.keep_going, limits.jobs, left});
+                      {limits.keep_going, limits.jobs, left, limits.deadline});
         done.total.add(rest.total);
-        if (rest.how == ending::trouble) {
-            run_safely(run_, [&] { scheduler_.begin(); });
-            explore_subtree(rest.number, done.total, limits.whatever_the_time());
+        if (rest.here) {
+            done.total.add(*rest.here);
+        } else if (rest.how == ending::trouble) {
+            run_safely(run_, [&] { scheduler_.begin(met); });
+            explore_subtree(rest.number, done.total, limits.keep_going);
+            if (!run_.failed() && !limits.keep_going())
+                return ending::stopped;
         }
         return rest.how;
     }
+
+    bounds_met met;
 
 private:
     graph take_first()
@@ -207,7 +213,7 @@ private:
     {
         run_safely(run_,
                    [&] { explorer_.emplace(scheduler_, own).explore(subtrees_[number], go_on); });
-        return run_.failed().has_value();
+        return has_failed_by(run_, failure::cause::budget) ? go_on() : run_.failed().has_value();
     }
 
     graph_scheduler &scheduler_;
@@ -243,6 +249,8 @@ explored explore(subject_under_check &subject, const script &plan, const effort 
         result.duration_ns = static_cast<u64>(
             std::chrono::nanoseconds(std::chrono::steady_clock::now() - began).count());
         result.cut_short = done.total.cut_short;
+        if (result.outcome == verdict::ok)
+            result.bounds = one.met.all();
         if (result.outcome == verdict::ok && result.executions == 0) {
             result.outcome = verdict::incomplete;
             result.shortfall = shortfall::size;

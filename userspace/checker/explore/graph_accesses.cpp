@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 //
 // Accesses to memory, under the exhaustive scheduler.
+#include <fmt/core.h>
+
 #include "checker/explore/graph_scheduler.hpp"
 #include "checker/report/blame.hpp"
 #include "checker/runtime/operations.hpp"
@@ -12,8 +14,10 @@ std::optional<u64> graph_scheduler::before_operation(task &self, const operation
     explored_task &me = explored(self);
     if (const std::optional<u64> found = loops_.run_ahead(me, op, from); found || !is_in_charge())
         return found;
-    if (confirmations_ != nullptr && confirmations_->skips(me, op, from))
+    if (confirmations_ != nullptr && confirmations_->skips(me, op, from)) {
+        meet(bound::confirmation);
         following.stop(me, hold::confirmation);
+    }
     following.write_deferred(me);
     return std::nullopt;
 }
@@ -104,6 +108,7 @@ void graph_scheduler::after_operation(task &self, const operation &op, origin fr
 {
     if (repeated.is_effect && repeated.times > most_equal_effects && style_.cuts_loops) {
         self.waiting.spins_at(op.site);
+        following.met->note(bound::changing_loop, op.site);
         following.stop(explored(self), hold::loop_bound);
     } else if (confirmations_ != nullptr) {
         confirmations_->notice(explored(self), following.events(), op, from, done);
@@ -119,23 +124,31 @@ void graph_scheduler::record(task &self, step &done, shadow::word *in)
         done.position = self.position + (me.deferred.read != no_event ? 1 : 0);
 
     access_order *order = following.order.get();
-    const shadow::finding found = run_.memory.words.access(
+    const address_space::finding found = run_.memory.access(
         done, in,
         {self.hb, order != nullptr ? &order->before(following.prefix_of(me), done) : nullptr});
 
     // A loop must not fill the log.
     const bool is_dull = !done.is_atomic() && (done.target.shape == form::opaque ||
                                                me.ahead.length != 0 || steps.size() > 1U << 16);
-    if (found.news || !is_dull || found.earlier != shadow::nothing)
+    if (found.is_news || !is_dull || found.what != hazard::none)
         steps.push_back(done);
+    if (constexpr usize most = usize{1} << 21;
+        done.accesses() && max(steps.size(), run_.memory.words.size() / 2) > most)
+        meet_limit(run_, fmt::format("its accesses to memory took more than {} records", most));
 
     // If one critical section is not even a cause of the other, the two can overlap in time.
-    if (found.earlier != shadow::nothing) {
-        const step &first = steps[found.earlier];
-        blame_race(run_, first, done,
-                   me.events.empty() || !following.events()[me.events.back()].porf.has(
-                                            first.thread, first.position));
-    }
+    if (found.what != hazard::none) [[unlikely]]
+        blame_access(run_, found.what, done, [&](u32 number) {
+            // A sweep through an array has only its first step.
+            if (found.what == hazard::race && steps[number].what <= verb::write &&
+                !overlap(steps[number].target, done.target))
+                steps[number].target.address = done.target.address;
+            const step first = number != no_step ? steps[number] : step{.number = no_step};
+            return earlier_step{first,
+                                me.events.empty() || !following.events()[me.events.back()].porf.has(
+                                                         first.thread, first.position)};
+        });
     if (done.what == verb::read)
         after_plain_read(me, done.target);
 }

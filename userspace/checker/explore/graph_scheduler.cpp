@@ -14,21 +14,33 @@ graph_scheduler::graph_scheduler(execution &run, exploring_style style)
       confirmations_(style.reduces ? std::make_unique<confirmation_loops>() : nullptr)
 {}
 
-bool graph_scheduler::begin()
+bool graph_scheduler::begin(bounds_met &met)
 {
     following.clear();
+    following.met = &met;
     loops_.clear();
     first_note_on_a_hang_ = no_step;
     run_.set_up();
     if (run_.failed())
         return false;
     const bool symmetric = style_.reduces && symmetry_.find(run_);
+    if (symmetric)
+        meet(bound::symmetry);
     run_.start_tasks(*this);
     for (task &each : run_.tasks) {
         if (!run_.failed())
             run_.resume(each);
     }
     return symmetric;
+}
+
+// One that waits to join is blocked only if another is. Any that is held has met a bound already.
+void graph_scheduler::note_abandoned_tasks()
+{
+    for (const task &each : run_.tasks) {
+        if (each.state == status::awaiting && !each.can_run())
+            following.met->note(bound::blocked_at_exit, each.waiting.site);
+    }
 }
 
 // A task that still has an event is held back for symmetry.
@@ -42,12 +54,16 @@ void graph_scheduler::conclude(tally &counts)
     if (is_blocked || following.any_held(hold::for_event))
         return;
     if (has_ended) {
+        note_abandoned_tasks();
         following.past.save(following.tasks[0], after_every_event);
         run_.audit();
     } else if (const liveness found = fair_.take_over(); found != liveness::goes_on) {
         run_.hand_over(*this);
         first_note_on_a_hang_ = static_cast<u32>(following.steps.size());
-        blame_hang(run_, found == liveness::hangs);
+        if (found == liveness::unknown)
+            blame_step_limit(run_);
+        else
+            blame_hang(run_, found == liveness::hangs);
     }
 }
 
@@ -70,18 +86,32 @@ std::vector<step> graph_scheduler::steps_to_show() const
                     run_.failed().value_or(failure{}).steps, first_note_on_a_hang_);
 }
 
-bool graph_scheduler::is_within_bounds(const task &self, choice what) const
+bool graph_scheduler::may_time_out(const task &self) const
+{
+    return self.clock.time_outs < most_time_outs || !style_.cuts_loops;
+}
+
+bool graph_scheduler::is_within_bounds(const task &self, choice what)
 {
     const subject_under_check &subject = run_.subject;
     switch (what) {
     case choice::interrupt:
         return explored(self).ahead.length == 0;
     case choice::spurious_wake_up:
-        return (subject.family.is_program ? subject.known.children.size() : run_.tasks.size()) <=
-               most_threads_woken_spuriously;
+        if ((subject.family.is_program ? subject.known.children.size() : run_.tasks.size()) <=
+            most_threads_woken_spuriously)
+            return true;
+        meet(bound::spurious_events);
+        return false;
     case choice::time_out:
     case choice::late_wake_up:
-        return self.clock.time_outs < most_time_outs;
+        if (!may_time_out(self))
+            following.met->note(bound::time_outs, here(run_));
+        return may_time_out(self);
+    case choice::other_answer:
+        if (explored(self).ahead.length != 0)
+            following.met->note(bound::counting_loop, here(run_));
+        return explored(self).ahead.length == 0;
     case choice::spurious_failure:
         break;
     }
@@ -108,12 +138,15 @@ void graph_scheduler::after_try(task &self, const failed_try &it, await_loop &lo
     loops_.after_try(explored(self), it, loop);
 }
 
-// The execution in which it times out is explored too.
+// The execution in which it times out is explored too, unless that is past the bound.
 bool graph_scheduler::wait_for_a_while(task &self, bool (*ready)(task &))
 {
-    if (!ready(self))
+    if (ready(self))
+        return true;
+    if (may_time_out(self))
         run_.stop(status::blocked);
-    return true;
+    following.stop(explored(self), hold::loop_bound);
+    return false;
 }
 
 void graph_scheduler::synchronise(task &self, const undoable<sync_point> *awaited)
@@ -124,7 +157,7 @@ void graph_scheduler::synchronise(task &self, const undoable<sync_point> *awaite
     following.take_part(explored(self), next);
     self.awaited = nullptr;
     if (awaited != nullptr)
-        explored(self).learn(max(self.clock.time, (*awaited)->clock).count);
+        explored(self).learn(max(self.clock.time, (*awaited)->clock.time).count);
 }
 
 void graph_scheduler::after_action(task &self)

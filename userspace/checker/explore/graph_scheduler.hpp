@@ -13,13 +13,14 @@ namespace locklab::model {
 
 struct exploring_style {
     // Of a loop that keeps finding the same, before it runs ahead: see spinloops.hpp.
+    static constexpr u32 every_try = ~u32{0};
     u32 real_tries = 1;
 
     // Whether executions that are alike count as one: see reductions/. Also, where the memory model
     // allows, an update that changes nothing is a load, so that several commute.
     bool reduces = false;
 
-    // Whether a loop that keeps making the same change is taken for a wait, and cut short.
+    // Whether a loop that keeps making the same change, or timing out, is cut short.
     bool cuts_loops = true;
 };
 
@@ -30,7 +31,7 @@ public:
     replay following;
 
     // From the set-up to where each task asks for its first event. True if some are symmetric.
-    bool begin();
+    bool begin(bounds_met &met);
 
     // When no task has an event: counts the execution, and audits it or looks for a hang.
     void conclude(tally &counts);
@@ -53,12 +54,15 @@ public:
     bool wait_for_a_while(task &self, bool (*ready)(task &)) override;
     void synchronise(task &self, const undoable<sync_point> *awaited) override;
     void after_action(task &self) override;
+    void meet(bound which) override { following.met->note(which); }
     void after_cpu_lookup(task &self, const cpu &other) override;
 
 private:
     explored_task &explored(const task &it) const { return following.tasks[it.id]; }
     bool is_in_charge() const { return &run_.in_charge() == this; }
-    bool is_within_bounds(const task &self, choice what) const;
+    bool is_within_bounds(const task &self, choice what);
+    bool may_time_out(const task &self) const;
+    void note_abandoned_tasks();
     void write(explored_task &self, request &next, step &done);
     void after_plain_read(explored_task &self, cell bytes);
 

@@ -6,8 +6,10 @@ namespace locklab::model {
 liveness fair_scheduler::take_over()
 {
     is_noisy_ = replay_.any_held(hold::loop_bound);
+    time_ = {};
     for (explored_task &each : replay_.tasks) {
         task &it = *each.it;
+        time_ = max(time_, it.clock.latest());
         before_[it.id] = {it.done, each.is_held(hold::spinloop)};
         if (it.state != status::finished && it.state != status::suspended) {
             replay_.past.save(each, after_every_event);
@@ -15,17 +17,22 @@ liveness fair_scheduler::take_over()
         }
     }
     run_.hand_over(*this);
-    if (some_task_goes_on())
+    idle_watch watch(run_);
+    if (some_task_goes_on(watch))
         return liveness::goes_on;
-    const bool is_certain = std::ranges::none_of(run_.tasks, &task::can_run);
+    const liveness found = std::ranges::none_of(run_.tasks, &task::can_run) ? liveness::hangs
+                           : watch.shows_a_hang() ? liveness::seems_to_hang
+                                                  : liveness::unknown;
     replay_.past.rewind(after_every_event);
-    return is_certain ? liveness::hangs : liveness::seems_to_hang;
+    return found;
 }
 
-bool fair_scheduler::some_task_goes_on()
+bool fair_scheduler::some_task_goes_on(idle_watch &watch)
 {
     for (u32 taken = 0, earlier = 1;
          taken < most_idle_steps && exchange(earlier, taken) != taken;) {
+        watch.look(taken);
+
         // Tasks that back off from each other could do so in step for ever.
         const u64 sitting_out = mix(taken) & mix(taken + 1);
         for (task &each : run_.tasks) {
@@ -42,7 +49,9 @@ bool fair_scheduler::some_task_goes_on()
 // Amid noise, only the end of an action counts.
 bool fair_scheduler::gets_on_in_a_turn(task &next, u32 taken)
 {
+    next.clock.hear_of(time_);
     run_.resume(next);
+    time_ = next.clock.latest();
     ++replay_.spent.work;
     if (std::optional<failure> found = run_.failed()) {
         if (found->why == failure::cause::fault)

@@ -10,6 +10,7 @@
 #include <climits>
 
 #include "checker/explore/replay.hpp"
+#include "checker/runtime/idling.hpp"
 #include "checker/runtime/scheduler.hpp"
 
 namespace locklab::model {
@@ -17,7 +18,7 @@ namespace locklab::model {
 // A checkpoint that any other graph undoes.
 inline constexpr event_id after_every_event = INT_MAX;
 
-enum class liveness : u8 { goes_on, hangs, seems_to_hang };
+enum class liveness : u8 { goes_on, hangs, seems_to_hang, unknown };
 
 class fair_scheduler final : public scheduler {
 public:
@@ -38,10 +39,11 @@ private:
         bool had_run_ahead;
     };
 
-    bool some_task_goes_on();
+    bool some_task_goes_on(idle_watch &watch);
     bool gets_on_in_a_turn(task &next, u32 taken);
 
     replay &replay_;
+    nanoseconds time_;      // the latest of their clocks, since each may read what any has written
     bool is_noisy_ = false; // a task that met the loop bound keeps changing memory
     std::array<stopped_task, most_threads> before_{};
 };

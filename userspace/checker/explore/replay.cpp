@@ -140,6 +140,20 @@ bool replay::any_held(hold why) const
     return std::ranges::any_of(tasks, [&](const explored_task &each) { return each.is_held(why); });
 }
 
+void replay::keep_time(explored_task &self, const event &latest)
+{
+    task_clock &clock = self.it->clock;
+    if (latest.reads_from != no_event) {
+        const event &source = events()[latest.reads_from];
+        clock.hear_of(tasks[source.thread].clocks[source.index]);
+        if (run.subject.known.orders_clocks)
+            self.learn(clock.latest().count);
+    }
+    if (self.clocks.size() <= latest.index)
+        self.clocks.resize(latest.index + usize{64});
+    self.clocks[latest.index] = clock.latest();
+}
+
 const event &replay::take_part(explored_task &self, request &next)
 {
     task &me = *self.it;
@@ -149,6 +163,8 @@ const event &replay::take_part(explored_task &self, request &next)
     if (constexpr usize most = usize{1} << 30; past.bytes() > most)
         meet_limit(run,
                    fmt::format("the checkpoints of its stacks took more than {} MB", most >> 20));
+    if (next.wanted.mixed)
+        met->note(bound::mixed_sizes);
     next.wanted.thread = me.id;
     self.asks = &next;
     self.held = hold::for_event;
@@ -164,6 +180,7 @@ const event &replay::take_part(explored_task &self, request &next)
     me.hb = lengthened(it.hb);
     self.pivot = next.is_pivot ? static_cast<u16>(me.position) : self.pivot;
     self.learn(it.value);
+    keep_time(self, it);
     if (order != nullptr)
         order->after_event(prefix_of(self));
     if (!it.accesses() || it.exclusive)

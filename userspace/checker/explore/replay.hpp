@@ -6,6 +6,7 @@
 
 #include "checker/explore/checkpoints.hpp"
 #include "checker/models/memory_model.hpp"
+#include "checker/runtime/bounds_met.hpp"
 #include "checker/runtime/execution.hpp"
 #include "checker/runtime/workers.hpp"
 
@@ -24,6 +25,7 @@ public:
     std::vector<step> steps;
     checkpoints past{run.memory, steps};
     tally spent;
+    bounds_met *met = nullptr; // in this attempt
 
     // Before the tasks start.
     void clear();
@@ -58,6 +60,7 @@ public:
 private:
     bool is_consumed(u32 thread, u32 count) const { return run.tasks[thread].position >= count; }
     void write_deferred_now(explored_task &self);
+    void keep_time(explored_task &self, const event &latest);
 
     const graph no_events_{release_sequences::updates_only};
     const graph *graph_ = &no_events_;

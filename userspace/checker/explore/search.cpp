@@ -55,6 +55,7 @@ public:
     void run(check_result &result) override
     {
         spare_ = terms_.for_budget(spare_work);
+        for_following_ = spare_ / (subject_.family.is_program ? 2 : 8);
         if (subject_.family.is_program)
             result.clients = {explore_program()};
         else
@@ -72,28 +73,48 @@ private:
         return done;
     }
 
-    // A loop that counts its tries has been let succeed at the first alone. In a client that is
-    // cheap enough, it may now do so at the second.
-    void retry(const script &client, const effort &limits, exploring_style style, explored &first)
+    // An exploration that has cut loops short is made again, if it was cheap enough: first to
+    // follow them to their ends, and failing that for a few more tries.
+    void follow_loops(const script &client, effort limits, exploring_style style, explored &first)
     {
-        const u64 part = subject_.family.is_program ? 2 : 16;
-        style.real_tries = 2;
-        constexpr u64 least_growth = 4;
-        if (first.result.outcome != verdict::ok || first.total.loops_run_ahead == 0 ||
-            least_growth * first.total.work > terms_.for_budget(spare_work) / part)
+        const bool is_program = subject_.family.is_program;
+        const u64 share = terms_.for_budget(spare_work) / (is_program ? 2 : 16);
+        const bool counts = first.result.has_met(bound::counting_loop);
+        constexpr u64 least_growth = 2;
+        if (first.result.outcome != verdict::ok || least_growth * first.total.work > share ||
+            !(counts || (is_program && (first.result.has_met(bound::changing_loop) ||
+                                        first.result.has_met(bound::time_outs)))))
             return;
-        const exploration second = explore_on_spare(client, limits, style, part).result;
-        if (second.outcome == verdict::ok)
-            first.result.retried = second.executions;
-        else if (second.shortfall == shortfall::none)
-            first.result = second;
+
+        if (for_following_ != 0) {
+            limits.quota = min(for_following_, share);
+            const explored whole = explore(subject_, client, limits,
+                                           {exploring_style::every_try, style.reduces, false});
+            const bool is_decided = whole.result.shortfall == shortfall::none;
+            for_following_ -= is_decided ? min(for_following_, whole.total.work) : for_following_;
+            if (is_decided)
+                return void(first.result = whole.result);
+        }
+        for (const u32 tries : {2U, 8U}) {
+            if (!counts || 2 * least_growth * first.total.work > share ||
+                (tries > 2 && !is_program))
+                return;
+            style.real_tries = tries;
+            const explored again = explore_on_spare(client, limits, style, is_program ? 2 : 16);
+            if (again.result.shortfall != shortfall::none)
+                return;
+            if (again.result.outcome != verdict::ok)
+                return void(first.result = again.result);
+            first.result.retried = again.result.executions;
+            first.total.work = again.total.work;
+        }
     }
 
     // In full if it is small. A loop that was cut short each time is no wait, but just long.
     exploration explore_program()
     {
         const script whole = program_script();
-        const effort limits = terms_.until_deadline();
+        const effort limits = terms_.until_deadline(/*is_last=*/false);
         exploring_style style;
         explored done;
         for (;;) {
@@ -106,13 +127,13 @@ private:
                      !exchange(style.cuts_loops, false))
                 break;
         }
-        retry(whole, limits, style, done);
+        follow_loops(whole, limits, style, done);
         return done.result;
     }
 
     void explore_each(check_result &result)
     {
-        const effort limits = terms_.until_deadline();
+        const effort limits = terms_.until_deadline(subject_.family.longest_mix == 0);
         std::vector<script> too_large;
         for (const script &next : scripts_) {
             const bool hopeless =
@@ -127,7 +148,7 @@ private:
             if (!hopeless)
                 done = next.extra ? explore_on_spare(next, limits, style_for(next), 2)
                                   : explore(subject_, next, limits, style_for(next));
-            retry(next, limits, style_for(next), done);
+            follow_loops(next, limits, style_for(next), done);
 
             const shortfall why = done.result.shortfall;
             if (next.extra && why != shortfall::none) {
@@ -147,6 +168,7 @@ private:
     subject_under_check &subject_;
     std::vector<script> scripts_;
     u64 spare_ = 0;
+    u64 for_following_ = 0; // none, once a loop has proved too long for that
 };
 
 } // namespace

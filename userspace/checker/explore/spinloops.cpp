@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "checker/explore/spinloops.hpp"
 
-#include "checker/runtime/recording.hpp"
+#include "checker/runtime/accesses.hpp"
 
 namespace locklab::model {
 
@@ -24,7 +24,7 @@ bool spinloops::go_further(explored_task &self, u64 path, call_site site)
         const bool thorough = limit == 0 || run_.plan.length() <= 2;
         self.ahead = {1, thorough ? max(limit, longest_run_ahead) : limit, path,
                       mix(self.history + path)};
-        ++replay_.spent.loops_run_ahead;
+
         if (!endless_.contains(self.ahead.history))
             return true;
     } else if (self.ahead.length <= self.ahead.limit) {
@@ -41,28 +41,35 @@ bool spinloops::go_further(explored_task &self, u64 path, call_site site)
     return false;
 }
 
+u32 spinloops::real_tries_of(u64 path) const
+{
+    return max(run_.subject.known.loop(path).is_short ? iterations_of_a_short_loop : 1,
+               real_tries_);
+}
+
+// Nothing ever changes what a quiet read is followed by, so that meets no bound.
 std::optional<u64> spinloops::run_ahead(explored_task &self, const operation &next, origin from)
 {
     repetition::entry *same = self.it->repeats.find(from.identity);
-    if (same != nullptr && same->times < iterations_of_a_short_loop) {
-        const u32 needed =
-            run_.subject.known.loop(from.path).is_short ? iterations_of_a_short_loop : real_tries_;
-        if (same->times >= needed)
-            same->times = iterations_of_a_short_loop;
-        else
-            same = nullptr;
-    }
-    if (same == nullptr)
+    const bool is_cut = !self.ahead.has_met_bound && !is_for_quiet_reads(*self.it, next);
+    if (same == nullptr || same->times < (is_cut ? real_tries_of(from.path) : 1)) {
         end_run_ahead(self);
-    else if (go_further(self, from.path, next.site))
-        return same->found;
-    return std::nullopt;
+        return std::nullopt;
+    }
+    same->times = max(same->times, iterations_of_a_short_loop);
+    if (is_cut)
+        replay_.met->note(bound::counting_loop, next.site.line != 0 ? next.site : here(run_));
+    if (!go_further(self, from.path, next.site))
+        return std::nullopt;
+    self.ahead.has_met_bound = self.ahead.has_met_bound || is_cut;
+    return same->found;
 }
 
 void spinloops::learn_from_run_ahead(explored_task &self)
 {
     constexpr u32 operations_to_an_event = 8; // in time
     const u32 length = exchange(self.ahead.length, 0);
+    self.ahead.has_met_bound = false;
     replay_.spent.work += length / operations_to_an_event;
     if (length < iterations_of_a_short_loop * self.it->repeats.reads() &&
         !exchange(run_.subject.known.loops[self.ahead.path].is_short, true))
@@ -74,12 +81,19 @@ void spinloops::learn_from_run_ahead(explored_task &self)
 // something too, the wait is counting.
 void spinloops::after_try(explored_task &self, const failed_try &it, await_loop &loop)
 {
-    if (it.is_void) {
+    if (it.is_void && it.is_iteration && self.ahead.has_met_bound) {
+        // No revisit could change what it was given, so it tries again.
+        end_run_ahead(self);
+        self.it->repeats.unsettle();
+    } else if (it.is_void) {
+        self.it->try_began = it.began;
         run_.stop(status::awaiting);
     } else if (it.had_effects) {
         replay_.write_deferred(self);
-        if (++loop.with_effects == most_tries_with_effects)
+        if (++loop.with_effects == most_tries_with_effects) {
+            replay_.met->note(bound::changing_loop, self.it->waiting.site);
             replay_.stop(self, hold::loop_bound);
+        }
     } else if (!it.had_operations) {
         go_further(self, loop.path, self.it->waiting.site);
     } else if (self.ahead.length == 0 && !run_.subject.known.loop(loop.path).counts) {

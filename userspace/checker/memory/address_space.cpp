@@ -7,15 +7,10 @@
 #include <new>
 
 namespace locklab::model {
-namespace {
-
-constexpr usize capacity = usize{64} << 20;
-constexpr usize with_heaps = capacity + usize{most_threads} * address_space::heap_size;
-
-} // namespace
 
 address_space::address_space()
-    : base_(static_cast<char *>(mmap(nullptr, with_heaps, PROT_READ | PROT_WRITE,
+    : base_(static_cast<char *>(mmap(nullptr, capacity + most_threads * usize{heap_size},
+                                     PROT_READ | PROT_WRITE,
                                      MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0)))
 {
     if (base_ == MAP_FAILED)
@@ -27,7 +22,7 @@ address_space::address_space()
 address_space::~address_space()
 {
     clear();
-    munmap(base_, with_heaps);
+    munmap(base_, capacity + most_threads * usize{heap_size});
 }
 
 void *address_space::allocate(usize bytes)
@@ -39,22 +34,53 @@ void *address_space::allocate(usize bytes)
     return std::memset(base_ + exchange(used_, used_ + rounded), 0, rounded);
 }
 
-heap::block *address_space::block_near(const void *address)
-{
-    for (heap &each : heaps) {
-        if (const u32 number = each.number_of(address))
-            return &each[number];
-    }
-    return nullptr;
-}
-
 cell address_space::extent_near(const void *address) const
 {
-    for (const heap &each : heaps) {
-        if (const u32 number = each.number_of(address))
-            return each[number].extent;
+    const heap::block *found = block_near(address);
+    return found != nullptr ? found->extent : cell{};
+}
+
+// An allocation counts as a write to all of its block.
+hazard address_space::hazard_in_heap(const step &next, precedence before)
+{
+    const heap::block *in = block_near(next.target.address);
+    if (in == nullptr || (next.target.size != 0 &&
+                          (!contains(in->extent, next.target.address) ||
+                           !contains(in->extent, static_cast<const char *>(next.target.address) +
+                                                     next.target.size - 1))))
+        return hazard::out_of_bounds;
+    if (*in->is_freed) {
+        words.racing.push_back(in->freeing_step);
+        return hazard::after_free;
     }
-    return {};
+    const u8 owner = owner_of(next.target.address);
+    if (in->made.count == 0 || owner == next.thread ||
+        before.has(owner, access_kind::writing, in->made))
+        return hazard::none;
+    words.racing.push_back(in->made.step);
+    return hazard::before_allocation;
+}
+
+address_space::finding address_space::access(const step &next, shadow::word *in, precedence before)
+{
+    words.racing.clear();
+    if (!next.accesses())
+        return {};
+    const bool is_on_heap = is_in_a_heap(next.target.address);
+    finding found{is_on_heap ? hazard_in_heap(next, before) : hazard::none};
+    if (found.what == hazard::out_of_bounds || found.what == hazard::after_free)
+        return found;
+
+    // A race with a write to the block says more than one with its allocation.
+    const usize earlier = words.racing.size();
+    if (is_on_heap && next.what == verb::reclaim &&
+        next.target.size == extent_near(next.target.address).size)
+        words.last_access(next, before);
+    else
+        found.is_news = words.access(next, in, before);
+    if (words.racing.size() != earlier)
+        found.what = hazard::race;
+    return found;
 }
 
 const address_space::named_block *address_space::name_of(const void *address) const

@@ -6,10 +6,14 @@
 #include <array>
 #include <vector>
 
+#include "checker/memory/byte_set.hpp"
 #include "checker/memory/heap.hpp"
 #include "checker/memory/shadow.hpp"
 
 namespace locklab::model {
+
+// What is wrong with an access, if anything.
+enum class hazard : u8 { none, race, out_of_bounds, before_allocation, after_free };
 
 class address_space : non_copyable {
 public:
@@ -25,7 +29,12 @@ public:
         usize allocated = 0;
     };
 
-    static constexpr u32 heap_size = 8U << 20;
+    struct finding {
+        hazard what = hazard::none; // the earlier steps are in `words.racing`
+        bool is_news = true;        // the thread had not done the same since its last event
+    };
+
+    static constexpr u32 heap_size = 64U << 20;
 
     address_space();
 
@@ -34,11 +43,24 @@ public:
 
     // For a client: zeroed, and aligned to two cache lines; null if there is no more.
     void *allocate(usize bytes);
-    bool is_clients(const void *address) const { return contains({base_, u32(used_)}, address); }
+    bool is_clients(const void *address) const { return contains(clients(), address); }
 
-    // The last block of a heap that starts at or before an address in that heap, or null.
-    heap::block *block_near(const void *address);
+    bool is_in_a_heap(const void *address) const
+    {
+        return contains({base_ + capacity, most_threads * heap_size}, address);
+    }
+
+    // The block that an address in a heap is in, or else is nearest to; or null.
+    heap::block *block_near(const void *address) const
+    {
+        return is_in_a_heap(address) ? heaps[owner_of(address)].block_near(address) : nullptr;
+    }
     cell extent_near(const void *address) const;
+
+    // For a scheduler, with each step. `in` is its only word, if the caller has that at hand.
+    finding access(const step &next, shadow::word *in, precedence before);
+
+    cell clients() const { return {base_, static_cast<u32>(used_)}; }
 
     void name(const named_block &named) { names_.push_back(named); }
     const named_block *name_of(const void *address) const;
@@ -53,10 +75,24 @@ public:
 
     journal changes;
     shadow words{changes};
-    std::array<heap, most_threads> heaps; // by task
-    cell ignored;                         // it is outside the model
+    // Unwritten bytes are also filled with one pattern, so they are kept here only for a subject
+    // that has been seen to load that. Frames that have returned are kept once a stack is shared.
+    byte_set unwritten{changes};
+    byte_set returned{changes};
+    mutable std::array<heap, most_threads> heaps; // by task; each remembers its last search
+    cell ignored;                                 // it is outside the model
 
 private:
+    static constexpr usize capacity = usize{64} << 20; // for a client
+
+    u8 owner_of(const void *in_a_heap) const
+    {
+        return static_cast<u8>(
+            (static_cast<usize>(static_cast<const char *>(in_a_heap) - base_) - capacity) /
+            heap_size);
+    }
+    hazard hazard_in_heap(const step &next, precedence before);
+
     char *base_;
     usize used_ = 0;
     std::vector<named_block> names_;

@@ -9,6 +9,7 @@
 
 #include "checker/memory/cell.hpp"
 #include "checker/memory/journal.hpp"
+#include "checker/memory/ordering.hpp"
 
 namespace locklab::model {
 
@@ -18,47 +19,63 @@ public:
 
     struct block {
         cell extent;
-        undoable<bool> freed;
+        bool is_librarys = false; // the subject cannot leak it
+        moment made;              // never, if that is before all that can use it
+        call_site site;
+        undoable<bool> is_freed;
+        u32 freeing_step = 0;
     };
 
     void place_at(cell region) { region_ = region; }
     bool owns(const void *address) const { return contains(region_, address); }
 
-    // Null past the limits.
-    void *take(usize bytes, usize alignment, journal &log)
+    // Null past the limits. The gap before it is where an access that misses its block will land.
+    block *take(usize bytes, usize alignment, journal &log)
     {
-        constexpr usize gap = 16;
         const auto start = reinterpret_cast<usize>(region_.address);
         const cell last = *count_ != 0 ? blocks_[*count_ - 1].extent : cell{region_.address};
+        const usize gap = std::clamp<usize>(max<usize>(last.size, bytes), 256, 4096);
         const usize end = reinterpret_cast<usize>(last.address) + last.size + gap;
         const usize first = (end + alignment - 1) / alignment * alignment;
-        if (*count_ == most_blocks || bytes > region_.size || first - start + bytes > region_.size)
+        if (*count_ == most_blocks || max(bytes, alignment) > region_.size ||
+            first - start + bytes > region_.size)
             return nullptr;
 
         if (*count_ == blocks_.size())
             blocks_.emplace_back();
-        blocks_[count_.change(log)++].extent = {reinterpret_cast<void *>(first), u32(bytes)};
-        return reinterpret_cast<void *>(first);
+        block &made = blocks_[count_.change(log)++];
+        made.extent = range_at(reinterpret_cast<void *>(first), bytes);
+        made.made = {};
+        return &made;
     }
 
-    // The number of the last block that starts at or before an address in this heap, from 1; or 0.
-    u32 number_of(const void *address) const
+    // The block that an address in this heap is in, or else is nearest to. Null if there is none.
+    block *block_near(const void *address)
     {
-        if (!owns(address))
-            return 0;
+        if (recent_ < *count_ && contains(blocks_[recent_].extent, address))
+            return &blocks_[recent_];
+        if (*count_ == 0)
+            return nullptr;
         const auto after = std::ranges::upper_bound(
-            blocks_.begin(), blocks_.begin() + *count_, address, std::less<>(),
-            [](const block &it) { return it.extent.address; });
-        return static_cast<u32>(after - blocks_.begin());
+            blocks_.begin() + 1, blocks_.begin() + *count_, address, std::less<>(),
+            [](const block &it) { return static_cast<const char *>(it.extent.address) - lead; });
+        recent_ = static_cast<u32>(after - blocks_.begin()) - 1;
+        return &blocks_[recent_];
     }
 
-    block &operator[](u32 number) { return blocks_[number - 1]; }
-    const block &operator[](u32 number) const { return blocks_[number - 1]; }
+    template <class Use>
+    void for_each_block(Use use) const
+    {
+        std::for_each_n(blocks_.begin(), *count_, use);
+    }
 
 private:
+    static constexpr usize lead = 64; // of a gap, that is taken to be before the next block
+
     cell region_;
     std::deque<block> blocks_;
     undoable<u32> count_;
+    u32 recent_ = 0;
 };
 
 } // namespace locklab::model

@@ -27,6 +27,16 @@ public:
         }
     }
 
+    // Calls use(a word) for those that have been kept since a mark, some more than once.
+    template <class Use>
+    void for_each_since(usize mark, Use use) const
+    {
+        for (; mark < entries_.size(); ++mark)
+            use(static_cast<const void *>(entries_[mark].word));
+    }
+
+    usize size() const { return entries_.size(); }
+
     usize mark()
     {
         ++now_;

@@ -7,11 +7,11 @@
 #include <unordered_map>
 #include <vector>
 
-#include "locklab/types.hpp"
+#include "platforms/hooks.hpp"
 
 namespace locklab::model {
 
-using u128 = unsigned __int128;
+using hooks::u128;
 
 class value_codes {
 public:

@@ -4,25 +4,6 @@
 namespace locklab::model {
 namespace {
 
-// Kinds of access, as flags.
-constexpr u8 writing = 1;
-constexpr u8 ordinary = 2;
-constexpr u8 reclaiming = 4;
-
-u8 kind_of(const step &it)
-{
-    if (it.is_atomic())
-        return it.what == verb::load || it.failed ? 0 : writing;
-    return it.what == verb::read      ? ordinary
-           : it.what == verb::reclaim ? ordinary | writing | reclaiming
-                                      : ordinary | writing;
-}
-
-const long_view &of_kind(const precedence::by_kind &all, u8 kind)
-{
-    return (kind & writing) != 0 ? all.writes : kind == ordinary ? all.reads : all.atomic_reads;
-}
-
 u8 mask_of(usize offset, usize count)
 {
     return static_cast<u8>(((1U << count) - 1) << offset);
@@ -116,16 +97,41 @@ bool shadow::add_proxy(const void *first)
            word_at(static_cast<const char *>(first) + word_size).units == nullptr;
 }
 
+template <class Use>
+void shadow::for_each_known_word(cell target, Use use)
+{
+    for_each_word(target, [&](const char *first, u8 bytes) {
+        if (word *in = find_word(first))
+            use(*in, bytes);
+    });
+}
+
+void shadow::end_units(word &in, cell target)
+{
+    for (atomic_unit *unit = in.units; unit != nullptr; unit = unit->next) {
+        if (unit->now->live && overlap(unit->extent, target))
+            unit->now.change(log_).live = false;
+    }
+}
+
 void shadow::will_write(cell target)
 {
     for_each_word(target, [&](const char *first, u8 /*bytes*/) {
         word &in = word_at(first);
         log_.keep(first, word_size, in.kept_in);
-        for (atomic_unit *unit = in.units; unit != nullptr; unit = unit->next) {
-            if (unit->now->live && overlap(unit->extent, target))
-                unit->now.change(log_).live = false;
-        }
+        end_units(in, target);
     });
+}
+
+void shadow::will_write_among_its_own(cell target)
+{
+    if (!is_bulk(target))
+        return will_write(target);
+    constexpr usize chunk = 256;
+    const auto first = reinterpret_cast<usize>(target.address);
+    for (usize at = first - first % chunk; at < first + target.size; at += chunk)
+        log_.keep(reinterpret_cast<const void *>(at), chunk, chunks_[at]);
+    for_each_known_word(target, [&](word &in, u8 /*bytes*/) { end_units(in, target); });
 }
 
 void shadow::write(word &in, cell target, u64 value)
@@ -136,57 +142,99 @@ void shadow::write(word &in, cell target, u64 value)
 }
 
 // An access that is ordered after a thread's last of some kind is after all of that kind.
-void shadow::note(word &in, u8 bytes, const step &next, precedence before, finding &found)
+void shadow::look(word &in, u8 bytes, const step &next, precedence before)
 {
+    using namespace access_kind;
     const u8 kind = kind_of(next);
-    const bool freed = (*in.freed & bytes) != 0;
-    record *own = nullptr;
+    const bool freed = (*in.freed & bytes) != 0 && next.what != verb::reuse;
     for (record *old = in.records; old != nullptr; old = old->next) {
-        if (old->thread == next.thread && old->bytes == bytes && old->kind == kind)
-            own = old;
-        if (((old->kind | kind) & (ordinary | writing)) != (ordinary | writing) ||
-            (old->bytes & bytes) == 0 || old->last->count == 0)
+        if (!conflict(old->kind, kind) || (old->bytes & bytes) == 0 || old->last->count == 0)
             continue;
-        const u32 position = old->last->count - 1;
-        bool ordered =
-            old->thread == next.thread || before.hb.has(old->thread, position) ||
-            (before.more != nullptr && of_kind(*before.more, old->kind).has(old->thread, position));
+        bool ordered = old->thread == next.thread || before.has(old->thread, old->kind, *old->last);
         if (!ordered && old->kind == writing &&
-            has_observed(in, next.thread, old->thread, position)) {
+            has_observed(in, next.thread, old->thread, old->last->count - 1)) {
             ordered = true;
 
             // What follows must follow this write, and by then has_observed() will have forgotten.
             if ((kind & writing) != 0 && (old->bytes & ~bytes) == 0)
                 old->last.change(log_) = {};
         }
-        const bool gone = freed && (old->kind & reclaiming) != 0 && next.what != verb::reuse;
-        if ((!ordered || gone) && (found.earlier == nothing || old->last->step > found.earlier))
-            found.earlier = old->last->step;
-    }
-
-    if (next.what == verb::reclaim)
-        in.freed.change(log_) |= bytes;
-    else if (freed)
-        in.freed.change(log_) &= static_cast<u8>(~bytes);
-    if (own == nullptr)
-        own = in.records = &records_.emplace_back(record{next.thread, bytes, kind, in.records});
-    if (own->last->count != next.position + 1 || (kind & reclaiming) != 0) {
-        own->last.change(log_) = {next.position + 1, next.number};
-        found.news = true;
+        if (!ordered || (freed && (old->kind & reclaiming) != 0))
+            racing.push_back(old->last->step);
     }
 }
 
-shadow::finding shadow::access(const step &next, word *in, precedence before)
+void shadow::look_at_strides(const step &next, precedence before)
 {
-    finding found{.news = next.what == verb::note};
-    if (in != nullptr)
-        note(*in, mask_of(offset_in_word(next.target.address), next.target.size), next, before,
-             found);
-    else if (next.what != verb::note)
-        for_each_word(next.target, [&](const char *first, u8 bytes) {
-            note(word_at(first), bytes, next, before, found);
-        });
-    return found;
+    for (const undoable<stride> &old : strides_.all()) {
+        if (old->thread != next.thread && overlap(old->extent, next.target) &&
+            conflict(old->kind, kind_of(next)) && !before.has(old->thread, old->kind, old->first))
+            racing.push_back(old->first.step);
+    }
+}
+
+shadow::record &shadow::record_in(word &in, const record &like)
+{
+    for (record *old = in.records; old != nullptr; old = old->next) {
+        if (old->thread == like.thread && old->bytes == like.bytes && old->kind == like.kind &&
+            old->line == like.line)
+            return *old;
+    }
+    record &made = records_.emplace_back(like);
+    made.next = exchange(in.records, &made);
+    return made;
+}
+
+bool shadow::note(word &in, u8 bytes, const step &next)
+{
+    if (next.what == verb::reclaim)
+        in.freed.change(log_) |= bytes;
+    else if ((*in.freed & bytes) != 0)
+        in.freed.change(log_) &= static_cast<u8>(~bytes);
+    record &own =
+        record_in(in, {next.thread, bytes, kind_of(next), next.is_meant ? next.site.line : 0});
+    if (own.last->count == next.position + 1 && next.what != verb::reclaim)
+        return false;
+    own.last.change(log_) = moment::of(next);
+    return true;
+}
+
+bool shadow::note_in_bulk(const step &next)
+{
+    const stride own{next.target, moment::of(next), next.site.line, next.thread, kind_of(next)};
+    if (strides_.extend(own, log_))
+        return false;
+    const stride old = strides_.add(own, log_);
+    for_each_word(old.extent, [&](const char *first, u8 bytes) {
+        if (record &it = record_in(word_at(first), {old.thread, bytes, old.kind});
+            it.last->count < old.first.count)
+            it.last.change(log_) = old.first;
+    });
+    return true;
+}
+
+void shadow::last_access(const step &next, precedence before)
+{
+    look_at_strides(next, before);
+    for_each_known_word(next.target, [&](word &in, u8 bytes) { look(in, bytes, next, before); });
+}
+
+bool shadow::access(const step &next, word *in, precedence before)
+{
+    if ((next.what == verb::read || next.what == verb::write) &&
+        next.target.shape == form::opaque && is_bulk(next.target)) [[unlikely]] {
+        last_access(next, before);
+        return note_in_bulk(next);
+    }
+
+    look_at_strides(next, before);
+    bool is_news = false;
+    for_each_word(next.target, [&](const char *first, u8 bytes) {
+        word &its = in != nullptr ? *in : word_at(first);
+        look(its, bytes, next, before);
+        is_news = note(its, bytes, next) || is_news;
+    });
+    return is_news;
 }
 
 } // namespace locklab::model

@@ -10,10 +10,9 @@
 
 #include <deque>
 #include <map>
+#include <unordered_map>
 
-#include "checker/memory/cell.hpp"
-#include "checker/memory/journal.hpp"
-#include "checker/memory/step.hpp"
+#include "checker/memory/strides.hpp"
 
 namespace locklab::model {
 
@@ -44,32 +43,10 @@ struct atomic_unit {
     atomic_unit *next = nullptr; // in the same word
 };
 
-// What is ordered before an access.
-struct precedence {
-    // A barrier may order some kinds of access, and not others.
-    struct by_kind {
-        long_view writes;
-        long_view reads;
-        long_view atomic_reads;
-
-        void join(const by_kind &other)
-        {
-            writes.join(other.writes);
-            reads.join(other.reads);
-            atomic_reads.join(other.atomic_reads);
-        }
-    };
-
-    const long_view &hb;
-    const by_kind *more = nullptr;
-};
-
 class shadow : non_copyable {
     struct record;
 
 public:
-    static constexpr u32 nothing = ~u32{0};
-
     struct word {
         usize number = 0;
         record *records = nullptr;
@@ -84,22 +61,12 @@ public:
         cell whole_of(cell part) const;
     };
 
-    struct finding {
-        u32 earlier = nothing; // the number of a step that this one must not follow
-        bool news = false;     // the thread had not done the same since its last event
-    };
-
     explicit shadow(journal &log) : log_(log), table_(1024) {}
 
     word &word_at(const void *address)
     {
-        const usize number = reinterpret_cast<usize>(address) / word_size;
-        for (usize slot = slot_of(number);; slot = (slot + 1) & (table_.size() - 1)) {
-            if (table_[slot] == nullptr)
-                return add_word(number);
-            if (table_[slot]->number == number)
-                return *table_[slot];
-        }
+        word *known = find_word(address);
+        return known != nullptr ? *known : add_word(reinterpret_cast<usize>(address) / word_size);
     }
 
     // The unit of that extent, which is not live if it begins here. Null if a live one of another
@@ -118,27 +85,42 @@ public:
     // False if those bytes have had narrower atomics without it.
     bool add_proxy(const void *first);
 
-    // Before any write that is not atomic.
+    // Before any write that is not atomic. If the bytes around it are the subject's too, the second
+    // may keep those as well, which takes less room.
     void will_write(cell target);
+    void will_write_among_its_own(cell target);
     void write(word &in, cell target, u64 value);
 
-    // Looks for a race. `in` is the step's only word, if the caller has that at hand.
-    finding access(const step &next, word *in, precedence before);
+    // Looks for races, and adds the numbers of the earlier steps to `racing`. `in` is the step's
+    // only word, if the caller has that at hand. The first is false if the thread has done the same
+    // since its last event. The second is for memory that nothing may use again.
+    bool access(const step &next, word *in, precedence before);
+    void last_access(const step &next, precedence before);
+    std::vector<u32> racing;
+
+    usize size() const { return words_.size() + records_.size(); }
 
 private:
     // A thread's last access of one kind to some bytes of a word.
     struct record {
-        struct moment {
-            u32 count = 0; // the thread's events before it, and 1; or 0 for never
-            u32 step = 0;
-        };
-
         u8 thread;
         u8 bytes; // a mask
         u8 kind;
+        u32 line; // of one that is meant to race, which must not hide another line's
         record *next;
         undoable<moment> last;
     };
+
+    word *find_word(const void *address) const
+    {
+        const usize number = reinterpret_cast<usize>(address) / word_size;
+        for (usize slot = slot_of(number);; slot = (slot + 1) & (table_.size() - 1)) {
+            if (table_[slot] == nullptr || table_[slot]->number == number)
+                return table_[slot];
+        }
+    }
+
+    bool is_bulk(cell bytes) const { return bytes.size >= 4096 || words_.size() >= 1U << 15; }
 
     usize slot_of(usize number) const
     {
@@ -146,7 +128,14 @@ private:
     }
     word &add_word(usize number);
     void place(word &known);
-    void note(word &in, u8 bytes, const step &next, precedence before, finding &found);
+    template <class Use>
+    void for_each_known_word(cell target, Use use);
+    void end_units(word &in, cell target);
+    record &record_in(word &in, const record &like);
+    void look(word &in, u8 bytes, const step &next, precedence before);
+    void look_at_strides(const step &next, precedence before);
+    bool note(word &in, u8 bytes, const step &next);
+    bool note_in_bulk(const step &next);
 
     journal &log_;
     std::vector<word *> table_;
@@ -154,6 +143,8 @@ private:
     std::deque<record> records_;
     std::deque<atomic_unit> units_;
     std::map<usize, u64> proxies_;
+    strides strides_;
+    std::unordered_map<usize, journal::epoch> chunks_; // that were kept whole
 };
 
 } // namespace locklab::model

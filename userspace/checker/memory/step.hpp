@@ -16,7 +16,8 @@ struct step {
     memory_order order = relaxed;
     u64 found = 0;
     u64 written = 0;
-    bool failed = false; // a compare-exchange
+    bool failed = false;   // a compare-exchange
+    bool is_meant = false; // see operation
     barrier as = barrier::none;
     const char *note = ""; // "{}" stands for `found`
 
@@ -39,7 +40,8 @@ struct step {
     {
         return is_atomic() && what != verb::load && what != verb::fence && !failed;
     }
-    bool writes_plainly() const { return what > verb::read && what != verb::note; }
+    bool writes_plainly() const { return what > verb::read && what < verb::allocate; }
+    bool accesses() const { return what != verb::fence && what < verb::allocate; }
 };
 
 } // namespace locklab::model

@@ -4,68 +4,83 @@
 #include <linux/futex.h>
 #include <sys/syscall.h>
 
-#include <cerrno>
-
-#include "checker/posix/library.hpp"
+#include "checker/posix/process.hpp"
 
 namespace locklab::model {
 namespace {
 
 // Returns 0 or an error. The kernel has a full barrier before it reads the word.
-int wait_on(const void *address, u32 value, nanoseconds deadline)
+int wait_on(const void *address, u32 value, nanoseconds deadline, wake_filter filter)
 {
-    const caller self;
     perform({.what = verb::fence, .target = {.shape = form::hidden}, .order = seq_cst});
-    if (!sleep(hidden_word(address), value, deadline, self.here()))
-        return EAGAIN;
-    return self.clock() >= deadline ? ETIMEDOUT : 0;
+    const awakening how = caller().sleep(hidden_word(address), value, deadline, filter);
+    return how == awakening::never_slept ? EAGAIN : how == awakening::timed_out ? ETIMEDOUT : 0;
+}
+
+long futex(const void *address, int command, u32 value, const timespec *time, u32 mask)
+{
+    const int plain = command & FUTEX_CMD_MASK;
+    const bool has_mask = plain == FUTEX_WAIT_BITSET || plain == FUTEX_WAKE_BITSET;
+    const bool waits = plain == FUTEX_WAIT || plain == FUTEX_WAIT_BITSET;
+    const bool is_realtime = (command & FUTEX_CLOCK_REALTIME) != 0;
+    const wake_filter filter{has_mask ? mask : FUTEX_BITSET_MATCH_ANY,
+                             (command & FUTEX_PRIVATE_FLAG) == 0};
+    if (!has_mask && plain != FUTEX_WAIT && plain != FUTEX_WAKE)
+        unmodelled("a futex command other than wait and wake");
+    if (waits && time != nullptr && (!is_valid(time) || time->tv_sec < 0))
+        return fail_with(EINVAL);
+    if (is_realtime && plain != FUTEX_WAIT_BITSET)
+        return fail_with(ENOSYS);
+    if (filter.mask == 0 || reinterpret_cast<usize>(address) % sizeof(u32) != 0)
+        return fail_with(EINVAL);
+
+    // The kernel takes the count for an int, and looks at it only once it has woken somebody.
+    if (!waits)
+        return caller().wake_any(hidden_word(address),
+                                 static_cast<u32>(max(static_cast<int>(value), 1)), filter);
+    const nanoseconds deadline =
+        has_mask ? deadline_at(is_realtime ? CLOCK_REALTIME : CLOCK_MONOTONIC, time)
+                 : deadline_after(time);
+    return as_errno(wait_on(address, value, deadline, filter));
+}
+
+bool wait_for_future(const void *address, u32 value, bool is_timed, clockid_t clock, timespec time)
+{
+    return wait_on(address, value, is_timed ? deadline_at(clock, &time) : never, {}) != ETIMEDOUT;
 }
 
 } // namespace
 
-LOCKLAB_MODEL(long, syscall, long number, void *address, int command, u32 value,
-              const timespec *time)
+LOCKLAB_MODEL(long, syscall, long number, const void *address, int command, u32 value,
+              const timespec *time, void * /*other*/, u32 mask)
 {
-    const caller self;
     if (number == SYS_gettid)
-        return cpu_id() + 1;
-    const int plain = command & FUTEX_CMD_MASK;
-    if (number == SYS_futex && (plain == FUTEX_WAKE || plain == FUTEX_WAKE_BITSET))
-        return wake(hidden_word(address), max(value, 1U), self.here());
-    if (number != SYS_futex || (plain != FUTEX_WAIT && plain != FUTEX_WAIT_BITSET))
-        unmodelled(number == SYS_futex ? "a futex command other than wait and wake"
-                                       : "a system call other than futex");
-
-    const nanoseconds limit = time_of(time);
-    const int error = wait_on(address, value,
-                              limit != never && plain == FUTEX_WAIT ? self.clock() + limit : limit);
-    return error != 0 ? fail_with(error) : 0;
+        return process_id + static_cast<pid_t>(cpu_id());
+    if (number != SYS_futex)
+        unmodelled("a system call other than futex");
+    return futex(address, command, value, time, mask);
 }
 
 // __atomic_futex_unsigned_base::_M_futex_notify_all(), _M_futex_wait_until() and its steady twin.
 LOCKLAB_MODEL(void, _ZNSt28__atomic_futex_unsigned_base19_M_futex_notify_allEPj, void *address)
 {
-    wake(hidden_word(address), most_threads, caller().here());
+    caller().wake_any(hidden_word(address), most_threads);
 }
 
 LOCKLAB_MODEL(
     bool,
     _ZNSt28__atomic_futex_unsigned_base19_M_futex_wait_untilEPjjbNSt6chrono8durationIlSt5ratioILl1ELl1EEEENS2_IlS3_ILl1ELl1000000000EEEE,
-    void * /*self*/, void *address, u32 value, bool is_timed, u64 seconds, u64 rest)
+    void * /*self*/, void *address, u32 value, bool is_timed, time_t seconds, long rest)
 {
-    return wait_on(address, value,
-                   is_timed ? milliseconds(1000 * seconds) + nanoseconds{rest} : never) !=
-           ETIMEDOUT;
+    return wait_for_future(address, value, is_timed, CLOCK_REALTIME, {seconds, rest});
 }
 
-LOCKLAB_MODEL_AS(
+LOCKLAB_MODEL(
+    bool,
     _ZNSt28__atomic_futex_unsigned_base26_M_futex_wait_until_steadyEPjjbNSt6chrono8durationIlSt5ratioILl1ELl1EEEENS2_IlS3_ILl1ELl1000000000EEEE,
-    _ZNSt28__atomic_futex_unsigned_base19_M_futex_wait_untilEPjjbNSt6chrono8durationIlSt5ratioILl1ELl1EEEENS2_IlS3_ILl1ELl1000000000EEEE);
-
-// __future_base::_Result_base(): it has a table of virtual functions, and then no exception.
-LOCKLAB_MODEL(void, _ZNSt13__future_base12_Result_baseC2Ev, void **words)
+    void * /*self*/, void *address, u32 value, bool is_timed, time_t seconds, long rest)
 {
-    set<void *>(&words[1], nullptr);
+    return wait_for_future(address, value, is_timed, CLOCK_MONOTONIC, {seconds, rest});
 }
 
 } // namespace locklab::model

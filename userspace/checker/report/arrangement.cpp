@@ -5,6 +5,8 @@
 #include <map>
 #include <set>
 
+#include "checker/memory/cell.hpp"
+
 namespace locklab::model {
 namespace {
 
@@ -110,6 +112,33 @@ private:
     const events_by_thread &consumed_;
 };
 
+// The compiler shows us every access, which is too many. One that overwrites an atomic matters. If
+// there are still thousands, only the atomic ones do.
+void drop_dull(std::vector<step> &steps, const std::vector<u32> &blamed)
+{
+    std::set<const void *> loaded;
+    for (const step &it : steps) {
+        if (it.loads() && it.reads_from == no_step)
+            loaded.insert(it.target.address);
+    }
+    const auto is_blamed = [&](const step &it) {
+        return std::ranges::count(blamed, it.number) != 0;
+    };
+    std::erase_if(steps, [&](const step &it) {
+        const auto next = loaded.lower_bound(static_cast<const char *>(it.target.address) -
+                                             offset_in_word(it.target.address));
+        const bool is_loaded =
+            next != loaded.end() &&
+            *next < static_cast<const char *>(it.target.address) + it.target.size;
+        return it.target.shape == form::opaque && it.what != verb::reclaim &&
+               it.what != verb::note && !is_blamed(it) && (it.what != verb::write || !is_loaded);
+    });
+    if (constexpr usize most = 4096; steps.size() > most)
+        std::erase_if(steps, [&](const step &it) {
+            return !it.is_atomic() && it.what != verb::note && !is_blamed(it);
+        });
+}
+
 } // namespace
 
 std::vector<step> arranged(const graph &events, const events_by_thread &consumed,
@@ -119,6 +148,7 @@ std::vector<step> arranged(const graph &events, const events_by_thread &consumed
     by.add_sources(steps);
     if (!blamed.empty())
         by.keep_causes_of(blamed, steps);
+    drop_dull(steps, blamed);
     steps = by.interleave(steps, blamed.empty() ? ending : blamed.back());
     by.mark_stale_loads(steps);
     return steps;

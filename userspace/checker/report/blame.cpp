@@ -18,10 +18,9 @@ void note_for(execution &run, task &stopped, const char *text, call_site site)
     record(run, stopped, said);
 }
 
-} // namespace
-
-void blame_race(execution &run, const step &first, const step &later, bool may_overlap)
+failure race_between(execution &run, const earlier_step &earlier, const step &later)
 {
+    const step &first = earlier.it;
     const address_space::named_block *named = run.memory.name_of(later.target.address);
     const auto both = fmt::format("threads {} and {}", first.thread + 1, later.thread + 1);
     failure it{failure::cause::fault,
@@ -35,11 +34,95 @@ void blame_race(execution &run, const step &first, const step &later, bool may_o
         it.story = pooled
                        ? "a node is used, and nothing orders that before its reclamation"
                        : "a block of the heap is used, and nothing orders that before it is freed";
-    } else if (named != nullptr && named->exclusive && may_overlap) {
+    } else if (named != nullptr && named->exclusive && earlier.may_overlap) {
         it.kind = "two_holders";
         it.story = both + " hold the lock at once";
     }
-    end_with(run, std::move(it));
+    return it;
+}
+
+failure hazard_between(execution &run, hazard found, earlier_step earlier, const step &later)
+{
+    if (found == hazard::after_free)
+        earlier.it.what = verb::reclaim;
+    failure it = race_between(run, earlier, later);
+    if (found == hazard::before_allocation) {
+        it.kind = "use_before_allocation";
+        it.story = fmt::format("thread {} uses a block of the heap, and nothing orders its "
+                               "allocation before that",
+                               later.thread + 1);
+    }
+    for (const task &each : run.tasks) {
+        if (it.kind == std::string_view("use_after_free") &&
+            contains(each.storage, later.target.address)) {
+            it.kind = "use_after_thread";
+            it.story = fmt::format("a thread-local variable of thread {} is used, and nothing "
+                                   "orders that before that thread's end",
+                                   each.id + 1);
+        }
+    }
+    std::erase(it.steps, no_step);
+    return it;
+}
+
+// A subject's abort() has a stand-in, and raises no signal.
+bool is_checkers_fault(const task *culprit, int signal)
+{
+    return culprit == nullptr || signal == SIGABRT || culprit->is_in_checker;
+}
+
+} // namespace
+
+void blame_access(execution &run, hazard found, const step &later,
+                  const std::function<earlier_step(u32 number)> &look_up)
+{
+    using judgement = meant_races::judgement;
+    const void *address = later.target.address;
+    if (found == hazard::out_of_bounds)
+        end_with(run, {failure::cause::fault,
+                       "out_of_bounds",
+                       story_of_stray(later.thread, later.target, run.memory.extent_near(address),
+                                      "block"),
+                       {later.number}});
+    if (std::ranges::any_of(run.unwatched, [&](cell it) { return contains(it, address); }))
+        return;
+
+    // An allocation comes before any access, and a race with it is never meant.
+    std::vector<u32> numbers = run.memory.words.racing;
+    std::ranges::sort(numbers, std::greater<>());
+    bool restarts = false;
+    for (const u32 number : numbers) {
+        const earlier_step earlier = look_up(number);
+        const bool is_race = found == hazard::race && earlier.it.what != verb::allocate;
+        const judgement said = is_race && run.subject.races != nullptr
+                                   ? run.subject.races->judge(run, earlier.it, later)
+                                   : judgement::violation;
+        restarts = restarts || said == judgement::restarts;
+        if (said != judgement::violation && said != judgement::too_wide)
+            continue;
+        failure it = hazard_between(
+            run, earlier.it.what == verb::allocate ? hazard::before_allocation : found, earlier,
+            later);
+        if (said == judgement::too_wide)
+            it.story += ". One is wider than a word, so it cannot be taken for a relaxed atomic";
+        end_with(run, std::move(it));
+    }
+    if (restarts)
+        restart(run);
+}
+
+void blame_step_limit(execution &run)
+{
+    const auto running = std::ranges::find_if(run.tasks, [](const task &it) {
+        return !it.is_over() && it.state != status::awaiting && it.state != status::suspended;
+    });
+    const task &culprit = running != run.tasks.end() ? *running : run.tasks[0];
+    const call_site site = resolved(culprit.waiting.site);
+    run.fail_with({failure::cause::size, "",
+                   fmt::format("{}thread {} is still in a loop after {} steps, and may or may not "
+                               "end it",
+                               site.line != 0 ? fmt::format("{}:{}: ", site.file, site.line) : "",
+                               culprit.id + 1, most_idle_steps)});
 }
 
 // A thread that waits to join another is not to blame, unless they all do.
@@ -78,11 +161,15 @@ void blame_signal(execution &run, const trapped_at &where)
 {
     const char *signal = sigabbrev_np(where.signal);
     task *culprit = run.abandon_task();
-    if (culprit == nullptr) {
-        run.fail_with(
-            {failure::cause::limit, "", fmt::format("the checker died of SIG{}", signal)});
-        return;
-    }
+    if (where.signal == SIGALRM)
+        return run.fail_with({failure::cause::budget});
+    const bool has_overflowed =
+        culprit != nullptr && culprit->body.has_overflowed_to(where.address);
+    if (!has_overflowed && is_checkers_fault(culprit, where.signal))
+        return run.fail_with({failure::cause::limit, "",
+                              where.signal == SIGVTALRM
+                                  ? "one step of the checker's took over a second"
+                                  : fmt::format("the checker died of SIG{}", signal)});
     const std::string who = run.stage() == phase::set_up ? "the set-up"
                             : run.stage() == phase::audit
                                 ? "the final audit"
@@ -90,7 +177,7 @@ void blame_signal(execution &run, const trapped_at &where)
     const bool loops = where.signal == SIGVTALRM;
     const std::string story = loops ? who + " loops for over a second, and uses no atomic"
                                     : fmt::format("{} crashes with SIG{}", who, signal);
-    if (culprit->body.has_overflowed_to(where.address))
+    if (has_overflowed)
         run.fail_with({failure::cause::fault, "stack_overflow", story_of_overflow(*culprit)});
     else if (loops && run.subject.family.is_program) // it may well compute for that long
         run.fail_with({failure::cause::limit, "", story});

@@ -8,12 +8,20 @@
 
 namespace locklab::model {
 
-// For the task that made the later step. `may_overlap` says that nothing keeps them apart in time.
-[[noreturn]] void blame_race(execution &run, const step &first, const step &later,
-                             bool may_overlap);
+// What a scheduler knows of an earlier step.
+struct earlier_step {
+    step it;
+    bool may_overlap = false; // nothing keeps it and the later one apart in time
+};
+
+// For the task that made a step in which address_space::access() has found a hazard. It returns
+// only if those are races that are meant.
+void blame_access(execution &run, hazard found, const step &later,
+                  const std::function<earlier_step(u32 number)> &look_up);
 
 // For a scheduler. These leave a note for each task that is to blame.
 void blame_hang(execution &run, bool is_certain);
+void blame_step_limit(execution &run);
 void blame_signal(execution &run, const trapped_at &where);
 
 } // namespace locklab::model

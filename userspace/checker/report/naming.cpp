@@ -57,11 +57,14 @@ std::string namer::of_variable(const void *address, u32 size)
 
 std::string namer::of_address(const void *address, u32 size)
 {
-    if (const cell block = run_.memory.extent_near(address); block.size != 0)
-        return with_offset(fmt::format("heap{}", place_among(blocks_, block.address) + 1),
-                           distance(block.address, address));
     if (std::string name = of_variable(address, size); !name.empty())
         return name;
+    if (const cell block = run_.memory.extent_near(address); block.address != nullptr) {
+        const std::string name = fmt::format("heap{}", place_among(blocks_, block.address) + 1);
+        return address < block.address
+                   ? fmt::format("{}-{}", name, distance(address, block.address))
+                   : with_offset(name, distance(block.address, address));
+    }
     if (const address_space::named_block *named = run_.memory.name_of(address)) {
         const lock_label label = named->label;
         return with_offset(label.name + (label.index != 0 ? std::to_string(label.index) : ""),

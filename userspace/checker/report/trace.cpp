@@ -20,6 +20,8 @@ const char *operation_in(const step &it, const execution &run)
         return barriers[static_cast<u8>(it.as) - 1];
     if (it.what == verb::fence && it.order == seq_cst && run.subject.loaded.is_linux)
         return "smp_mb";
+    if (it.what == verb::reclaim && contains(run.tasks[it.thread].storage, it.target.address))
+        return "ends";
     return it.what == verb::reclaim && !run.memory.is_clients(it.target.address) ? "free"
                                                                                  : name_of(it.what);
 }
@@ -80,11 +82,12 @@ bool is_internal(const step &it, const std::vector<step> &all)
 {
     const form shape = it.target.shape;
     if (it.what == verb::reclaim)
-        return is_standard_source(resolved(it.site).file);
+        return resolved(it.site).line == 0 || is_standard_source(resolved(it.site).file);
     if (shape != form::opaque)
         return it.what != verb::note && (shape == form::hidden || shape == form::tag);
     return it.what != verb::write || std::ranges::none_of(all, [&](const step &other) {
-               return other.loads() && other.reads_from == no_step && other.number > it.number &&
+               return other.loads() && other.target.shape != form::hidden &&
+                      other.reads_from == no_step && other.number > it.number &&
                       overlap(other.target, it.target);
            });
 }

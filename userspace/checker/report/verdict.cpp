@@ -8,7 +8,9 @@ namespace locklab::model {
 
 void run_safely(execution &run, const std::function<void()> &body)
 {
-    if (const trapped_at end = run_trapped(body, run.heartbeat()); end.signal != 0)
+    if (const trapped_at end =
+            run_trapped(body, {run.heartbeat(), run.subject.deadline, run.subject.loaded.text});
+        end.signal != 0)
         blame_signal(run, end);
 }
 
@@ -25,11 +27,14 @@ void tell_ending(const execution &run, shared_out::ending how,
     if (how == ending::done)
         return;
     result.outcome = verdict::incomplete;
+    if (how == ending::trouble && has_failed_by(run, failure::cause::budget))
+        how = ending::stopped;
     if (how != ending::trouble) {
         result.shortfall = how == ending::stopped ? shortfall::budget : shortfall::quota;
         result.story = how == ending::stopped ? "the budget ran out" : "its share of time ran out";
     } else if (!found) {
-        result.story = "a worker failed, and its task did not when it was run again";
+        result.story =
+            "a process of the checker's died, and its work did not fail when it was done again";
     } else {
         result.kind = found->kind;
         result.story = found->story;

@@ -62,6 +62,31 @@ void notice_quiet_read(task &self)
     self.quiet_reads = most_quiet_reads;
 }
 
+// True if it was one that is meant to race, and so is done.
+bool access_as_meant(execution &run, verb read_or_write, cell bytes)
+{
+    const task &self = run.self();
+    facts &known = run.subject.known;
+    const call_site site = here(run);
+    if ((read_or_write == verb::read ? self.ignores_reads : self.ignores_writes) != 0)
+        known.benign_sites.insert(site.line);
+    if (known.relaxed_sites.contains(site.line) && run.stage() == phase::concurrent &&
+        offset_in_word(bytes.address) + bytes.size <= word_size) {
+        access_late(run, read_or_write, bytes, site, /*is_meant=*/true);
+        return true;
+    }
+    access_plainly(run, {.what = read_or_write, .target = bytes, .site = site});
+    return false;
+}
+
+// A copy tells of its read and then of its write, and only then makes both.
+void finish_before(task &self, verb read_or_write, cell bytes)
+{
+    if (read_or_write == verb::read || self.unfinished_store.target.size != 0 ||
+        overlap(self.unfinished_load.target, bytes))
+        finish_volatile(self);
+}
+
 } // namespace
 
 void notice_stack(execution &run, cell target, bool atomic)
@@ -82,12 +107,25 @@ void require_alive(execution &run, step &done)
     const task *owner =
         run.subject.known.shares_stacks ? owner_of_stack(run, done.target.address) : nullptr;
     if (owner == nullptr || owner == &run.self() ||
-        (owner->state != status::finished && done.target.address >= lowest_variable_of(*owner)))
+        ((owner->state != status::finished || owner->has_exited) &&
+         done.target.address >= lowest_variable_of(*owner) &&
+         !run.memory.returned.has_all(done.target)))
         return;
     record(run, run.self(), done);
     fail(run, "use_after_return",
          fmt::format("thread {} uses a variable of thread {}, whose function has returned",
                      run.self().id + 1, owner->id + 1));
+}
+
+void require_within(execution &run, cell variable, cell access)
+{
+    const usize offset =
+        reinterpret_cast<usize>(access.address) - reinterpret_cast<usize>(variable.address);
+    if (access.size == 0 || (offset < variable.size && access.size <= variable.size - offset))
+        return;
+    note(run, "goes outside", 0, here(run), variable);
+    fail(run, "out_of_bounds", story_of_stray(run.self().id, access, variable, "variable"),
+         here(run));
 }
 
 void overflow_stack(execution &run)
@@ -98,8 +136,13 @@ void overflow_stack(execution &run)
 // What the set-up writes to the client's own memory is never undone.
 void will_write(execution &run, cell target)
 {
-    if (run.stage() != phase::set_up ||
-        !(run.memory.is_clients(target.address) || run.self().body.owns(target.address)))
+    if (run.subject.known.loads_the_pattern) [[unlikely]]
+        run.memory.unwritten.remove(target);
+    if (run.memory.is_in_a_heap(target.address) ||
+        contains(run.subject.loaded.data, target.address))
+        run.memory.words.will_write_among_its_own(target);
+    else if (run.stage() != phase::set_up ||
+             !(run.memory.is_clients(target.address) || run.self().body.owns(target.address)))
         run.memory.words.will_write(target);
 }
 
@@ -149,21 +192,39 @@ void touch(verb read_or_write, cell bytes)
         return;
     execution &run = current();
     task &self = run.self();
-    finish_volatile(self);
+    const facts &known = run.subject.known;
+    const bool writes = read_or_write == verb::write;
+    finish_before(self, read_or_write, bytes);
     require_stack(run);
+    leave_if_overdue();
+    if (writes && self.destination.address != nullptr) [[unlikely]]
+        require_within(run, exchange(self.destination, cell{}), bytes);
     const bool on_stack = self.body.owns(bytes.address);
-    if ((on_stack && !run.subject.known.shares_stacks) ||
-        contains(run.memory.ignored, bytes.address) || bytes.size == 0)
+    self.done.stack_writes += on_stack && writes ? 1 : 0;
+    if (on_stack && writes && known.loads_the_pattern) [[unlikely]]
+        run.memory.unwritten.remove(bytes);
+    if ((on_stack && !known.shares_stacks) || contains(run.memory.ignored, bytes.address) ||
+        bytes.size == 0)
         return;
     if (constexpr u32 longest = 256U << 20; bytes.size > longest) [[unlikely]]
         unmodelled("an access of over 256 MB at once");
 
+    // A wild pointer must crash here, and not in the checker.
+    if (!run.memory.is_in_a_heap(bytes.address)) {
+        static_cast<void>(*static_cast<const volatile char *>(bytes.address));
+        static_cast<void>(static_cast<const volatile char *>(bytes.address)[bytes.size - 1]);
+    }
+
     self.is_after_barrier = false;
-    if (read_or_write == verb::read && run.stage() != phase::set_up)
+    if (!writes && run.stage() != phase::set_up)
         notice_quiet_read(self);
-    if (run.in_charge().checks)
+    if (known.annotates_races || !known.relaxed_sites.empty()) [[unlikely]] {
+        if (access_as_meant(run, read_or_write, bytes))
+            return;
+    } else if (run.in_charge().checks) {
         access_plainly(run, {.what = read_or_write, .target = bytes, .site = here(run)});
-    if (read_or_write == verb::write) {
+    }
+    if (writes) {
         self.done.own_changes += on_stack ? 0 : 1;
         self.quiet_reads = 0;
         will_write(run, bytes);
@@ -187,39 +248,6 @@ bool is_ordinary_though_volatile(verb read_or_write, cell bytes)
                              self.body.path_to(__builtin_frame_address(0)));
     touch(read_or_write, range_at(bytes.address, bytes.size));
     return true;
-}
-
-void touch_volatile(verb read_or_write, cell bytes)
-{
-    if (is_ordinary_though_volatile(read_or_write, bytes))
-        return;
-    execution &run = current();
-    task &self = run.self();
-    bytes.shape = form::unknown;
-    const bool writes = read_or_write == verb::write;
-    const u64 found = writes ? 0 : perform({verb::load, bytes, relaxed}).found;
-    self.unfinished = {bytes, peek(bytes), here(run), writes};
-    if (writes)
-        run.subject.reached.note({verb::store, bytes}, self.body, __builtin_frame_address(0),
-                                 self.body.path_to(__builtin_frame_address(0)));
-    else if (found != self.unfinished.before)
-        run.memory.words.write(run.memory.words.word_at(bytes.address), bytes, found);
-    else
-        self.unfinished = {};
-}
-
-void finish_volatile_now(task &self)
-{
-    const volatile_access last = exchange(self.unfinished, volatile_access{});
-    const u64 value = peek(last.target);
-    poke(last.target, last.before);
-    if (last.writes)
-        perform({.what = verb::store,
-                 .target = last.target,
-                 .order = relaxed,
-                 .site = last.site,
-                 .operand = value,
-                 .is_late = true});
 }
 
 } // namespace locklab::model

@@ -14,6 +14,8 @@ void notice_stack(execution &run, cell target, bool atomic);
 // Fails if the step used another task's variable after its function had returned.
 void require_alive(execution &run, step &done);
 
+void require_within(execution &run, cell variable, cell access);
+
 // For a write that no scheduler makes.
 void will_write(execution &run, cell target);
 
@@ -29,15 +31,22 @@ inline void require_stack(execution &run)
 // A volatile access is a relaxed atomic one. If not, this takes it as an ordinary one, and is true.
 bool is_ordinary_though_volatile(verb read_or_write, cell bytes);
 
-// A sanitizer's hook tells of it first, and the code then makes it itself. So it is over only when
-// the task next comes to the checker, and calls the second.
+// A sanitizer's hook tells of it first, and the code then makes it itself. So does the hook of an
+// access that is meant to race. It is over only when the task next comes to the checker.
 void touch_volatile(verb read_or_write, cell bytes);
+void access_late(execution &run, verb read_or_write, cell bytes, call_site site, bool is_meant);
 void finish_volatile_now(task &self);
 
 inline void finish_volatile(task &self)
 {
-    if (self.unfinished.target.size != 0) [[unlikely]]
+    if ((self.unfinished_load.target.size | self.unfinished_store.target.size) != 0) [[unlikely]]
         finish_volatile_now(self);
+}
+
+// Whether an operation is only there to make a loop of ordinary reads a wait.
+inline bool is_for_quiet_reads(const task &self, const operation &op)
+{
+    return op.target.address == self.wake_ups + 1;
 }
 
 } // namespace locklab::model

@@ -15,17 +15,19 @@ constexpr char by_call_stack[] = "?";
 
 struct known_stack {
     call_stack calls;
+    u64 path = 0;
     std::optional<call_site> site;
 };
 
-std::deque<known_stack> known_stacks;
+// No site has the first, since a line of 0 means that there is none.
+std::deque<known_stack> known_stacks(1);
 
 // Of this program, which may have been built anywhere.
 bool is_checkers_source(const std::string &file)
 {
     const auto has = [&](const char *part) { return file.find(part) != std::string::npos; };
     return has("userspace/checker/") || has("userspace/platforms/model/") ||
-           has("userspace/plugins/");
+           has("userspace/platforms/fiber.") || has("userspace/plugins/");
 }
 
 } // namespace
@@ -63,7 +65,7 @@ call_site site_above(const fiber &running, const void *frame, u64 path)
     static std::unordered_map<u64, u32> by_path;
     const auto [found, is_new] = by_path.try_emplace(path, known_stacks.size());
     if (is_new)
-        known_stacks.push_back({stack_above(running, frame)});
+        known_stacks.push_back({stack_above(running, frame), path});
     return {by_call_stack, found->second};
 }
 
@@ -84,6 +86,20 @@ call_site resolved(call_site site)
     if (!known.site)
         known.site = site_of(known.calls);
     return *known.site;
+}
+
+portable_site::portable_site(call_site site)
+{
+    if (site.file == by_call_stack)
+        calls = known_stacks[site.line].calls;
+    else
+        given = site;
+}
+
+u64 digest_of(call_site site)
+{
+    return site.file == by_call_stack ? known_stacks[site.line].path
+                                      : reinterpret_cast<usize>(site.file) + (u64{site.line} << 48);
 }
 
 } // namespace locklab::model

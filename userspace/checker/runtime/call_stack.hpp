@@ -28,4 +28,18 @@ call_site site_of(const call_stack &calls);
 
 call_site resolved(call_site site);
 
+// A site in a form that another process of this check can read.
+struct portable_site {
+    call_site given;
+    call_stack calls{};
+
+    portable_site() = default;
+    explicit portable_site(call_site site);
+
+    call_site resolve() const { return given.line != 0 ? given : site_of(calls); }
+};
+
+// It is the same in each of those processes.
+u64 digest_of(call_site site);
+
 } // namespace locklab::model

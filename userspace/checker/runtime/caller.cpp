@@ -5,7 +5,6 @@
 #include "checker/runtime/recording.hpp"
 #include "checker/runtime/scheduler.hpp"
 #include "checker/runtime/waiting.hpp"
-#include "harness/random.hpp"
 
 namespace locklab::model {
 
@@ -48,6 +47,11 @@ void caller::tell(const char *what, const volatile void *about, u64 number) cons
 
 void caller::fail(const char *kind, std::string story, call_site site) const
 {
+    if (*run_.has_read_a_late_clock &&
+        (kind == std::string_view("assertion") || kind == std::string_view("exit_status"))) {
+        run_.subject.known.orders_clocks = true;
+        restart(run_);
+    }
     model::fail(run_, kind, std::move(story), site);
 }
 
@@ -61,15 +65,57 @@ nanoseconds caller::clock() const
     return run_.self().clock.time;
 }
 
-void caller::pass_time_until(nanoseconds later) const
+nanoseconds caller::read_clock(bool counts_sleeps) const
 {
-    run_.self().clock.reach(later);
+    if (!exchange(run_.subject.known.reads_a_clock, true))
+        restart(run_);
+    task_clock &own = run_.self().clock;
+    if (counts_sleeps && own.known_time > own.time && !run_.subject.known.orders_clocks)
+        change(run_.has_read_a_late_clock) = true;
+    if (counts_sleeps && run_.subject.known.orders_clocks) {
+        // If all that it is behind by is others' readings, they might as well have come first.
+        if (own.known_time > own.time && *run_.has_time_passed)
+            run_.in_charge().meet(bound::ordered_clocks);
+        own.reach(own.known_time);
+    }
+    const nanoseconds time = now();
+    return counts_sleeps ? time : own.busy;
 }
 
-// It must depend on the task's own past alone.
-u64 caller::random_number() const
+void caller::pass_time_until(nanoseconds later) const
 {
-    return mix(u64{id()} << 32 | ++run_.self().done.own_changes);
+    run_.self().done.time_changes += run_.subject.known.reads_a_clock ? 1 : 0;
+    run_.self().clock.reach(later);
+    change(run_.has_time_passed) = true;
+}
+
+void caller::time_out_at(nanoseconds deadline) const
+{
+    tell("times out", nullptr);
+    ++run_.self().done.time_changes;
+    pass_time_until(deadline);
+}
+
+bool caller::may() const
+{
+    task &self = run_.self();
+    ++self.done.interferences;
+    return run_.in_charge().choose(self, choice::other_answer);
+}
+
+u32 caller::cpu_number(u32 allowed) const
+{
+    if (!is_program() || code().is_linux)
+        return cpu_id();
+    static_assert(cpus_of_a_program == 2);
+    const u32 usual = id() % 2;
+    return (allowed >> usual & 1) == 0 || ((allowed >> (1 - usual) & 1) != 0 && may()) ? 1 - usual
+                                                                                       : usual;
+}
+
+void caller::leave_unwatched(cell bytes) const
+{
+    run_.unwatched.push_back(bytes);
 }
 
 void caller::block_until(bool (*ready)(void *), void *condition) const

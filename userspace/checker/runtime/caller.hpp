@@ -11,6 +11,7 @@
 #include "checker/memory/cell.hpp"
 #include "checker/memory/journal.hpp"
 #include "checker/runtime/extensions.hpp"
+#include "checker/runtime/sleep_terms.hpp"
 
 namespace locklab::model {
 
@@ -22,9 +23,12 @@ inline cell hidden_word(const volatile void *address)
     return {const_cast<const void *>(address), sizeof(u32), form::hidden};
 }
 
+// What a new block of the heap holds. One that the library keeps for itself is zeroed too.
+enum class contents : u8 { unwritten, zeroed, librarys };
+
 class caller {
 public:
-    static constexpr usize library_area_size = 384;
+    static constexpr usize library_area_size = 1536;
 
     // A static constructor has none.
     static bool exists();
@@ -43,8 +47,14 @@ public:
 
     // Time, which is the task's own.
     nanoseconds clock() const;
+    nanoseconds read_clock(bool counts_sleeps) const; // for the subject
     void pass_time_until(nanoseconds later) const;
-    u64 random_number() const;
+    void time_out_at(nanoseconds deadline) const;
+
+    // Where a standard allows several answers, each is tried. A program may move to another CPU at
+    // any time, unless `allowed`, which has a bit for each, keeps it from that.
+    bool may() const;
+    u32 cpu_number(u32 allowed = ~u32{0}) const;
 
     // Blocking. A mutex is a word that has its holder's id plus 1.
     template <class Ready>
@@ -56,7 +66,14 @@ public:
     void lock(cell mutex, barrier as = barrier::none) const;
     bool try_lock(cell mutex, barrier as = barrier::none) const;
     void unlock(cell mutex, barrier as = barrier::none) const;
-    void wait_on_condition(cell condition, cell mutex, nanoseconds deadline) const;
+    void block_until(bool (*ready)(void *), void *condition) const;
+
+    // Sleeping. A wake takes any of the sleepers. The mutex is empty if it is to stay held.
+    awakening wait_on_condition(cell condition, cell mutex, nanoseconds deadline) const;
+    awakening sleep(cell word, u64 value, nanoseconds deadline, wake_filter filter) const;
+    awakening sleep_while(cell word, bool (*is_unchanged)(void *), void *condition) const;
+    u32 wake_any(cell word, u32 most, wake_filter filter = {}) const;
+    bool has_sleepers(cell word) const;
 
     // Tasks, by id. A new one waits in await_start() until its parent has called start().
     u32 new_child(usize stack_size) const; // 0 for the usual
@@ -65,13 +82,17 @@ public:
     bool has_started(u64 id) const;
     void join(u32 other) const;
     [[noreturn]] void end_task() const;
-    void end_program() const;
+    [[noreturn]] void end_program(bool keeps_frames) const;
     bool has_program_ended() const;
 
-    // The heap. A block is zeroed, or else scribbled on; `size_of` fails as `free` would.
-    void *allocate(usize bytes, usize alignment, bool zeroed) const;
+    // The heap. `size_of` fails as `free` would.
+    void *allocate(usize bytes, usize alignment, contents filling) const;
+    bool is_block(const void *address) const;
     usize size_of(void *block) const;
     void free(void *block) const;
+
+    // The library's own variables, which any thread may use at any time.
+    void leave_unwatched(cell bytes) const;
 
     // The task's thread-local variables, and some zeroed memory for the library's.
     const char *storage() const;
@@ -96,7 +117,6 @@ public:
     }
 
 private:
-    void block_until(bool (*ready)(void *), void *condition) const;
     extensions &all_state() const;
     journal &changes() const;
 

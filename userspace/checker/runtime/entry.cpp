@@ -79,9 +79,10 @@ u32 cpu_id()
 
 nanoseconds now()
 {
-    task &self = current().self();
-    ++self.done.own_changes;
-    return self.clock.read();
+    execution &run = current();
+    run.in_charge().meet(bound::clock);
+    ++run.self().done.time_changes;
+    return run.self().clock.read();
 }
 
 void dwell()

@@ -7,6 +7,7 @@
 #include "checker/runtime/caller.hpp"
 #include "checker/runtime/current.hpp"
 #include "checker/runtime/futex.hpp"
+#include "checker/runtime/leaks.hpp"
 #include "process/limits.hpp"
 
 namespace locklab::model {
@@ -68,19 +69,21 @@ void execution::run_alone(phase stage, void (*body)(void *))
     resume(tasks[0]);
 }
 
-// A per-CPU variable is compiled as a thread-local one, so a task and its CPU share their block.
+// A per-CPU variable is compiled as a thread-local one, so a task and its CPU share their block. It
+// is the first of that task's heap.
 bool execution::lay_out()
 {
     const loaded_code &code = subject.loaded;
-    const usize stride = (code.storage_size + 127) / 128 * usize{128};
-    auto *blocks = static_cast<char *>(memory.allocate(most_threads * stride));
-    if (blocks == nullptr)
-        return false;
     for (cpu &each : cpus_) {
+        heap::block *block = memory.heaps[each.id].take(code.storage_size, 128, memory.changes);
+        if (block == nullptr)
+            return false;
+        block->is_librarys = true;
         static_cast<cpu_state &>(each) = {};
-        each.variables = {blocks + each.id * stride, code.storage_size};
-        std::copy_n(static_cast<const char *>(code.storage.address), code.storage.size,
-                    blocks + each.id * stride);
+        each.variables = block->extent;
+        auto *first = static_cast<char *>(const_cast<void *>(block->extent.address));
+        std::fill_n(first, code.storage_size, 0);
+        std::copy_n(static_cast<const char *>(code.storage.address), code.storage.size, first);
     }
     make_sleep_queues(*this);
     for (task &each : tasks) {
@@ -100,6 +103,7 @@ void execution::set_up()
     memory.clear();
     state.clear();
     failure_.reset();
+    unwatched.clear();
     if (!lay_out()) {
         failure_ = {failure::cause::limit, "", "its thread-local variables are too large"};
         return;
@@ -119,11 +123,21 @@ void execution::set_up()
                            fmt::format("its prepare() is false for {} thread{}", count,
                                        count == 1 ? "" : "s")});
         finish_volatile(run.self());
+        run.age();
         run.act(0, run.plan.first);
         if (!run.plan.first.empty() || run.memory.changes.mark() != changes_so_far)
             run.state.get<private_blocks>() = {};
     });
     after_set_up_ = memory.now();
+}
+
+void execution::age()
+{
+    for (u32 uses = 0; uses < plan.age; ++uses) {
+        self().done.operations = 0;
+        self().repeats.clear();
+        client_->age();
+    }
 }
 
 void execution::start_tasks(scheduler &first)
@@ -197,7 +211,13 @@ void execution::audit()
 {
     for (const task &each : tasks)
         tasks[0].clock.reach(each.clock.time);
-    run_alone(phase::audit, [](void *it) { static_cast<execution *>(it)->client_->audit(); });
+    // The audit takes the first task's stack, but may also free something.
+    if (subject.finds_leaks && *has_exited)
+        failure_ = leak_in(*this);
+    if (!failure_)
+        run_alone(phase::audit, [](void *it) { static_cast<execution *>(it)->client_->audit(); });
+    if (subject.finds_leaks && !*has_exited && !failure_)
+        failure_ = leak_in(*this);
 }
 
 bool execution::has_ended() const

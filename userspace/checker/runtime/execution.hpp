@@ -12,6 +12,7 @@
 #include "checker/runtime/script.hpp"
 #include "checker/runtime/subject.hpp"
 #include "checker/runtime/task.hpp"
+#include "checker/runtime/trap.hpp"
 
 namespace locklab::model {
 
@@ -25,11 +26,14 @@ class execution : non_copyable {
 
 public:
     extensions state;
-    undoable<bool> has_exited; // the program has, whatever its tasks are doing
+    undoable<bool> has_exited;            // the program has, whatever its tasks are doing
+    undoable<bool> has_time_passed;       // by a sleep or a time-out
+    undoable<bool> has_read_a_late_clock; // see task_clock
     address_space memory;
     subject_under_check &subject;
     const script &plan;
     const std::span<task> tasks;
+    std::vector<cell> unwatched; // what is in these cannot race
 
     execution(subject_under_check &subject, const script &plan);
     ~execution();
@@ -48,6 +52,7 @@ public:
     const std::atomic<unsigned long> &heartbeat() const { return beats_; }
     void beat()
     {
+        leave_if_overdue();
         beats_.store(beats_.load(std::memory_order_relaxed) + 1, std::memory_order_relaxed);
     }
     task *abandon_task();
@@ -64,6 +69,7 @@ private:
     bool lay_out();
     void run_alone(phase stage, void (*body)(void *));
     void run_task(task &self);
+    void age();
     void act(u32 contender, const script::actions &actions);
     void interrupt();
 

@@ -8,10 +8,11 @@
 
 #include <array>
 #include <unordered_map>
+#include <unordered_set>
 #include <vector>
 
 #include "checker/bounds.hpp"
-#include "locklab/types.hpp"
+#include "platforms/model/model.hpp"
 
 namespace locklab::model {
 
@@ -25,6 +26,16 @@ struct facts {
     bool masks_itself = false;  // lock() has returned with interrupts masked by its own doing
     bool shares_stacks = false; // a stack has an atomic, or something that another thread uses
     bool asks_for_cpu = false;  // so threads can tell themselves apart
+
+    bool loads_the_pattern = false; // of bytes that nothing wrote: see memory/address_space.hpp
+    bool orders_clocks = false;     // see task_clock
+    bool reads_a_clock = false;     // so a sleep is a change
+
+    // See races.hpp. The sites are by the numbers of their call stacks.
+    bool annotates_races = false;
+    std::vector<cell> benign_bytes;
+    std::unordered_set<u32> benign_sites;
+    std::unordered_set<u32> relaxed_sites;
 
     // A program's threads after the first, each as its parent's Nth.
     using child = std::pair<u8, u8>;

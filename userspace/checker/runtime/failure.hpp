@@ -17,6 +17,7 @@ struct failure {
         size,    // of what it can explore
         refusal, // the subject cannot be set up for this client
         restart, // see facts.hpp
+        budget,
     };
 
     cause why;

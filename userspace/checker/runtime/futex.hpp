@@ -4,6 +4,7 @@
 #pragma once
 
 #include "checker/runtime/execution.hpp"
+#include "checker/runtime/sleep_terms.hpp"
 
 namespace locklab::model {
 
@@ -11,10 +12,10 @@ namespace locklab::model {
 void make_sleep_queues(execution &run);
 
 // Whether it ends before anyone could wake it: at its deadline, or for no reason.
-bool returns_early(execution &run, cell word, nanoseconds deadline, call_site site);
+std::optional<awakening> early_return(execution &run, const sleep_terms &terms);
 
 // From here on a wake finds it.
-void join_sleepers(execution &run, cell word, call_site site);
-void stay_asleep(execution &run, cell word, nanoseconds deadline, call_site site);
+void join_sleepers(execution &run, const sleep_terms &terms);
+awakening stay_asleep(execution &run, const sleep_terms &terms);
 
 } // namespace locklab::model

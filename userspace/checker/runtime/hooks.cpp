@@ -2,12 +2,15 @@
 #include "platforms/hooks.hpp"
 
 #include <dlfcn.h>
+#include <fmt/core.h>
 
 #include <string>
 
 #include "checker/runtime/accesses.hpp"
+#include "checker/runtime/caller.hpp"
 #include "checker/runtime/current.hpp"
 #include "checker/runtime/operations.hpp"
+#include "checker/runtime/real_functions.hpp"
 #include "checker/runtime/waiting.hpp"
 #include "checker/runtime/wide_atomics.hpp"
 
@@ -26,12 +29,6 @@ operation operation_of(hooks::atomic_kind kind, void *address)
                 kind.what == verb::compare_exchange && failure != without_release(order),
             .is_weak = kind.is_weak,
             .is_assembly = kind.is_assembly};
-}
-
-// std::endl calls these, and they read only a table that never changes.
-bool is_of_a_locale(const std::string &symbol)
-{
-    return symbol.starts_with("_ZNKSt5ctypeIcE");
 }
 
 } // namespace
@@ -108,7 +105,7 @@ extern "C" u64 locklab_hook_time_stamp()
 
 extern "C" u64 locklab_hook_cpu_number()
 {
-    return running_execution != nullptr ? cpu_id() : 0;
+    return running_execution != nullptr ? caller().cpu_number() : 0;
 }
 
 extern "C" void locklab_hook_remark(const char *text)
@@ -117,17 +114,62 @@ extern "C" void locklab_hook_remark(const char *text)
         note(current(), text, 0, here(current()));
 }
 
+extern "C" void locklab_hook_iteration(u32 number, hooks::loop_state state, bool writes_its_frame)
+{
+    if (running_execution != nullptr)
+        begin_iteration(current(), {__builtin_dwarf_cfa(), number, state, writes_its_frame});
+}
+
+extern "C" void locklab_hook_variable(const void *first, usize bytes)
+{
+    if (running_execution != nullptr && current().subject.known.shares_stacks)
+        current().memory.returned.remove(range_at(first, bytes));
+}
+
+// Only in a program are all the frames that may be shared those of instrumented code.
+extern "C" void locklab_hook_return()
+{
+    if (running_execution == nullptr)
+        return;
+    execution &run = current();
+    finish_volatile(run.self());
+    const auto *lowest = static_cast<const char *>(__builtin_dwarf_cfa());
+    const char *end = *static_cast<const char *const *>(__builtin_frame_address(0));
+    const cell frame = range_at(lowest, static_cast<usize>(max(end, lowest) - lowest));
+    if (run.subject.known.loads_the_pattern)
+        run.memory.unwritten.remove(frame);
+    if (run.subject.known.shares_stacks && run.subject.family.is_program)
+        run.memory.returned.add(frame);
+}
+
+extern "C" void locklab_hook_within(const void *variable, usize size, const void *first,
+                                    usize bytes)
+{
+    if (running_execution != nullptr)
+        require_within(current(), range_at(variable, size), range_at(first, bytes));
+}
+
+extern "C" void locklab_hook_destination(const void *variable, usize size)
+{
+    if (running_execution != nullptr)
+        current().self().destination = range_at(variable, size);
+}
+
 // A pointer that leads to no library at all is left to crash.
-extern "C" void locklab_hook_indirect_call(const void *function)
+extern "C" const void *locklab_hook_indirect_call(const void *function)
 {
     if (running_execution == nullptr || contains(current().subject.loaded.text, function) ||
         is_in_this_program(function))
-        return;
-    if (Dl_info found{}; dladdr(function, &found) != 0) {
-        const std::string name = found.dli_sname != nullptr ? found.dli_sname : "a function";
-        if (!is_of_a_locale(name))
-            unmodelled(("the call of " + demangled(name) + " in " + found.dli_fname).c_str());
-    }
+        return function;
+    const void *&instead = indirect_targets()[function];
+    Dl_info found{};
+    if (instead != nullptr || dladdr(function, &found) == 0)
+        return instead != nullptr ? instead : function;
+    const std::string name = found.dli_sname != nullptr ? found.dli_sname : "a function";
+    const std::string model = stand_in_for(name);
+    if (model.empty() && !is_pure(name))
+        unmodelled(("the call of " + demangled(name) + " in " + found.dli_fname).c_str());
+    return instead = model.empty() ? function : dlsym(RTLD_DEFAULT, model.c_str());
 }
 
 extern "C" void locklab_hook_invalid_order()

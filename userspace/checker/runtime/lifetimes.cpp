@@ -15,9 +15,9 @@ void pass_sync_point(execution &run, const undoable<sync_point> *awaited)
     task &self = run.self();
     self.frame = __builtin_dwarf_cfa();
     finish_volatile(self);
-    self.repeats.clear();
     self.has_streamed = false;
     run.in_charge().synchronise(self, awaited);
+    self.repeats.clear();
     ++self.done.effects;
 }
 
@@ -25,7 +25,7 @@ void announce(execution &run, undoable<sync_point> &own)
 {
     const task &self = run.self();
     pass_sync_point(run, nullptr);
-    own.change(run.memory.changes) = {self.id, self.position, self.hb, self.clock.time};
+    own.change(run.memory.changes) = {self.id, self.position, self.hb, self.clock};
 }
 
 void await(execution &run, const undoable<sync_point> &other)
@@ -33,7 +33,8 @@ void await(execution &run, const undoable<sync_point> &other)
     task &self = run.self();
     pass_sync_point(run, &other);
     self.hb.join(other->hb);
-    self.clock.reach(other->clock);
+    self.clock.reach(other->clock.time);
+    self.clock.hear_of(other->clock.known_time);
 }
 
 } // namespace
@@ -84,17 +85,27 @@ void caller::join(u32 other) const
     await(run_, run_.tasks[other].end);
 }
 
+// A CPU's variables outlast its task, and so do the first thread's own.
 void caller::end_task() const
 {
+    if (const cell own = run_.self().storage; own.size != 0 && id() != 0 && !code().is_linux)
+        free(const_cast<void *>(own.address));
     announce(run_, run_.self().end);
     ++run_.self().done.actions;
     for (;;)
         run_.stop(status::finished);
 }
 
-void caller::end_program() const
+// Nobody can join this task. Whatever the others still do, they might have done just before.
+void caller::end_program(bool keeps_frames) const
 {
+    task &self = run_.self();
+    pass_sync_point(run_, nullptr);
     change(run_.has_exited) = true;
+    self.has_exited = keeps_frames;
+    ++self.done.actions;
+    for (;;)
+        run_.stop(status::finished);
 }
 
 bool caller::has_program_ended() const

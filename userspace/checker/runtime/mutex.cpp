@@ -42,16 +42,18 @@ void caller::unlock(cell mutex, barrier as) const
         fail("release_by_non_holder", "a thread unlocks a lock that it does not hold");
 }
 
-void caller::wait_on_condition(cell condition, cell mutex, nanoseconds deadline) const
+awakening caller::wait_on_condition(cell condition, cell mutex, nanoseconds deadline) const
 {
-    const call_site site = here();
-    const bool sleeps = !returns_early(run_, condition, deadline, site);
-    if (sleeps)
-        join_sleepers(run_, condition, site);
-    unlock(mutex);
-    if (sleeps)
-        stay_asleep(run_, condition, deadline, site);
-    lock(mutex);
+    const sleep_terms terms{condition, deadline, here()};
+    const std::optional<awakening> early = early_return(run_, terms);
+    if (!early)
+        join_sleepers(run_, terms);
+    if (mutex.size != 0)
+        unlock(mutex);
+    const awakening how = early ? *early : stay_asleep(run_, terms);
+    if (mutex.size != 0)
+        lock(mutex);
+    return how;
 }
 
 } // namespace locklab::model

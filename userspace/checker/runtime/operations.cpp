@@ -27,6 +27,14 @@ void require_one_word(execution &run, const operation &op)
     give_up(run, "an atomic access lies across two words, which is not modelled");
 }
 
+// After any other store its bytes still count as unwritten, for a load that is too stale to see it.
+// So they do after a sum of what nothing wrote, which the subject is about to ask of.
+bool has_the_pattern(const operation &op, const step &store)
+{
+    return !(computes(op) && store.found == hooks::unwritten_value(store.target.size)) &&
+           std::memchr(&store.written, hooks::unwritten_byte, store.target.size) != nullptr;
+}
+
 step checked(execution &run, const operation &asked)
 {
     task &self = run.self();
@@ -42,6 +50,7 @@ step checked(execution &run, const operation &asked)
 
     step done{.what = op.what, .target = op.target, .site = op.site, .order = op.order};
     done.as = op.as;
+    done.is_meant = op.is_meant;
     done.position = self.position;
     if (op.what == verb::fence) {
         run.in_charge().fence(self, op, done);
@@ -53,6 +62,9 @@ step checked(execution &run, const operation &asked)
     notice_stack(run, op.stands_for.size != 0 ? op.stands_for : op.target, /*atomic=*/true);
     shadow::word &in = run.memory.words.word_at(op.target.address);
     run.in_charge().access(self, op, in, done);
+    if (run.subject.known.loads_the_pattern && done.stores() && has_the_pattern(op, done))
+        [[unlikely]]
+        run.memory.unwritten.remove(op.target);
     if (op.stands_for.size != 0) [[unlikely]] {
         step real = mirror(run, op, done);
         require_alive(run, real);

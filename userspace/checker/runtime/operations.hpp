@@ -48,6 +48,8 @@ inline bool decide(const operation &op, step &done)
 inline bool choose_spurious(execution &run, choice what)
 {
     task &self = run.self();
+    if (self.had_spurious_event)
+        run.in_charge().meet(bound::spurious_events);
     if (self.had_spurious_event || !run.in_charge().choose(self, what))
         return false;
     ++self.done.interferences;

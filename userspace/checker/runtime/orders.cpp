@@ -53,10 +53,10 @@ const char *name_of(memory_order order)
 const char *name_of(verb what)
 {
     static constexpr const char *names[] = {
-        "load",      "store",     "exchange",  "compare_exchange",
-        "fetch_add", "fetch_sub", "fetch_and", "fetch_or",
-        "fetch_xor", "fence",     "read",      "write",
-        "construct", "reclaim",   "reuse",     "note"};
+        "load",      "store",     "exchange",  "compare_exchange", "fetch_add",
+        "fetch_sub", "fetch_and", "fetch_or",  "fetch_xor",        "fence",
+        "read",      "write",     "construct", "reclaim",          "reuse",
+        "allocate",  "note"};
     static_assert(std::size(names) == static_cast<usize>(verb::note) + 1);
     return names[static_cast<usize>(what)];
 }

@@ -12,7 +12,9 @@ void record(execution &run, task &by, step &done, shadow::word *in)
 {
     done.thread = by.id;
     done.where = by.on->where;
+    const bool was_in_checker = exchange(by.is_in_checker, true);
     run.in_charge().record(by, done, in);
+    by.is_in_checker = was_in_checker;
 }
 
 void note(execution &run, const char *text, u64 number, call_site site, cell about)
@@ -51,6 +53,15 @@ std::string story_of_overflow(const task &culprit)
 {
     return fmt::format("thread {} overflows its stack of {} KB", culprit.id + 1,
                        culprit.body.stack_size() >> 10);
+}
+
+std::string story_of_stray(u32 thread, cell access, cell object, const char *sort)
+{
+    return fmt::format("thread {} accesses {} byte{} at offset {} of a {} of {}", thread + 1,
+                       access.size, access.size == 1 ? "" : "s",
+                       static_cast<const char *>(access.address) -
+                           static_cast<const char *>(object.address),
+                       sort, object.size);
 }
 
 void give_up(execution &run, std::string story)

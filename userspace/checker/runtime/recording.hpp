@@ -17,6 +17,7 @@ void note(execution &run, const char *text, u64 number = 0, call_site site = {},
 call_site here(execution &run);
 
 std::string story_of_overflow(const task &culprit);
+std::string story_of_stray(u32 thread, cell access, cell object, const char *sort);
 
 [[noreturn]] void end_with(execution &run, failure found);
 [[noreturn]] void fail(execution &run, const char *kind, std::string story, call_site site = {});

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "checker/runtime/scheduler.hpp"
 
+#include <fmt/core.h>
+
 #include "checker/runtime/recording.hpp"
 
 namespace locklab::model {
@@ -21,7 +23,7 @@ void scheduler::after_try(task &self, const failed_try &it, await_loop & /*loop*
 bool scheduler::wait_for_a_while(task &self, bool (*ready)(task &))
 {
     constexpr u32 polls = 48;
-    for (u32 left = polls; left != 0; --left, ++self.done.own_changes) {
+    for (u32 left = polls; left != 0; --left, ++self.done.time_changes) {
         if (ready(self))
             return true;
     }
@@ -39,8 +41,12 @@ void scheduler::synchronise(task &self, const undoable<sync_point> *awaited)
 void solo_scheduler::scheduling_point(task &self)
 {
     run_.beat();
-    if (self.done.operations >= most_idle_steps)
-        fail_alone();
+    if (self.done.operations < most_idle_steps)
+        return;
+    if (run_.subject.family.is_program)
+        give_up(run_, fmt::format("a constructor or an exit handler took over {} atomic steps",
+                                  most_idle_steps));
+    fail_alone();
 }
 
 void solo_scheduler::after_try(task &self, const failed_try &it, await_loop &loop)

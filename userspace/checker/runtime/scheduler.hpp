@@ -18,7 +18,14 @@ namespace locklab::model {
 class execution;
 
 // What may happen or not.
-enum class choice : u8 { interrupt, spurious_failure, spurious_wake_up, time_out, late_wake_up };
+enum class choice : u8 {
+    interrupt,
+    spurious_failure,
+    spurious_wake_up,
+    time_out,
+    late_wake_up,
+    other_answer, // than the usual one, where a standard allows several
+};
 
 // What a client says of itself: see dwell() and ask_in_order().
 enum class hint : u8 { dwells, asks_in_order, begins_waiting, is_served, gives_up };
@@ -29,7 +36,7 @@ struct origin {
     u64 identity; // see repetition.hpp
 };
 
-// One try of a spin_until(), which has failed.
+// One try of a spin_until(), or one iteration of a loop, which has failed.
 struct failed_try {
     u32 began;    // the task's count of operations
     bool is_void; // it changed nothing at all
@@ -37,9 +44,10 @@ struct failed_try {
     bool had_new_operations;
     bool had_effects;
     bool met_interference;
+    bool is_iteration = false;
 };
 
-// What a scheduler may keep for as long as one spin_until() lasts.
+// What a scheduler may keep for as long as one such wait lasts.
 struct await_loop {
     u64 path;
     u32 with_effects = 0;
@@ -85,6 +93,7 @@ public:
 
     virtual void before_action(task & /*self*/) {}
     virtual void after_action(task & /*self*/) {}
+    virtual void meet(bound /*which*/) {}
     virtual void hear(task & /*self*/, hint /*what*/) {}
     virtual void after_cpu_lookup(task & /*self*/, const cpu & /*other*/) {}
 

@@ -18,6 +18,7 @@ struct script {
     std::vector<actions> threads;
     actions handler;
     u32 times = 1; // that each thread does its actions
+    u32 age = 0;   // see client::age()
     bool extra = false;
 
     // In actions, of the threads and the handler.

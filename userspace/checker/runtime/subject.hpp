@@ -3,8 +3,11 @@
 // What all the executions of one subject have in common.
 #pragma once
 
+#include <chrono>
+
 #include "checker/runtime/facts.hpp"
 #include "checker/runtime/orders.hpp"
+#include "checker/runtime/races.hpp"
 #include "checker/runtime/reach.hpp"
 
 namespace locklab::model {
@@ -18,6 +21,9 @@ struct subject_under_check {
     loaded_code loaded;
     facts known;
     const order_editor *editor = nullptr;
+    meant_races *races = nullptr;
+    bool finds_leaks = false;
+    std::chrono::steady_clock::time_point deadline = std::chrono::steady_clock::time_point::max();
 };
 
 } // namespace locklab::model

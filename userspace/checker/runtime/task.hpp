@@ -23,14 +23,6 @@ enum class status : u8 {
 
 enum class waiting_for : u8 { value, lock, wake_up, nothing };
 
-// The creation of a task, or its end. It synchronises with whoever waits for it.
-struct sync_point {
-    u8 task = 0;
-    u32 count = 0; // that task's events up to here; 0 until it has passed
-    long_view hb;
-    nanoseconds clock;
-};
-
 // By these one can tell what a stretch of a task's code did.
 struct counters {
     u32 actions = 0;
@@ -38,6 +30,8 @@ struct counters {
     u32 new_operations = 0; // that were no repetition
     u32 effects = 0;        // its changes to atomics
     u32 own_changes = 0;    // and to anything else, but for its stack
+    u32 time_changes = 0;   // it read the clock, or timed out
+    u32 stack_writes = 0;   // that it told of
     u32 interferences = 0;  // it found an atomic changed, failed spuriously or was interrupted
 };
 
@@ -50,28 +44,44 @@ struct wait_state {
     void spins_at(call_site operation) { site = depth != 0 ? site : operation; }
 };
 
-// It moves when it is read, and ever faster, so that a loop soon meets any deadline.
+// It moves when it is read, and ever faster, so that a loop soon meets any deadline. //
+// Tasks' clocks are apart, as if each could start at any time. So a task may read a time that is
+// earlier than one which it knows of. If an assertion then fails, the clocks are put in order.
 struct task_clock {
     nanoseconds time = microseconds(1);
-    u32 reads = 0; // in this action
+    nanoseconds known_time; // the latest of any task's that led to a store which it has read
+    nanoseconds busy;       // the part of its time that readings have taken
+    u32 reads = 0;          // in this action
     u32 time_outs = 0;
 
+    nanoseconds latest() const { return max(time, known_time); }
+    void hear_of(nanoseconds other) { known_time = max(known_time, other); }
     void reach(nanoseconds later) { time = max(time, later); }
     nanoseconds read()
     {
         constexpr u32 reads_per_doubling = 16;
         constexpr u32 most_doublings = 20;
-        return time =
-                   time + microseconds(u64{1} << min(reads++ / reads_per_doubling, most_doublings));
+        const nanoseconds step =
+            microseconds(u64{1} << min(reads++ / reads_per_doubling, most_doublings));
+        busy = busy + step;
+        return time = time + step;
     }
 };
 
-// A volatile access, which the compiler makes itself once it has told us: see accesses.hpp.
+// The creation of a task, or its end. It synchronises with whoever waits for it.
+struct sync_point {
+    u8 task = 0;
+    u32 count = 0; // that task's events up to here; 0 until it has passed
+    long_view hb;
+    task_clock clock;
+};
+
+// An atomic access, which the code makes itself once it has told us: see accesses.hpp.
 struct volatile_access {
     cell target;
     u64 before = 0; // what memory had
     call_site site;
-    bool writes = false;
+    bool is_meant = false;
 };
 
 // What a checkpoint copies, beside the stack.
@@ -81,7 +91,11 @@ struct task_state {
     bool is_indivisible = false;   // for now it is not preempted, and reads the latest values
     bool is_after_barrier = false; // and has done nothing since
     bool has_streamed = false;     // a non-temporal store, and no fence for it yet
+    bool has_exited = false;       // in a call of exit(), so its frames are still there
+    bool is_in_checker = false;    // a crash now is none of the subject's doing
     u8 children = 0;
+    u8 ignores_reads = 0; // see annotations.cpp
+    u8 ignores_writes = 0;
     u32 position = 0; // its events so far
     long_view hb;     // what happens before its next step
     const undoable<sync_point> *awaited = nullptr;
@@ -92,9 +106,13 @@ struct task_state {
     u32 try_began = 0;   // the count of operations before the try that it is awaiting after
     u32 sleeps = 0;      // that have been ended by a wake, or must be
     u32 quiet_reads = 0; // ordinary ones, since it did anything else
+    u32 longest_cycle =
+        0;            // the most iterations of one loop, in which its variables stayed the same
+    cell destination; // see locklab_hook_destination()
     wait_state waiting;
     task_clock clock;
-    volatile_access unfinished;
+    volatile_access unfinished_load;
+    volatile_access unfinished_store;
 };
 
 struct task : task_state {

@@ -17,8 +17,12 @@ namespace {
 constexpr std::array trapped{SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGTRAP, SIGABRT, SIGVTALRM};
 
 sigjmp_buf way_out;
-const std::atomic<unsigned long> *counter;
+const trap_terms *terms;
 std::atomic<unsigned long> last_seen;
+std::atomic<unsigned> still_ticks;
+
+constexpr suseconds_t tick_us = 50'000;
+constexpr unsigned ticks_in_a_second = 1'000'000 / tick_us;
 
 trapped_at last_trap;
 
@@ -33,8 +37,15 @@ void on_signal(int number, siginfo_t *details, void *context)
                  reinterpret_cast<void *>(registers.regs[29])};
 #endif
     last_trap.address = number == SIGSEGV ? details->si_addr : nullptr;
-    if (const unsigned long steps = *counter;
-        number != SIGVTALRM || last_seen.exchange(steps) == steps)
+    if (number != SIGVTALRM)
+        siglongjmp(way_out, number);
+
+    is_overdue = std::chrono::steady_clock::now() > terms->deadline;
+    if (is_overdue && contains(terms->text, last_trap.code))
+        leave_as_overdue();
+    const unsigned long steps = terms->steps;
+    still_ticks = last_seen.exchange(steps) == steps ? still_ticks + 1 : 0;
+    if (still_ticks == ticks_in_a_second)
         siglongjmp(way_out, number);
 }
 
@@ -50,21 +61,22 @@ public:
         action.sa_flags = SA_SIGINFO | SA_ONSTACK | SA_RESTART;
         for (usize i = 0; i < trapped.size(); ++i)
             sigaction(trapped[i], &action, &old_[i]);
-        tick_every(1);
+        tick_every(tick_us);
     }
 
     ~handlers()
     {
         tick_every(0);
+        is_overdue = false;
         for (usize i = 0; i < trapped.size(); ++i)
             sigaction(trapped[i], &old_[i], nullptr);
         sigaltstack(&old_stack_, nullptr);
     }
 
 private:
-    static void tick_every(time_t seconds)
+    static void tick_every(suseconds_t period)
     {
-        const itimerval timer{{seconds, 0}, {seconds, 0}};
+        const itimerval timer{{0, period}, {0, period}};
         setitimer(ITIMER_VIRTUAL, &timer, nullptr);
     }
 
@@ -75,10 +87,16 @@ private:
 
 } // namespace
 
-trapped_at run_trapped(const std::function<void()> &body, const std::atomic<unsigned long> &steps)
+void leave_as_overdue()
 {
-    counter = &steps;
-    last_seen = steps - 1;
+    last_trap = {SIGALRM};
+    siglongjmp(way_out, SIGALRM);
+}
+
+trapped_at run_trapped(const std::function<void()> &body, const trap_terms &its_terms)
+{
+    terms = &its_terms;
+    last_seen = its_terms.steps - 1;
     const handlers installed;
     if (sigsetjmp(way_out, 1) != 0)
         return last_trap;

@@ -4,7 +4,10 @@
 #pragma once
 
 #include <atomic>
+#include <chrono>
 #include <functional>
+
+#include "checker/memory/cell.hpp"
 
 namespace locklab::model {
 
@@ -15,8 +18,25 @@ struct trapped_at {
     const void *address = nullptr; // that it could not access
 };
 
+struct trap_terms {
+    const std::atomic<unsigned long> &steps;
+    std::chrono::steady_clock::time_point deadline;
+    cell text; // code that may be left at any instruction
+};
+
 // Runs `body` and returns no signal, or else abandons it and returns the one that it raised.
-// That is SIGVTALRM if it used a whole second of CPU time in which `steps` stood still.
-trapped_at run_trapped(const std::function<void()> &body, const std::atomic<unsigned long> &steps);
+// That is SIGVTALRM if it used a whole second of CPU time in which `steps` stood still, and SIGALRM
+// soon after the deadline.
+trapped_at run_trapped(const std::function<void()> &body, const trap_terms &terms);
+
+// Other code may hold a lock of the C library's, so it must say when it can be left.
+inline std::atomic<bool> is_overdue = false;
+[[noreturn]] void leave_as_overdue();
+
+inline void leave_if_overdue()
+{
+    if (is_overdue.load(std::memory_order_relaxed)) [[unlikely]]
+        leave_as_overdue();
+}
 
 } // namespace locklab::model

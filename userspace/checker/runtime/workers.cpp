@@ -69,6 +69,8 @@ public:
         return true;
     }
 
+    const tally &tally_of(usize number) const { return reports_[number].own; }
+
     shared_out answer;
 
 private:
@@ -103,7 +105,7 @@ private:
 };
 
 // As many as can be had.
-std::vector<pid_t> start_workers(work_board &board, usize wanted)
+std::vector<pid_t> start_workers(work_board &board, usize wanted, const effort &limits)
 {
     std::vector<pid_t> workers;
     for (const pid_t parent = getpid(); workers.size() < wanted;) {
@@ -113,7 +115,10 @@ std::vector<pid_t> start_workers(work_board &board, usize wanted)
         if (child == 0) {
             prctl(PR_SET_PDEATHSIG, SIGKILL);
             try {
-                board.do_items([&] { return getppid() == parent; });
+                board.do_items([&] {
+                    return getppid() == parent &&
+                           std::chrono::steady_clock::now() < limits.deadline;
+                });
             } catch (const std::exception &) {
                 _exit(1); // its item is run again, by a process that can say why
             }
@@ -130,7 +135,7 @@ void tally::add(const tally &other)
 {
     executions += other.executions;
     cut_short += other.cut_short;
-    loops_run_ahead += other.loops_run_ahead;
+
     work += other.work;
     most_actions = max(most_actions, other.most_actions);
     most_threads = max(most_threads, other.most_threads);
@@ -143,8 +148,9 @@ shared_out share_out(usize count, const work_item &work, const effort &limits)
     work_board board(count, work, limits.quota);
     const auto is_open = [&] { return !board.is_decided() && limits.keep_going(); };
     std::vector<pid_t> workers =
-        start_workers(board, limits.jobs > 1 ? min<usize>(limits.jobs, count) : 0);
-    if (workers.empty())
+        start_workers(board, limits.jobs > 1 ? min<usize>(limits.jobs, count) : 0, limits);
+    const bool works_alone = workers.empty();
+    if (works_alone)
         board.do_items(is_open);
 
     while (!workers.empty() && is_open()) {
@@ -157,6 +163,8 @@ shared_out share_out(usize count, const work_item &work, const effort &limits)
         });
     }
     board.is_decided();
+    if (works_alone && board.answer.how == shared_out::ending::trouble)
+        board.answer.here = board.tally_of(board.answer.number);
     for (const pid_t each : workers) {
         kill(each, SIGKILL);
         waitpid(each, nullptr, 0);

@@ -7,7 +7,9 @@
 // counts, and a quota is of work and not of time. So it is the same for any number of workers.
 #pragma once
 
+#include <chrono>
 #include <functional>
+#include <optional>
 
 #include "locklab/types.hpp"
 
@@ -16,7 +18,7 @@ namespace locklab::model {
 struct tally {
     u64 executions = 0;
     u64 cut_short = 0;
-    u64 loops_run_ahead = 0;
+
     u64 work = 0;
     u64 most_actions = 0; // of one random execution
     u64 most_threads = 0;
@@ -31,14 +33,8 @@ struct effort {
     unsigned jobs = 1;
     u64 quota = unlimited;
 
-    // For a failure that is being run again, which must finish.
-    std::function<bool()> whatever_the_time() const
-    {
-        return [this] {
-            keep_going();
-            return true;
-        };
-    }
+    // Nothing that ends after it counts.
+    std::chrono::steady_clock::time_point deadline = std::chrono::steady_clock::time_point::max();
 };
 
 // An item adds to its tally as it goes, and asks `go_on` now and then. It returns whether it had
@@ -49,8 +45,9 @@ struct shared_out {
     enum class ending : u8 { done, trouble, over_quota, stopped };
 
     ending how = ending::done;
-    usize number = 0; // of the item that it ended at
-    tally total;      // of those before that
+    usize number = 0;          // of the item that it ended at
+    tally total;               // of those before that
+    std::optional<tally> here; // of that one, if it had its trouble in this very process
 };
 
 shared_out share_out(usize count, const work_item &work, const effort &limits);

@@ -5,7 +5,6 @@
 
 #include <bit>
 
-#include "checker/report/blame.hpp"
 #include "checker/runtime/recording.hpp"
 
 namespace locklab::model {
@@ -39,12 +38,17 @@ task *random_scheduler::next_to_run()
 
 bool random_scheduler::take_turn()
 {
+    constexpr u32 steps_after_exit = 1000;
     task *next = next_to_run();
-    if (next == nullptr || now_ - last_progress_ > most_idle_steps) {
+    idling_.look(now_ - last_progress_);
+    if (next == nullptr || now_ - last_progress_ > most_idle_steps ||
+        (*run_.has_exited && now_ - last_progress_ > steps_after_exit)) {
         if (run_.has_ended())
             run_.audit();
-        else
+        else if (next == nullptr || idling_.shows_a_hang())
             blame_hang(run_, next == nullptr);
+        else
+            blame_step_limit(run_);
         return false;
     }
 
@@ -85,9 +89,9 @@ void random_scheduler::scheduling_point(task &self)
         run_.stop(status::runnable);
 }
 
-bool random_scheduler::choose(task &self, choice /*what*/)
+bool random_scheduler::choose(task &self, choice what)
 {
-    return !self.is_indivisible && one_in(16);
+    return !self.is_indivisible && one_in(what == choice::other_answer ? 2 : 16);
 }
 
 void random_scheduler::access(task &self, const operation &op, shadow::word &in, step &done)
@@ -111,20 +115,41 @@ void random_scheduler::after_operation(task &self, const operation &op, origin /
     must_switch_ = true;
 }
 
-// The earlier step of a race is known only when the execution is run again to be traced.
+// It is known in full only when the execution is run again to be traced.
+earlier_step random_scheduler::look_up(u32 number, const step &later) const
+{
+    const auto kept = std::ranges::find(recent_.kept(), number, &step::number);
+    step first = kept != recent_.kept().end() ? *kept : later;
+    if (kept == recent_.kept().end() && number < briefs_.size()) {
+        const brief_step &it = briefs_[number];
+        first = {.what = it.what,
+                 .target = it.target,
+                 .site = it.site,
+                 .failed = it.failed,
+                 .is_meant = it.is_meant,
+                 .thread = it.thread};
+    }
+    first.number = number;
+    return {first, run_.tasks[first.thread].position == first.position};
+}
+
 void random_scheduler::record(task &self, step &done, shadow::word *in)
 {
+    const subject_under_check &subject = run_.subject;
     done.number = recent_.next_number();
     if (!done.is_atomic())
         done.position = self.position;
-    const u32 earlier = run_.memory.words.access(done, in, {self.hb}).earlier;
+    const hazard found = run_.memory.access(done, in, {self.hb}).what;
     recent_.add(done);
-    if (earlier == shadow::nothing)
-        return;
-    const auto kept = std::ranges::find(recent_.kept(), earlier, &step::number);
-    step first = kept != recent_.kept().end() ? *kept : done;
-    first.number = earlier;
-    blame_race(run_, first, done, run_.tasks[first.thread].position == first.position);
+    if (subject.known.annotates_races ||
+        (subject.races != nullptr && subject.races->policy().allows_any()))
+        briefs_.push_back(
+            {done.target, done.site, done.what, done.thread, done.failed, done.is_meant});
+    if (constexpr usize most = usize{1} << 22;
+        done.accesses() && max(briefs_.size(), run_.memory.words.size()) > most)
+        run_.stop(status::blocked);
+    if (found != hazard::none) [[unlikely]]
+        blame_access(run_, found, done, [&](u32 number) { return look_up(number, done); });
 }
 
 // Each action may have its own spurious event, and its own interrupt.

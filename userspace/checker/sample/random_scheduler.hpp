@@ -6,6 +6,10 @@
 // many, or none of them can; so a stall costs nothing unless someone is counting tries.
 #pragma once
 
+#include <deque>
+
+#include "checker/report/blame.hpp"
+#include "checker/runtime/idling.hpp"
 #include "checker/runtime/scheduler.hpp"
 #include "checker/sample/recent_steps.hpp"
 #include "checker/sample/weak_memory.hpp"
@@ -62,7 +66,17 @@ private:
         u32 began_waiting = 0; // the same
     };
 
+    struct brief_step {
+        cell target;
+        call_site site;
+        verb what;
+        u8 thread;
+        bool failed;
+        bool is_meant;
+    };
+
     bool one_in(u32 odds) { return odds != 0 && dice_.below(odds) == 0; }
+    earlier_step look_up(u32 number, const step &later) const;
     void stall(task &self);
     task *next_to_run();
     bool take_turn();
@@ -72,6 +86,8 @@ private:
     random_source dice_;
     weak_memory memory_{run_, dice_, how_.stale_odds};
     recent_steps recent_;
+    std::deque<brief_step> briefs_; // by number, if races may be meant
+    idle_watch idling_{run_};
     std::array<timing, most_threads> timings_{};
     u32 now_ = 0;
     u32 last_progress_ = 0;

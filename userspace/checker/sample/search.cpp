@@ -24,8 +24,9 @@ public:
     bool run(tally &own, const std::function<bool()> &go_on)
     {
         const tally before = own;
-        for (u32 threads = min(shape_of(seed_).threads, u32(roles_.threads.size())); threads != 0;
-             --threads) {
+        for (u32 threads =
+                 min(shape_of(seed_, subject_.family).threads, u32(roles_.threads.size()));
+             threads != 0; --threads) {
             scheduler_.reset();
             run_.reset();
             script_ = subject_.family.is_program
@@ -36,6 +37,10 @@ public:
                 own = before;
                 run_safely(*run_, [&] { run_rounds(own, go_on); });
             } while (has_failed_by(*run_, failure::cause::restart));
+            if (has_failed_by(*run_, failure::cause::budget))
+                return go_on();
+            if (script_.age != 0 && has_failed_by(*run_, failure::cause::size))
+                return false; // it takes a block for each element, and has used up the heap
             if (!has_failed_by(*run_, failure::cause::refusal))
                 return run_->failed().has_value();
         }
@@ -50,12 +55,15 @@ public:
         into.found.threads = thread_count();
         std::vector<step> shown;
         if (has_failed_by(*run_, failure::cause::fault) && run_->stage() != phase::set_up) {
-            run_again(recent_steps(purpose::choosing));
-            const std::vector<u32> blamed = run_->failed().value_or(failure{}).steps;
-            run_again(recent_steps(purpose::keeping, scheduler_->recent().chosen(blamed)));
-            shown =
-                involved_in(scheduler_->recent().kept(), run_->failed().value_or(failure{}).steps);
+            const failure found = run_->failed().value_or(failure{});
             into.failed_after = scheduler_->steps();
+            subject_.deadline += std::chrono::milliseconds(500);
+            run_again(recent_steps(purpose::choosing));
+            run_again(recent_steps(purpose::keeping, scheduler_->recent().chosen(found.steps)));
+            if (has_failed_by(*run_, failure::cause::fault))
+                shown = involved_in(scheduler_->recent().kept(), found.steps);
+            else // there was no time for a trace
+                run_->fail_with(found);
         }
         tell_ending(
             *run_, shared_out::ending::trouble, [&] { return shown; }, into.found);
@@ -74,9 +82,9 @@ private:
         constexpr u32 steps_to_start = 50;
         run_->set_up();
         round_ = 0;
-        for (u64 spent = 0; !run_->failed() && spent < shape_of(seed_).steps; ++round_) {
-            if (!scheduler_.emplace(*run_, schedule_for(seed_, round_, subject_.family.is_program))
-                     .run(go_on))
+        for (u64 spent = 0; !run_->failed() && spent < shape_of(seed_, subject_.family).steps;
+             ++round_) {
+            if (!scheduler_.emplace(*run_, schedule_for(seed_, round_, subject_.family)).run(go_on))
                 return;
             u64 actions = 0;
             for (const task &each : run_->tasks)
@@ -96,9 +104,9 @@ private:
     {
         run_safely(*run_, [&] {
             run_->set_up();
-            scheduler_
-                .emplace(*run_, schedule_for(seed_, round_, subject_.family.is_program), picker)
-                .run([] { return true; });
+            scheduler_.emplace(*run_, schedule_for(seed_, round_, subject_.family), picker).run([] {
+                return true;
+            });
         });
     }
 
@@ -119,7 +127,7 @@ public:
     {
         const client_family &family = terms_.subject.family;
         if (family.is_program || family.longest_mix != 0)
-            result.random = sample(roles(), terms_.until_deadline());
+            result.random = sample(roles(), terms_.until_deadline(/*is_last=*/true));
     }
 
 private:
@@ -155,9 +163,12 @@ private:
         sampled result{.seed = first_seed};
         if (all.how == shared_out::ending::trouble) {
             seeded_client failing(terms_.subject, roles, first_seed + all.number);
-            failing.run(all.total, limits.whatever_the_time());
-            failing.tell_failure(result);
-        } else if (all.how != shared_out::ending::done) {
+            if (failing.run(all.total, limits.keep_going) || limits.keep_going())
+                failing.tell_failure(result);
+            else
+                all.how = shared_out::ending::stopped;
+        }
+        if (all.how == shared_out::ending::stopped) {
             result.found = {.outcome = verdict::incomplete,
                             .story = "the budget ran out",
                             .shortfall = shortfall::budget};

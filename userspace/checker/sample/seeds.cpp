@@ -17,7 +17,7 @@ std::string words_of(const script::actions &actions, const client_family &family
 } // namespace
 
 // The smallest come first, since they have the shortest traces.
-shape shape_of(u64 seed)
+shape shape_of(u64 seed, const client_family &family)
 {
     constexpr u32 wrap = (1U << 16) + 500;
     constexpr u32 short_run = 40'000;
@@ -43,7 +43,15 @@ shape shape_of(u64 seed)
     constexpr u32 small_threads[] = {2, 2, 3, 3, 3, 3, 4, 4, 4, 4, 5, 5, 6, 6, 7, 8, 8};
     static_assert(2 * std::size(small_threads) + std::size(large) == seeds_in_a_cycle);
 
+    // A stack or a queue gets few actions anyway. So it is used until a count of 8 or 16 bits,
+    // signed or not, is about to wrap.
+    constexpr u32 ages[] = {255, 254, 253, 252, 255, 254,    253,
+                            127, 126, 125, 511, 510, 32'766, 65'534};
+    static_assert(std::size(ages) == std::size(large));
+
     const auto place = static_cast<u32>(seed % seeds_in_a_cycle);
+    if (place >= 2 * std::size(small_threads) && family.ages)
+        return {2 + place % 2, 4, 0, 32, short_run, ages[place - 2 * std::size(small_threads)]};
     if (place >= 2 * std::size(small_threads))
         return large[place - 2 * std::size(small_threads)];
     return {small_threads[place / 2], 2 + place % 4, 0, place % 2 != 0 ? 512U : 32U, short_run};
@@ -57,11 +65,12 @@ script script_for(u64 seed, u32 threads, const script &roles, const client_famil
     const auto draw = [&](const script::actions &from) {
         return from[dice.below(u32(from.size()))];
     };
-    const u32 each = std::clamp(family.longest_mix / threads, 1U, shape_of(seed).actions);
+    const u32 each = std::clamp(family.longest_mix / threads, 1U, shape_of(seed, family).actions);
     const u32 pattern = each <= 2 * longest_pattern ? each : longest_pattern;
 
     script made{.threads = std::vector<script::actions>(threads),
-                .times = (each + pattern - 1) / pattern};
+                .times = (each + pattern - 1) / pattern,
+                .age = shape_of(seed, family).age};
     std::vector<std::string> parts;
     for (script::actions &own : made.threads) {
         const script::actions &role = roles.threads[parts.size()];
@@ -77,18 +86,21 @@ script script_for(u64 seed, u32 threads, const script &roles, const client_famil
     made.text = fmt::format("{}", fmt::join(parts, " | "));
     if (made.times > 1)
         made.text += fmt::format(", {} times over", made.times);
+    if (made.age != 0)
+        made.text += fmt::format(", after {} puts and takes", made.age);
     return made;
 }
 
-schedule schedule_for(u64 seed, u32 round, bool is_program)
+schedule schedule_for(u64 seed, u32 round, const client_family &family)
 {
+    const bool is_program = family.is_program;
     const u32 most_steps = is_program ? 400'000 : 8'000'000;
     random_source dice;
     dice.seed(mix(seed) + round);
     const auto among = [&](std::initializer_list<u32> odds) {
         return std::data(odds)[dice.below(static_cast<u32>(odds.size()))];
     };
-    const shape size = shape_of(seed);
+    const shape size = shape_of(seed, family);
     const bool patient = size.shortest_stall != 0;
     const bool only_one = size.steps == 1;
     return {.seed = mix(mix(seed) + round),

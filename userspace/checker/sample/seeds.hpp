@@ -17,14 +17,15 @@ struct shape {
     u32 shortest_stall;
     u32 longest_stall;
     u32 steps;
+    u32 age = 0; // of a stack or a queue
 };
 
-shape shape_of(u64 seed);
+shape shape_of(u64 seed, const client_family &family);
 
 // Each thread, and the handler, draws from the actions that it has in `roles`. So a queue's one
 // producer stays the only one.
 script script_for(u64 seed, u32 threads, const script &roles, const client_family &family);
 
-schedule schedule_for(u64 seed, u32 round, bool is_program);
+schedule schedule_for(u64 seed, u32 round, const client_family &family);
 
 } // namespace locklab::model

@@ -17,6 +17,7 @@ public:
         u64 value = 0;
         u32 step = no_step;
         long_view released;
+        nanoseconds clock;
 
         // For each thread, the event by which it first made or read this, from 1; or 0.
         long_view known_since;

@@ -63,6 +63,7 @@ void weak_memory::access(task &self, const operation &asked, shadow::word &in, s
     if (done.loads()) {
         done.reads_from = old.step;
         done.stale = age != 0;
+        self.clock.hear_of(old.clock);
         done.order = done.failed ? asked.failure : asked.order;
         if (u32 &since = old.known_since.counts[self.id]; since == 0)
             since = now;
@@ -86,6 +87,7 @@ void weak_memory::access(task &self, const operation &asked, shadow::word &in, s
     const u64 value = old.value ^ (done.found ^ done.written) << shift;
     store_history::store &made = stores.add(value, number);
     made.released = released;
+    made.clock = self.clock.latest();
     made.known_since.counts[self.id] = now;
     run_.memory.words.write(in, whole, value);
     atomic_unit::state &state = unit->now.change(run_.memory.changes);

@@ -61,6 +61,18 @@ std::vector<check_target> chosen_targets(arguments given)
     return targets;
 }
 
+race_policy chosen_races(const arguments &given)
+{
+    const flag_value how = given["--races"];
+    if (how.text != "report" && how.text != "relaxed")
+        throw how.bad("must be report or relaxed");
+    race_policy policy{.allows_all = how.text == "relaxed"};
+    for (const std::string &path : given.all("--suppress"))
+        std::ranges::move(parse_suppressions(path, text_of_file(path)),
+                          std::back_inserter(policy.rules));
+    return policy;
+}
+
 bool any_is(const std::vector<check_result> &results, verdict wanted)
 {
     return std::ranges::any_of(results, [&](const auto &each) { return each.outcome() == wanted; });
@@ -97,9 +109,11 @@ exit_code check(const arguments &given)
         .weaken = given.has("--weaken"),
         .budget = parse_duration(given["--budget"], 1ms, 24h),
         .seed = parse_count(given["--seed"], 0, UINT64_MAX / 2),
-        .jobs = static_cast<unsigned>(given.has("--jobs")
-                                          ? parse_count(given["--jobs"], 1, most_jobs)
-                                          : std::min(allowed_cpus().size(), most_jobs))};
+        .jobs =
+            static_cast<unsigned>(given.has("--jobs") ? parse_count(given["--jobs"], 1, most_jobs)
+                                                      : std::min(allowed_cpus().size(), most_jobs)),
+        .finds_leaks = given.has("--leaks"),
+        .races = chosen_races(given)};
     const std::vector<check_target> targets = chosen_targets(given);
 
     std::vector<check_result> results;
@@ -128,6 +142,11 @@ command check_command()
             .options = with_source_options({
                 {"--threads", "N", "Up to so many, 1 to 8 [2, and more while a few seconds allow]"},
                 {"--strict", "", "Exit with 3 if anything was unreached, uncalled or cut short"},
+                {"--races", "HOW", "report, or relaxed: take racing accesses for relaxed atomics",
+                 "report"},
+                {"--suppress", "FILE",
+                 "Do that for the races that ThreadSanitizer suppressions name", "", true},
+                {"--leaks", "", "Report a block of the heap that nothing points to at the end"},
                 {"--weaken", "", "Try a weaker order in place of each memory order"},
                 {"--client", "SCRIPT", "Your own client, such as 'lock lock | lock | irq: lock'",
                  "", true},

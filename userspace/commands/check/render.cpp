@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "checker/bounds.hpp"
+#include "commands/check/bound_words.hpp"
 #include "results/figures.hpp"
 #include "results/json.hpp"
 #include "text/file_line.hpp"
@@ -28,24 +28,17 @@ bool has_linux(const std::vector<check_result> &results)
     return std::ranges::any_of(results, &check_result::is_linux);
 }
 
-// What "ok" leaves out, beyond the clients: a sentence each.
+// What "ok" leaves out, beyond the clients: a sentence for each bound that was met.
 std::vector<std::string> checker_bounds(const std::vector<check_result> &results)
 {
-    std::vector<std::string> bounds{
-        fmt::format("A thread has at most one spurious failure or wake-up, and {} time-outs. Among "
-                    "over {} threads none wakes spuriously.",
-                    model::most_time_outs, model::most_threads_woken_spuriously),
-        fmt::format("A wait whose failed tries change memory is followed for {} tries, or {} "
-                    "outside spin_until.",
-                    model::most_tries_with_effects, model::most_equal_effects),
-        fmt::format(
-            "A loop that has read the same values again goes on reading them; in a small client, "
-            "after one more try. One that has not given up within {} reads never does.",
-            model::longest_run_ahead),
-        "Stores to parts of a word that is also accessed whole reach all threads in one order.",
-        ("In a client of over 3 threads or 4 actions, threads that differ only in their addresses "
-         "act alike, and a compare-exchange that is retried acts as its first try would."),
-    };
+    std::set<model::bound> met;
+    for (const check_result &each : results) {
+        for (const met_bound &it : each.bounds())
+            met.insert(it.which);
+    }
+    std::vector<std::string> bounds;
+    std::ranges::transform(met, std::back_inserter(bounds),
+                           [](model::bound it) { return words_for(it).meaning; });
     if (has_linux(results))
         bounds.insert(
             bounds.end(),
@@ -115,6 +108,9 @@ std::string headline(const check_result &result)
         gaps.push_back(counted(result.uncalled.size(), "method") + " uncalled");
     if (const std::size_t count = result.clients_cut_short())
         gaps.push_back(counted(count, "client") + " skipped or cut short");
+    const std::vector<met_bound> bounds = result.bounds();
+    if (const auto count = std::ranges::count_if(bounds, model::is_gap, &met_bound::which))
+        gaps.push_back(counted(static_cast<std::size_t>(count), "bound") + " met");
     if (!result.unseen.empty())
         gaps.emplace_back("some accesses unseen");
 
@@ -172,6 +168,15 @@ std::string gaps_as_text(const check_result &result)
     for (const source_item &each : result.uncalled)
         text +=
             fmt::format("  uncalled: {}() at {}\n", each.name, short_place(each.file, each.line));
+    for (const met_bound &each : result.bounds()) {
+        if (model::is_gap(each.which))
+            text += fmt::format("  bound: {}{}{}\n", words_for(each.which).name,
+                                each.line != 0 ? " at " : "", short_place(each.file, each.line));
+    }
+    for (const auto &[one, other] : result.races)
+        text += fmt::format("  relaxed race: {} at {}, and {} at {}\n", one.name,
+                            short_place(one.file, one.line), other.name,
+                            short_place(other.file, other.line));
     if (!result.unseen.empty())
         text += fmt::format("  unseen: {}\n", result.unseen);
     for (const std::string &each : result.assumptions)
@@ -239,6 +244,19 @@ json item_json(const source_item &item)
     return {{"file", item.file}, {"line", item.line}, {"name", item.name}};
 }
 
+json bound_json(const met_bound &it)
+{
+    return {{"bound", words_for(it.which).name},
+            {"file", it.file},
+            {"line", it.line},
+            {"gap", model::is_gap(it.which)}};
+}
+
+json race_json(const meant_race &it)
+{
+    return json::array({item_json(it.one), item_json(it.other)});
+}
+
 json random_json(const sampled &random)
 {
     if (random.found.executions == 0 && random.found.outcome == verdict::ok)
@@ -281,6 +299,8 @@ json check_json(const check_result &result)
                {"unreached", array_of(result.unreached, item_json)},
                {"uncalled", array_of(result.uncalled, item_json)},
                {"unseen", result.unseen},
+               {"bounds_met", array_of(result.bounds(), bound_json)},
+               {"races", array_of(result.races, race_json)},
                {"assumptions", result.assumptions},
                {"fully_covered", result.outcome() == verdict::ok && !result.has_gaps()},
                {"weakenings", array_of(result.weakenings, weakening_json)}};
@@ -292,10 +312,11 @@ json check_json(const check_result &result)
 
 std::string bounds_as_text(const std::vector<check_result> &results)
 {
-    return fmt::format("\"ok\" covers every {} execution of the clients shown, within these "
-                       "bounds:\n  {}\n",
+    const std::vector<std::string> bounds = checker_bounds(results);
+    return fmt::format("\"ok\" covers every {} execution of the clients shown{}{}\n",
                        has_linux(results) ? "LKMM" : "RC11",
-                       fmt::join(checker_bounds(results), "\n  "));
+                       bounds.empty() ? "." : ", within these bounds:\n  ",
+                       fmt::join(bounds, "\n  "));
 }
 
 std::string as_text(const check_result &result)

@@ -96,7 +96,9 @@ public:
         Value *bytes = hooks.getInt64(hooks.size_of(it.getType()));
         if (it.isAtomic())
             replace_atomic(it, {verb::load, order_of(it.getOrdering()), address, it.getType()});
-        else if (private_.have(*address) || is_constant(*address))
+        else if (private_.have(*address))
+            it.setVolatile(stays_volatile(it));
+        else if (is_constant(*address))
             return;
         else if (it.isVolatile() && may_be_atomic(hooks, it.getType()))
             replace(it, hooks.value_of(
@@ -116,7 +118,7 @@ public:
             replace_atomic(
                 it, {verb::store, order_of(it.getOrdering()), address, value->getType(), value});
         } else if (private_.have(*address)) {
-            return;
+            it.setVolatile(stays_volatile(it));
         } else if (it.isVolatile() && may_be_atomic(hooks, value->getType())) {
             hooks.hook("volatile_write",
                        {address, bytes, hooks.bits_of(value, hooks.getInt64Ty())});
@@ -173,6 +175,9 @@ public:
             if (Type *copied = it.getParamByValType(i))
                 hooks.read(it.getArgOperand(i), hooks.getInt64(hooks.size_of(copied)));
         }
+        if (constexpr unsigned registers_of_a_jmp_buf = 64;
+            it.hasFnAttr(Attribute::ReturnsTwice) && it.arg_size() != 0)
+            hooks.write(it.getArgOperand(0), hooks.getInt64(registers_of_a_jmp_buf));
         if (const auto *assembly = dyn_cast<InlineAsm>(it.getCalledOperand()))
             keep_for_later(it, *assembly);
     }
@@ -182,6 +187,13 @@ private:
     {
         const auto *variable = dyn_cast<GlobalVariable>(getUnderlyingObject(&address));
         return variable != nullptr && variable->isConstant();
+    }
+
+    // Of a private variable, such as a delay loop's count. It means something only to longjmp().
+    bool stays_volatile(Instruction &it) const
+    {
+        return it.isVolatile() &&
+               (!is_checked(goal_) || it.getFunction()->callsFunctionThatReturnsTwice());
     }
 
     static bool is_of_an_atomic_size(const hook_builder &hooks, Type *type, u64 most)
@@ -306,6 +318,8 @@ void instrument(Module &code, purpose goal)
                 deny(*each, goal, "an access through a segment register");
             else if (!is_filling(*each))
                 visitor.visit(*each);
+            else if (is_checked(goal))
+                leave_unwritten(*each);
         }
     }
 }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "frontend/instrumenter/asm_rewriter.hpp"
 
+#include <llvm/IR/InlineAsm.h>
 #include <llvm/Transforms/Utils/ModuleUtils.h>
 
 #include "frontend/instrumenter/asm_operands.hpp"
@@ -278,11 +279,27 @@ void asm_rewriter::add_time_stamp(const asm_instruction &it)
         emit("movl " + in_text("rcx") + ", %ecx");
 }
 
+// Any label may be one. Its variables are the registers, which the handler puts on the stack.
+void asm_rewriter::add_loop_head()
+{
+    call([&](hook_builder &hooks) {
+        constexpr unsigned first_number = 1U << 24; // past those of loops.cpp
+        hooks.CreateCall(InlineAsm::get(FunctionType::get(hooks.getVoidTy(), /*isVarArg=*/false),
+                                        "", "~{rbx},~{r12},~{r13},~{r14},~{r15}",
+                                        /*hasSideEffects=*/true));
+        hooks.hook("iteration",
+                   {hooks.getInt32(first_number + unsigned(hooks.code().size())),
+                    hooks.getInt32(unsigned(hooks::loop_state::is_same)), hooks.getInt32(1)});
+    });
+}
+
 void asm_rewriter::add(const asm_instruction &it)
 {
     using enum asm_instruction::effect;
     if (it.does == label) {
         text_ += label_in_template(it.label) + ":\n";
+        if (is_checked(goal_))
+            add_loop_head();
     } else if (it.does == jump) {
         text_ += it.text.substr(0, it.text.find(' ') + 1) + label_in_template(it.label) + '\n';
     } else if (it.does == full_fence || it.does == store_fence) {

@@ -50,6 +50,7 @@ private:
     void add_locked(const asm_instruction &it);
     void add_bit_test(const asm_instruction &it);
     void add_time_stamp(const asm_instruction &it);
+    void add_loop_head();
 
     llvm::Function &owner_;
     purpose goal_;

@@ -21,6 +21,18 @@ std::uint64_t hook_builder::size_of(Type *type) const
     return code().getDataLayout().getTypeStoreSize(type).getFixedValue();
 }
 
+Value *hook_builder::size_of_variable(Value &it)
+{
+    const DataLayout &layout = code().getDataLayout();
+    if (auto *local = dyn_cast<AllocaInst>(&it))
+        return CreateMul(CreateZExtOrTrunc(local->getArraySize(), getInt64Ty()),
+                         getInt64(layout.getTypeAllocSize(local->getAllocatedType())));
+    const auto *global = dyn_cast<GlobalVariable>(&it);
+    if (global == nullptr || global->isDeclaration() || global->hasSection())
+        return nullptr;
+    return getInt64(layout.getTypeAllocSize(global->getValueType()));
+}
+
 Value *hook_builder::bits_of(Value *value, Type *integer)
 {
     if (value == nullptr)
@@ -62,11 +74,33 @@ void hook_builder::write(Value *address, Value *bytes)
         hook("write_range", {address, CreateZExtOrTrunc(bytes, getInt64Ty())});
 }
 
+StringRef hook_called_by(const Value &it)
+{
+    const auto *call = dyn_cast<CallBase>(&it);
+    StringRef name = call != nullptr ? call->getCalledOperand()->getName() : "";
+    return name.consume_front("locklab_hook_") ? name : "";
+}
+
 bool is_access_hook(const Value &it)
 {
-    const auto *call = dyn_cast<CallInst>(&it);
-    const StringRef name = call != nullptr ? call->getCalledOperand()->getName() : "";
-    return name == "locklab_hook_read_range" || name == "locklab_hook_write_range";
+    return hook_called_by(it) == "read_range" || hook_called_by(it) == "write_range";
+}
+
+accessed_bytes accessed_by(Instruction &it)
+{
+    if (Value *address = getLoadStorePointerOperand(&it))
+        return {address,
+                it.getDataLayout().getTypeStoreSize(getLoadStoreType(&it)).getKnownMinValue()};
+    const StringRef name = hook_called_by(it);
+    const auto number_at = [&](unsigned i) {
+        return cast<ConstantInt>(it.getOperand(i))->getZExtValue();
+    };
+    if (name == "volatile_read" || name == "volatile_write")
+        return {it.getOperand(0), number_at(1), name == "volatile_read" ? verb::load : verb::store};
+    if (name != "atomic" && name != "wide_atomic")
+        return {};
+    const auto kind = std::bit_cast<hooks::atomic_kind>(number_at(0));
+    return {kind.size != 0 ? it.getOperand(1) : nullptr, kind.size, kind.what};
 }
 
 atomic_outcome hook_builder::wide_atomic(Value *kind, const atomic_request &it)

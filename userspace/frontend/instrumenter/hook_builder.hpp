@@ -5,6 +5,8 @@
 
 #include <llvm/IR/IRBuilder.h>
 
+#include <optional>
+
 #include "frontend/instrumenter/stages.hpp"
 #include "platforms/hooks.hpp"
 
@@ -36,10 +38,20 @@ public:
     hook_builder(llvm::Instruction &before, purpose its_goal) : IRBuilder(&before), goal(its_goal)
     {}
 
+    // On another line than that instruction's.
+    hook_builder(llvm::Instruction &before, const llvm::DebugLoc &line, purpose its_goal)
+        : hook_builder(before, its_goal)
+    {
+        SetCurrentDebugLocation(line);
+    }
+
     const purpose goal;
 
     llvm::Module &code() const { return *GetInsertBlock()->getModule(); }
     std::uint64_t size_of(llvm::Type *type) const;
+
+    // Null if it is no variable. Those of a section may be used as one array.
+    llvm::Value *size_of_variable(llvm::Value &it);
 
     // As an integer of that size, and back.
     llvm::Value *bits_of(llvm::Value *value, llvm::Type *integer);
@@ -67,6 +79,17 @@ public:
 private:
     atomic_outcome wide_atomic(llvm::Value *kind, const atomic_request &it);
 };
+
+// The hook that it calls, without its prefix; or else nothing.
+llvm::StringRef hook_called_by(const llvm::Value &it);
+
+// What an instruction accesses, itself or by a hook that does so in its place. It may be nothing.
+struct accessed_bytes {
+    llvm::Value *address = nullptr;
+    std::uint64_t size = 0;
+    std::optional<verb> what; // of an atomic or a volatile
+};
+accessed_bytes accessed_by(llvm::Instruction &it);
 
 // Of read() or write().
 bool is_access_hook(const llvm::Value &it);

@@ -151,6 +151,11 @@ int main(int count, char **words)
     optimise(*code, goal, *machine);
     instrument_assembly(*code, goal, *machine);
     instrument_control_flow(*code, goal);
+    if (is_checked(goal)) {
+        instrument_loops(*code, goal);
+        instrument_unwritten(*code, goal);
+        instrument_bounds(*code, goal);
+    }
     say_which_imports_are_functions(*code);
     if (llvm::verifyModule(*code, &llvm::errs()))
         quit("the instrumented code is not valid");

@@ -43,6 +43,22 @@ void take_annotations(Module &code)
     list->eraseFromParent();
 }
 
+// Where there is no sanitizer, a project defines its annotations to do nothing. The checker has its
+// own.
+void forget_annotations(Module &code)
+{
+    constexpr StringRef starts[] = {"AnnotateBenignRace", "WTFAnnotateBenignRaceSized",
+                                    "AnnotateIgnoreReads", "AnnotateIgnoreWrites",
+                                    "AnnotateHappens"};
+    for (Function &each : code) {
+        if (none_of(starts, [&](StringRef it) { return each.getName().starts_with(it); }))
+            continue;
+        each.deleteBody();
+        each.setComdat(nullptr);
+        each.setVisibility(GlobalValue::DefaultVisibility);
+    }
+}
+
 // Nothing else is linked with this code, so a function that it does not reach can go. The survey
 // keeps what the user might have called.
 void choose_what_stays(Module &code, purpose goal)
@@ -59,6 +75,12 @@ void choose_what_stays(Module &code, purpose goal)
             methods.push_back(&each);
     }
     appendToCompilerUsed(code, methods);
+
+    // Or the table of a class that nothing uses would keep its methods.
+    for (GlobalVariable &each : code.globals()) {
+        if (each.hasWeakODRLinkage() && each.getName().starts_with("_ZT"))
+            each.setLinkage(GlobalValue::LinkOnceODRLinkage);
+    }
 }
 
 template <class FunctionOrCall>
@@ -84,8 +106,18 @@ void strip_promises(FunctionOrCall &it)
         it.removeParamAttrs(i, of_values);
 }
 
+void keep_need_of_values(CallBase &call)
+{
+    for (unsigned i = 0; i < call.arg_size(); ++i) {
+        if (call.paramHasAttr(i, Attribute::NoUndef))
+            call.addParamAttr(i, Attribute::get(call.getContext(), must_be_written));
+    }
+}
+
 void keep_as_written(Function &it)
 {
+    if (it.hasRetAttribute(Attribute::NoUndef) || it.getName() == "main")
+        it.addRetAttr(Attribute::get(it.getContext(), must_be_written));
     strip_promises(it);
     it.addFnAttr(Attribute::NullPointerIsValid);
     it.addFnAttr("no-builtins");
@@ -99,6 +131,7 @@ void keep_as_written(Function &it)
         each.dropPoisonGeneratingFlags();
         each.dropUnknownNonDebugMetadata({LLVMContext::MD_annotation, LLVMContext::MD_nontemporal});
         if (auto *call = dyn_cast<CallBase>(&each); call != nullptr && !isa<IntrinsicInst>(call)) {
+            keep_need_of_values(*call);
             strip_promises(*call);
             call->addFnAttr(Attribute::NoMerge);
             call->addFnAttr(Attribute::NoBuiltin); // or a memcmp() would be expanded in place
@@ -120,6 +153,8 @@ void rename_memory_functions(Module &code)
 void prepare(Module &code, purpose goal, TargetMachine &machine)
 {
     take_annotations(code);
+    if (is_checked(goal))
+        forget_annotations(code);
     choose_what_stays(code, goal);
 
     ModulePassManager passes;

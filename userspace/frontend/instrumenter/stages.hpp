@@ -21,6 +21,14 @@ enum class purpose : std::uint8_t {
     sim,
 };
 
+constexpr bool is_checked(purpose goal)
+{
+    return goal == purpose::check || goal == purpose::check_linux;
+}
+
+// An attribute of an argument or a result, which keeps Clang's word that it must have a value.
+inline constexpr const char *must_be_written = "locklab-written";
+
 // An attribute of a function, from platforms/uninstrumented.hpp.
 inline constexpr const char *uninstrumented = "locklab_uninstrumented";
 
@@ -38,7 +46,18 @@ void optimise(llvm::Module &code, purpose goal, llvm::TargetMachine &machine);
 // Only now are the constants known that inline assembly may need.
 void instrument_assembly(llvm::Module &code, purpose goal, llvm::TargetMachine &machine);
 
-// Indirect calls, loops that do nothing, and for the simulator the time of a delay loop.
+// Values that nothing wrote, from their loads to their uses. The first replaces Clang's filling of
+// a variable, in instrument().
+void leave_unwritten(llvm::Instruction &filling);
+void instrument_unwritten(llvm::Module &code, purpose goal);
+
+// Accesses that may miss the variable that they are meant for.
+void instrument_bounds(llvm::Module &code, purpose goal);
+
+// Loops that may be waits.
+void instrument_loops(llvm::Module &code, purpose goal);
+
+// Returns, indirect calls, loops that do nothing, and for the simulator the time of a delay loop.
 void instrument_control_flow(llvm::Module &code, purpose goal);
 
 } // namespace locklab::instrumenter

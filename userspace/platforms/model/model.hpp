@@ -28,8 +28,9 @@ enum class verb : u8 {
     construct,
     reclaim,
     reuse,
-    // Only for the reader of a trace.
-    note,
+    // These access nothing.
+    allocate,
+    note, // only for the reader of a trace
 };
 
 enum class form : u8 {
@@ -82,6 +83,7 @@ struct operation {
     barrier as = barrier::none;
     bool is_late = false; // its thread has gone on from where it was written
     bool is_assembly = false;
+    bool is_meant = false; // it was written as an ordinary access: see checker/runtime/races.hpp
 
     // Replaces what `what` does to the value.
     u64 (*change)(u64 old, u64 operand) = nullptr;
@@ -162,6 +164,10 @@ public:
     // When every thread has finished.
     virtual void audit() = 0;
 
+    // In the set-up, if its family `ages`: one more use, which leaves it as it was but for its
+    // counters.
+    virtual void age() {}
+
 protected:
     ~client() = default;
 };
@@ -175,6 +181,7 @@ struct client_family {
     bool is_program; // see checker/posix/program.hpp
     client *(*make)(u32 threads, u32 contenders);
     u32 left_out = 0; // a bit for each action that this subject lacks
+    bool ages = false;
 
     constexpr bool offers(usize action) const { return (left_out >> action & 1) == 0; }
 };
@@ -190,6 +197,7 @@ struct loaded_code {
     int (*main)(int, char **, char **) = nullptr;
     span<char *> arguments; // of both, and a null after them
     cell text;
+    cell data;                      // its static variables
     cell storage;                   // what each thread's own variables start as
     u32 storage_size = 0;           // with those that start as zero
     const void *anywhere = nullptr; // in the library

@@ -36,4 +36,13 @@ bool locklab_keep_waiting(struct locklab_wait *wait)
 	return true;
 }
 
+/* So nothing need count its tries, which would keep it from being explored exactly. */
+#undef locklab_spin_until
+#define locklab_spin_until(condition) \
+	({ \
+		while (!(condition)) \
+			cpu_relax(); \
+		true; \
+	})
+
 #endif

@@ -56,14 +56,15 @@ public:
 
         // The second time, a ring's indices wrap.
         for (u32 round = 0; round < 2 && this->locals_.size == 1; ++round)
-            fill_and_drain(this->locals_[0]);
+            fill_and_drain(this->locals_[0], 1100);
     }
+
+    void age() { fill_and_drain(this->locals_[0], 1); }
 
 private:
     // No small client would fill it, so a thread that is alone does.
-    void fill_and_drain(auto &own)
+    void fill_and_drain(auto &own, u64 most)
     {
-        constexpr u64 most = 1100;
         u64 count = 0;
         while (count < most && this->it_.put(own, count + 1) == answer::yes)
             ++count;

@@ -6,6 +6,7 @@
 //   left_out                                               optional: the same
 //   prepare(arena &, threads, contenders)                  false if memory runs out
 //   act(contender, action), audit()
+//   age()                                                  optional: see model::client
 //
 // and may report() a violation, as a workload does.
 #pragma once
@@ -26,6 +27,12 @@ void name(const T &object, lock_label label, bool exclusive = false)
 {
     model::name({&object, sizeof(T)}, label, exclusive);
 }
+
+template <class Client>
+inline constexpr bool can_age = requires(Client it)
+{
+    it.age();
+};
 
 template <class Client>
 class monitored final : public model::client {
@@ -52,6 +59,13 @@ public:
         fail_if_reported();
     }
 
+    void age() override
+    {
+        if constexpr (can_age<Client>)
+            client_.age();
+        fail_if_reported();
+    }
+
 private:
     arena memory_;
     Client client_;
@@ -64,7 +78,8 @@ requires(Client::left_out != 0) inline constexpr u32 left_out_of<Client> = Clien
 
 template <class Client>
 inline constexpr model::client_family family_of{
-    Client::actions,     Client::scripts, Client::least_threads,   Client::for_handlers,
-    Client::longest_mix, false,           monitored<Client>::make, left_out_of<Client>};
+    Client::actions,         Client::scripts,     Client::least_threads,
+    Client::for_handlers,    Client::longest_mix, false,
+    monitored<Client>::make, left_out_of<Client>, can_age<Client>};
 
 } // namespace locklab::inline LOCKLAB_PLATFORM

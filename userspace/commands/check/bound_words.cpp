@@ -1,0 +1,49 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "commands/check/bound_words.hpp"
+
+#include <fmt/core.h>
+
+namespace locklab {
+
+bound_words words_for(model::bound which)
+{
+    using model::bound;
+    switch (which) {
+    case bound::counting_loop:
+        return {"counting_loop", "A loop that counts, and reads the same values again, is assumed "
+                                 "to go on reading them."};
+    case bound::changing_loop:
+        return {"changing_loop",
+                fmt::format("A loop that keeps making the same change to memory is followed for {} "
+                            "tries, or {} in spin_until.",
+                            model::most_equal_effects, model::most_tries_with_effects)};
+    case bound::time_outs:
+        return {"time_outs",
+                fmt::format("A thread's waits time out at most {} times.", model::most_time_outs)};
+    case bound::ordered_clocks:
+        return {"ordered_clocks", "An assertion needs the threads' clocks to agree, so all threads "
+                                  "are assumed to start at once."};
+    case bound::blocked_at_exit:
+        return {"blocked_at_exit", "A thread is still blocked when the program ends."};
+    case bound::spurious_events:
+        return {"spurious_events",
+                fmt::format("A thread has at most one spurious failure or wake-up. Spurious "
+                            "wake-ups are tried only with {} threads or fewer.",
+                            model::most_threads_woken_spuriously)};
+    case bound::clock:
+        return {"clock",
+                "A thread's clock moves only when it is read, and by sleeps and time-outs."};
+    case bound::mixed_sizes:
+        return {"mixed_sizes", "Stores to parts of a word that is also accessed whole reach all "
+                               "threads in one order."};
+    case bound::symmetry:
+        return {"symmetry",
+                "Threads that differ only in their addresses are assumed to act alike."};
+    case bound::confirmation:
+        break;
+    }
+    return {"confirmation",
+            "A compare-exchange that is retried is assumed to act as its first try would."};
+}
+
+} // namespace locklab
