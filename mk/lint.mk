@@ -34,7 +34,7 @@ clang-format:
 # The headers that stand in for the kernel's define what it tells others not to, and the checker's
 # inputs are wrong on purpose.
 checkpatch = $(kernel_tools)/scripts/checkpatch.pl --no-tree --quiet --terse --no-summary --show-types
-lent_or_checked := $(filter userspace/plugins/% selftests/cli/programs/%,$(c_files))
+lent_or_checked := $(filter userspace/plugins/% selftests/cli/programs/% selftests/cli/library/%,$(c_files))
 as_they_must_be := NEW_TYPEDEFS VOLATILE MEMORY_BARRIER MACRO_ARG_UNUSED COMPLEX_MACRO SPACING \
 	MACRO_WITH_FLOW_CONTROL PREFER_DEFINED_ATTRIBUTE_MACRO USE_LOCKDEP PRINTK_WITHOUT_KERN_LEVEL \
 	IS_ENABLED_CONFIG EXPORT_SYMBOL DATA_RACE
@@ -97,6 +97,8 @@ build/lint/userspace/plugins/entry/class.cpp.ok: tidy_flags = -std=c++11 -Iusers
 build/lint/selftests/cli/programs/%.cpp.ok: tidy_flags = -std=gnu++20 '-DCASE()='
 build/lint/selftests/%.c.ok: tidy_flags = -D_GNU_SOURCE -Iuapi \
 	-isystem $(kernel_tools)/tools/testing/selftests
+build/lint/selftests/cli/library/%.c.ok: tidy_flags = -std=gnu17
+build/lint/selftests/cli/library/%.cpp.ok: tidy_flags = -std=gnu++20 -fsized-deallocation
 build/lint/selftests/cli/programs/%.c.ok: tidy_flags = -DCASE=counter -Iuserspace/plugins/include
 $(patsubst %,build/lint/%.ok,$(wildcard selftests/released/*/sources/*.c)): tidy_flags = -Iuserspace/plugins/include
 build/lint/selftests/cli/programs/ck_stack.c.ok: tidy_flags = -DCK_USE_CC_BUILTINS=0
@@ -115,6 +117,8 @@ build/lint/selftests/released/%/c_lock.c.ok: tidy_flags = -std=gnu11 -nostdinc -
 # The checker's inputs are wrong on purpose; and Clang 14's analyser crashes on the model's tagged pointers.
 build/lint/selftests/cli/programs/% build/lint/selftests/cli/locks/verdicts/% \
 build/lint/%/detectors_test.cpp.ok: tidy_options := '--checks=-clang-analyzer-*,-bugprone-suspicious-include'
+# These call the library as no program should, to see what it does.
+build/lint/selftests/cli/library/% build/lint/selftests/cli/programs/faults.c.ok: tidy_options := '--checks=-clang-analyzer-*,-bugprone-*'
 # The kernel's paravirtual calls leave their registers uninitialised on purpose.
 build/lint/%/spinlock_variant.c.ok build/lint/%/peers.c.ok: tidy_options := --checks=-clang-analyzer-core.uninitialized.Assign
 # The analyser gives up on a function after so many steps. In C++ the later ones are in the libraries.

@@ -22,8 +22,13 @@ build/%/unit_tests:
 	$(Q)mkdir -p $(@D)
 	$(call link,$(flavour_flags_$(filter-out model,$*)) -lgmock_main -lgmock -lgtest)
 
+# It lies beside the instrumenter, and its subjects call back into it.
+build/loops_test: $(cli_library) $(call objects,plain,$(call bundles,loop_tests)) | $(instrumenter)
+	$(call link,-rdynamic -lgtest_main -lgtest)
+$(call objects,plain,$(call bundles,loop_tests)): flavour_flags_plain := -O0
+
 build/fuzz/parsers: $(call objects,fuzz,selftests/fuzz/parsers.cpp module/core/harness/settings.cpp \
-		$(addprefix userspace/,checker/clients/scripts.cpp text/parse.cpp text/screen.cpp text/words.cpp \
+		$(addprefix userspace/,checker/clients/scripts.cpp checker/race_policy.cpp text/parse.cpp text/screen.cpp text/words.cpp \
 			sweep/points.cpp device/catalog.cpp))
 	$(call link,$(flavour_flags_asan) -fsanitize=fuzzer)
 

@@ -5,6 +5,7 @@
 #include <cstdlib>
 
 #include "checker/clients/scripts.hpp"
+#include "checker/race_policy.hpp"
 #include "harness/settings.hpp"
 #include "sweep/points.hpp"
 
@@ -65,6 +66,12 @@ void client_script(const flag_value &given)
                  .threads.empty());
 }
 
+void suppressions(const flag_value &given)
+{
+    for (const race_policy::rule &each : parse_suppressions("it", given.text))
+        require(!each.pattern.empty() && !each.matches(""));
+}
+
 void subject_name(const flag_value &given)
 {
     require(subject_called({{.name = "ticket"}, {.name = "mcs"}}, given.text).name == given.text);
@@ -75,8 +82,8 @@ void subject_name(const flag_value &given)
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *data, std::size_t size)
 {
     const flag_value given{"--flag", {data, data + size}};
-    for (const auto parse :
-         {durations, counts, cpus, settings_of_a_sweep, client_script, subject_name}) {
+    for (const auto parse : {durations, counts, cpus, settings_of_a_sweep, client_script,
+                             suppressions, subject_name}) {
         try {
             parse(given);
         } catch (const error &refusal) {

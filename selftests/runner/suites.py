@@ -55,6 +55,8 @@ OWN_FILES = {
     "programs": (Level.QUICK, 60),
     "accesses": (Level.QUICK, 40),
     "builds": (Level.QUICK, 30),
+    "library": (Level.QUICK, 40),
+    "limits": (Level.QUICK, 30),
     "verdicts": (Level.QUICK, 50),
     "kinds": (Level.QUICK, 50),
     "sim": (Level.QUICK, 30),
@@ -83,8 +85,8 @@ OWN_NEEDS: dict[str, tuple[list[str], list[str]]] = {
 }
 
 # These compile what they write. Their files keep their paths, so the next run finds them cached.
-COMPILING = ["programs", "accesses", "builds", "verdicts", "kinds", "sim", "linux", "own-lock",
-             "mutants-racing"]
+COMPILING = ["programs", "accesses", "builds", "library", "limits", "verdicts", "kinds", "sim",
+             "linux", "own-lock", "mutants-racing"]
 
 
 def file_of(suite: str) -> str:
@@ -109,6 +111,9 @@ def host_suites(level: Level) -> Iterator[Suite]:
                                     ("asan", Level.FULL, 40)]:
         program = f"build/{flavour}/unit_tests"
         yield Suite(f"unit-{flavour}", first, seconds, [program], partial(run_gtest, program))
+
+    yield Suite("unit-loops", Level.QUICK, 10, ["build/loops_test"],
+                partial(run_gtest, "build/loops_test"))
 
     for name, (first, seconds) in OWN_FILES.items():
         needs, purposes = OWN_NEEDS.get(name, (["cli"], []))

@@ -22,6 +22,7 @@ constexpr std::string_view prologue = R"(#include <pthread.h>
 #include <stdlib.h>
 
 #define HELPER static __attribute__((unused))
+#define FENCED(call) ({ __sync_synchronize(); int result = call; __sync_synchronize(); result; })
 
 extern void locklab_test_outcome(unsigned long long);
 
@@ -203,6 +204,19 @@ std::string function_of(const std::string &name, std::size_t thread, const block
                        name, declarations_for(body), body, thread);
 }
 
+// A trylock that fails orders nothing, so its program would have more than the enumerated outcomes.
+std::string with_fences_if_needed(const std::string &functions)
+{
+    if (functions.find("trylock") == std::string::npos)
+        return functions;
+    std::string text = functions;
+    for (const char *each : {"lock", "trylock", "unlock"})
+        text = fmt::format("#define pthread_mutex_{0}(m) FENCED(pthread_mutex_{0}(m))\n{1}"
+                           "#undef pthread_mutex_{0}\n",
+                           each, text);
+    return text;
+}
+
 } // namespace
 
 std::string as_c(std::span<const looping_program> programs)
@@ -212,11 +226,13 @@ std::string as_c(std::span<const looping_program> programs)
     for (std::size_t number = 0; number < programs.size(); ++number) {
         const std::vector<block> &threads = programs[number].threads;
         table += "    {";
+        std::string functions;
         for (std::size_t thread = 0; thread < threads.size(); ++thread) {
             const std::string name = fmt::format("program{}_thread{}", number, thread);
-            text += function_of(name, thread, threads[thread]);
+            functions += function_of(name, thread, threads[thread]);
             table += thread == 0 ? name : ", " + name;
         }
+        text += with_fences_if_needed(functions);
         table += "},\n";
     }
     return fmt::format("{}{}}};\n{}", text, table, epilogue);
