@@ -38,7 +38,7 @@ def kinds(findings):
     ("stale_value", {"stuck"}),
     ("broken_chain", {"stuck"}),
     ("early_look", {"stuck"}),
-    ("racy_slow_path", {"two_holders", "lost_update"}),
+    ("racy_slow_path", {"two_holders", "lost_update", "torn_read"}),  # a round may have readers
     ("false_fifo", {"out_of_order"}),
     ("looping", {"endless_loop"}),
 ])
