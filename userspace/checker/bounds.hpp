@@ -12,11 +12,20 @@ inline constexpr u32 most_threads = 8;
 // What a program is told, wherever it asks.
 inline constexpr u32 cpus_of_a_program = 2;
 
+// And what a module is told.
+inline constexpr u32 cpus_of_a_module = 2;
+
 // What "ok" leaves out.
 inline constexpr u32 most_tries_with_effects = 2; // in spin_until()
 inline constexpr u32 most_equal_effects = 8;      // in any other loop
 inline constexpr u32 most_time_outs = 2;
 inline constexpr u32 most_threads_woken_spuriously = 3; // in a client
+
+// The runs in a row of a handler, a timer or a kthread's loop. If no execution ends within the first,
+// it is doubled, up to the second. The third is for a search for a hang.
+inline constexpr u32 usual_runs = 2;
+inline constexpr u32 most_explored_runs = 16;
+inline constexpr u32 most_unchecked_runs = 1000;
 
 // A loop that keeps finding the same values is followed for so many operations, to see whether
 // it ends by itself: at first for the longest, and then for twice what it has been seen to need.
@@ -30,19 +39,24 @@ inline constexpr u32 most_idle_steps = 1U << 24;
 inline constexpr u32 most_events_of_a_thread = 2000;
 inline constexpr u32 most_kernel_events = 1024; // in all, under --linux
 
-// What a check may have left out. It says so only of those that it met. Each of the first five is a
-// gap.
+// What a check may have left out. It says so only of those that it met. Each of the first seven is
+// a gap.
 enum class bound : u8 {
     counting_loop,
     changing_loop,
     time_outs,
     ordered_clocks,
+    more_runs,
+    failed_init,
     blocked_at_exit,
     spurious_events,
     clock,
     mixed_sizes,
     symmetry,
     confirmation,
+    runs,
+    module_cpus,
+    surviving_kthread,
 };
 
 constexpr bool is_gap(bound it)

@@ -4,7 +4,10 @@
 #include <algorithm>
 #include <new>
 
+#include "checker/clients/scripts.hpp"
 #include "checker/models/memory_model.hpp"
+#include "checker/posix/program.hpp"
+#include "checker/report/verdict.hpp"
 #include "checker/search.hpp"
 
 // In the order in which they run. Each folder's search.cpp defines NAME_search().
@@ -78,6 +81,18 @@ private:
 } // namespace locklab::model
 
 namespace locklab {
+
+void rehearse_set_up(const model::loaded_code &code)
+{
+    using namespace model;
+    reach unused;
+    subject_under_check subject{program_family, model_called("rc11"), unused, code};
+    const script whole = program_script();
+    execution run(subject, whole);
+    do
+        run_safely(run, [&] { run.set_up(); });
+    while (has_failed_by(run, failure::cause::restart));
+}
 
 checked_here check_here(const model::checkable &subject, const check_plan &plan,
                         const std::function<void()> &alive)

@@ -31,6 +31,9 @@ struct checked_here {
         reached; // by an atomic operation that ran, or by a call that led to one
 };
 
+// Runs its static constructors on the model, and undoes what they did to its memory.
+void rehearse_set_up(const model::loaded_code &code);
+
 // In this process, which the subject may corrupt. `alive` is called now and then.
 checked_here check_here(const model::checkable &subject, const check_plan &plan,
                         const std::function<void()> &alive);

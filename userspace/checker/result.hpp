@@ -23,7 +23,7 @@ enum class shortfall : std::uint8_t { none, budget, quota, size, refused, not_be
 // Text that does not apply is empty.
 struct trace_line {
     unsigned thread = 0; // from 1
-    bool in_handler = false;
+    context where = context::task;
     std::string file;
     unsigned line = 0;
     std::string operation;
@@ -35,11 +35,12 @@ struct trace_line {
     bool stale = false;                 // an earlier line has overwritten that
     bool at_fault = false;
     unsigned size = 0; // of the access, in bytes
+    std::optional<unsigned> cpu; // unless it could be any
 
     auto fields()
     {
-        return std::tie(thread, in_handler, file, line, operation, order, location, found, written,
-                        reads_from, stale, at_fault, size);
+        return std::tie(thread, where, file, line, operation, order, location, found, written,
+                        reads_from, stale, at_fault, size, cpu);
     }
 };
 

@@ -54,6 +54,10 @@ user_source source_named(const std::string &path, const arguments &given)
                        .arguments = given.all("--"),
                        .class_name = given.has("--class") ? given["--class"].text : "",
                        .is_linux = given.has("--linux")};
+    if (source.is_linux)
+        source.kernel = kernel_called(given.has("--kernel") ? given["--kernel"].text : "", given.all("-I"));
+    else if (given.has("--kernel"))
+        throw given["--kernel"].bad("is for --linux");
     if (given.has("--kind") && source.class_name.empty())
         throw given["--kind"].bad("is for a --class");
     source.kind = !given.has("--kind") ? kind_of_class(source.class_name)
@@ -104,7 +108,7 @@ std::vector<option> with_source_options(std::vector<option> own)
 void require_a_source(const arguments &given)
 {
     const bool in_settings = std::ranges::any_of(given.all("--set"), names_a_header);
-    for (const option &each : with_source_options({{"--linux"}})) {
+    for (const option &each : with_source_options({{"--linux"}, {"--kernel"}})) {
         if (given.has(each.flag) && !has_headers(given) && !in_settings)
             throw input_error("{} is for a source file, and none is named", each.flag);
     }

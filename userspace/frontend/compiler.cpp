@@ -45,12 +45,18 @@ public:
     compiled_source build(product wanted) const
     {
         compiled_source made;
+        std::future<cached_file> kernel;
+        if (source_.is_linux)
+            kernel = std::async(std::launch::async, [&] { return small_kernel(wanted); });
         const file_list units = translated(wanted, made.inputs);
+        file_list all = units;
+        if (kernel.valid())
+            all.push_back(kernel.get());
         std::future<std::string> survey;
         if (wanted == product::model)
             survey = std::async(std::launch::async, [&] { return survey_of(units); });
         made.library =
-            wanted == product::native ? native_library(units) : library_with_stubs(units, wanted);
+            wanted == product::native ? native_library(units) : library_with_stubs(all, wanted);
         if (survey.valid())
             made.survey = survey.get();
         return made;
@@ -70,6 +76,14 @@ private:
             inputs = inputs + done.inputs;
         }
         return all;
+    }
+
+    // With none of the user's flags, so that it is compiled once for each kernel.
+    cached_file small_kernel(product wanted) const
+    {
+        const std::string path = source_root() / "userspace/plugins/linux/kernel/all.c";
+        const user_source all{.path = path, .files = {{path, source_file::language::c}}, .is_linux = true, .kernel = source_.kernel};
+        return translate(all, all.files[0], wanted, tools_).output;
     }
 
     cached_file link(const file_list &inputs, const words &flags, const char *extension,
@@ -126,7 +140,7 @@ private:
             units.push_back(translate(streams, streams.files[0], wanted, tools_).output);
             object = one_object(units, wanted);
         }
-        const std::string stubs = stubs_for(object.path, wanted, !tools_.instrumenter.empty());
+        const std::string stubs = stubs_for(object.path, wanted, !tools_.instrumenter.empty(), source_.is_linux);
         return shared_library({object}, stubs + exports_table(), {"-Wl,-Bsymbolic"}).path;
     }
 

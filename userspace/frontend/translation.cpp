@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <optional>
 
+#include "frontend/kernel_dialect.hpp"
 #include "kinds/catalog.hpp"
 #include "process/installation.hpp"
 #include "process/process.hpp"
@@ -75,6 +76,25 @@ public:
           language_(written_in)
     {}
 
+    // Both of the next two, as often as the compiler's complaints lead to another dialect. The first
+    // complaint is the user's, unless it is only that the C library is missing.
+    translation whole()
+    {
+        for (std::optional<refused_source> first;;) {
+            try {
+                return preprocess(), compile();
+            } catch (const refused_source &problem) {
+                const bool used_libc = dialect_.uses_libc();
+                if (!first)
+                    first = problem;
+                if (!is_kernel_code() || !dialect_.adapt_to(problem.output))
+                    throw refused_source(*first);
+                if (!used_libc && dialect_.uses_libc() && problem.output.find("fatal error") != std::string::npos)
+                    first.reset();
+            }
+        }
+    }
+
     // Throws a refused_source.
     void preprocess()
     {
@@ -112,6 +132,8 @@ public:
     words inputs;
 
 private:
+    bool is_kernel_code() const { return source_.is_linux && language_ == language::c; }
+
     // Clang says which of GCC's flags it does not have, and which instructions a `#pragma GCC
     // target` would have allowed. False if that changes no flag.
     bool adapt_to(const std::string &complaint)
@@ -163,6 +185,8 @@ private:
             all.emplace_back(language_ == language::c ? "-std=gnu17" : "-std=gnu++20");
         if (wanted_ == product::native || !file_.has_own_build)
             all.emplace_back(wanted_ == product::native ? "-O2" : "-O1");
+        if (source_.is_linux)
+            all = all + words{"-I", source_root() / "userspace/plugins/linux" / (is_kernel_code() ? "" : "cxx")} + (is_kernel_code() ? source_.kernel.dialect_flags() : words{});
         all = all + users_flags_ + flags_for_clang(tools_);
         if (form_ == source_form::on_seam)
             all =
@@ -179,8 +203,12 @@ private:
         const fs::path plugins = root / "userspace/plugins";
         words all{"-I", plugins / "include"};
         if (source_.is_linux)
-            all = all +
-                  words{"-DLOCKLAB_LINUX", "-I", plugins / "linux", "-I", root / "module/include"};
+            all = all + words{"-DLOCKLAB_LINUX", "-I", root / "module/include"};
+        if (is_kernel_code()) {
+            const std::string text = dialect_.epilogue();
+            const cached_file epilogue = cached(text, ".h", [&](const std::string &output) { save(output, text + '\n'); });
+            all = all + source_.kernel.preprocessor_flags() + dialect_.flags() + words{"-include", epilogue.path};
+        }
         if (wanted_ != product::native)
             all = all + words{"-U_FORTIFY_SOURCE"} +
                   (tools_.instrumenter.empty() ? words{"-O0"} : words{});
@@ -250,6 +278,8 @@ private:
 #ifdef __x86_64__
         all.emplace_back("-mcx16");
 #endif
+        if (source_.is_linux)
+            all = all + source_.kernel.compiler_flags();
         if (wanted_ != product::sim)
             all.emplace_back("-ftrivial-auto-var-init=pattern");
 
@@ -273,6 +303,7 @@ private:
     source_form form_;
     language language_;
     words users_flags_ = file_.flags;
+    kernel_dialect dialect_;
     scratch_directory scratch_;
 };
 
@@ -294,10 +325,9 @@ translation translate(const user_source &source, const source_file &file, produc
     const auto as = [&](source_form form, language written_in) {
         return translator(source, file, wanted, tools, form, written_in);
     };
-    const auto whole = [](translator &&it) { return it.preprocess(), it.compile(); };
     const bool is_first = &file == source.files.data();
     if (is_first && !source.class_name.empty())
-        return whole(as(source_form::as_class, language::cxx));
+        return as(source_form::as_class, language::cxx).whole();
 
     std::optional<refused_source> nearest;
     const bool is_either = file.written_in == language::c_or_else_cxx;
@@ -305,6 +335,8 @@ translation translate(const user_source &source, const source_file &file, produc
          is_either ? std::vector{language::c, language::cxx} : std::vector{file.written_in}) {
         translator plain = as(source_form::plain, each);
         try {
+            if (source.is_linux && each == language::c)
+                return plain.whole();
             plain.preprocess();
             if (!is_first || !has_the_seam(plain.inputs))
                 return plain.compile();
@@ -315,7 +347,7 @@ translation translate(const user_source &source, const source_file &file, produc
                 nearest = problem;
         }
         if (is_first && as(source_form::on_seam, language::cxx).includes_the_seam())
-            return whole(as(source_form::on_seam, language::cxx));
+            return as(source_form::on_seam, language::cxx).whole();
     }
     throw nearest.value_or(refused_source(source.path + " does not compile", ""));
 }

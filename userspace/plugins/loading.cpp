@@ -5,12 +5,16 @@
 #include <link.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <deque>
 
+#include "checker/check.hpp"
+#include "checker/linux/module.hpp"
 #include "checker/posix/program.hpp"
 #include "frontend/imports.hpp"
 #include "plugins/host.hpp"
 #include "plugins/include/locklab/c_lock.h"
+#include "plugins/linux/locklab/checker.h"
 
 namespace locklab {
 namespace {
@@ -79,6 +83,13 @@ model::loaded_code code_of(const user_lock &lock)
                             .anywhere = &exports_of(library),
                             .is_linux = lock.source.is_linux};
 
+    if (const library_exports &it = exports_of(library); code.is_linux) {
+        code.kernel = it.kernel;
+        code.main = it.kernel->run;
+        code.per_cpu = {it.per_cpu[0], static_cast<u32>(it.per_cpu[1] - it.per_cpu[0])};
+        code.missing = {it.missing[0], static_cast<u32>(it.missing[1] - it.missing[0])};
+        code.at_end_of_task = model::require_balance_at_end;
+    }
     link_map *map = nullptr;
     dlinfo(library, RTLD_DI_LINKMAP, &map);
     const auto *file = reinterpret_cast<const ElfW(Ehdr) *>(map->l_addr);
@@ -99,21 +110,41 @@ model::loaded_code code_of(const user_lock &lock)
     return code;
 }
 
+// A KUnit case's name, or null.
+const char *test_in(const model::loaded_code &code, usize index)
+{
+    static std::deque<std::string> names;
+    const char *suite = nullptr;
+    const char *test = code.is_linux ? code.kernel->name_of_test(static_cast<int>(index), &suite) : nullptr;
+    return test != nullptr ? names.emplace_back(std::string(suite) + '.' + test).c_str() : nullptr;
+}
+
+bool is_a_program(const model::loaded_code &code)
+{
+    return code.is_linux ? code.kernel->main != nullptr || code.kernel->init != nullptr : code.main != nullptr;
+}
+
 // With no name past the end.
 model::checkable checkable_in(const user_lock &lock)
 {
     static const std::string program_name = std::filesystem::path(lock.source.path).stem();
     static model::client_family c_clients;
-    const model::loaded_code code = code_of(lock);
+    model::loaded_code code = code_of(lock);
+    if (code.is_linux && code.kernel->registers_locks != nullptr)
+        rehearse_set_up(code);
     model::checkable found;
     const auto entry = entry_of<bool (*)(usize, model::checkable *)>(lock);
     if (entry != nullptr && entry(lock.index, &found))
         return found.loaded = code, found;
-    if (lock.index < added_c_subjects.size())
+    if (lock.index < added_c_subjects.size()) {
         found = {added_c_subjects[lock.index].name,
                  &(c_clients = model::clients_of(added_c_subjects[lock.index]))};
-    else if (lock.index == 0 && code.main != nullptr)
+    } else if (const char *test = test_in(code, lock.index - added_c_subjects.size())) {
+        found = {test, &model::program_family};
+        code.test_number = static_cast<int>(lock.index - added_c_subjects.size());
+    } else if (lock.index == 0 && is_a_program(code)) {
         found = {program_name.c_str(), &model::program_family};
+    }
     found.loaded = code;
     return found;
 }
@@ -134,7 +165,9 @@ plugged_subject subject_in(const user_lock &lock)
 
 extern "C" void locklab_add_c_subject(const locklab_c_subject *lock)
 {
-    added_c_subjects.push_back(*lock);
+    // A module registers its lock in each set-up.
+    if (std::ranges::count(added_c_subjects, lock->name, &locklab_c_subject::name) == 0)
+        added_c_subjects.push_back(*lock);
 }
 
 catalog subjects_in_library(const user_lock &any)

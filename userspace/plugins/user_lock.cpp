@@ -16,6 +16,8 @@ using ending = isolated_result::ending;
 
 const char *advice_for(const user_source &source, std::uint32_t platform)
 {
+    if (source.is_linux && !is_included_kind(source.path))
+        return "give it a module_init(), a KUnit suite, a main() or a LOCKLAB_C_LOCK()";
     if (is_included_kind(source.path))
         return "name its class with --class, or end it with LOCKLAB_LOCK(its_class);";
     return platform == LOCKLAB_ON_MODEL

@@ -241,7 +241,7 @@ explored explore(subject_under_check &subject, const script &plan, const effort 
 
         exploration &result = done.result;
         if (subject.family.is_program)
-            result.threads = static_cast<unsigned>(subject.known.children.size()) + 1;
+            result.threads = subject.known.task_count();
         tell_ending(
             run, how, [&] { return scheduler.steps_to_show(); }, result);
         const bool on_the_way = result.outcome == verdict::violation && run.stage() != phase::audit;

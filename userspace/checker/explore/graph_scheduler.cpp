@@ -38,7 +38,7 @@ bool graph_scheduler::begin(bounds_met &met)
 void graph_scheduler::note_abandoned_tasks()
 {
     for (const task &each : run_.tasks) {
-        if (each.state == status::awaiting && !each.can_run())
+        if (each.state == status::awaiting && !each.can_run() && !each.waits_for(waiting_for::work))
             following.met->note(bound::blocked_at_exit, each.waiting.site);
     }
 }
@@ -47,12 +47,13 @@ void graph_scheduler::note_abandoned_tasks()
 void graph_scheduler::conclude(tally &counts)
 {
     const bool is_blocked = std::ranges::count(run_.tasks, status::blocked, &task::state) != 0 ||
-                            following.any_held(hold::confirmation);
+                            following.any_held(hold::confirmation) || run_.is_redundant();
     const bool has_ended = run_.has_ended();
     counts.executions += has_ended && !is_blocked ? 1 : 0;
     counts.cut_short += following.any_held(hold::loop_bound) ? 1 : 0;
     if (is_blocked || following.any_held(hold::for_event))
         return;
+    const bool needs_more_runs = *run_.has_met_run_bound && !following.any_held(hold::loop_bound);
     if (has_ended) {
         note_abandoned_tasks();
         following.past.save(following.tasks[0], after_every_event);
@@ -64,6 +65,9 @@ void graph_scheduler::conclude(tally &counts)
             blame_step_limit(run_);
         else
             blame_hang(run_, found == liveness::hangs);
+    } else if (needs_more_runs) {
+        ++counts.cut_short;
+        meet(bound::more_runs);
     }
 }
 

@@ -22,6 +22,7 @@ struct exploring_style {
 
     // Whether a loop that keeps making the same change, or timing out, is cut short.
     bool cuts_loops = true;
+    u32 runs = usual_runs;
 };
 
 class graph_scheduler final : public scheduler {
@@ -54,7 +55,8 @@ public:
     bool wait_for_a_while(task &self, bool (*ready)(task &)) override;
     void synchronise(task &self, const undoable<sync_point> *awaited) override;
     void after_action(task &self) override;
-    void meet(bound which) override { following.met->note(which); }
+    void meet(bound which, call_site site = {}) override { following.met->note(which, site); }
+    u32 most_runs() const override { return style_.runs; }
     void after_cpu_lookup(task &self, const cpu &other) override;
 
 private:

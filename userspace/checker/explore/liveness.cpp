@@ -5,7 +5,7 @@ namespace locklab::model {
 
 liveness fair_scheduler::take_over()
 {
-    is_noisy_ = replay_.any_held(hold::loop_bound);
+    is_noisy_ = replay_.any_held(hold::loop_bound) || *run_.has_met_run_bound;
     time_ = {};
     for (explored_task &each : replay_.tasks) {
         task &it = *each.it;
@@ -18,7 +18,7 @@ liveness fair_scheduler::take_over()
     }
     run_.hand_over(*this);
     idle_watch watch(run_);
-    if (some_task_goes_on(watch))
+    if (some_task_goes_on(watch) || run_.is_redundant())
         return liveness::goes_on;
     const liveness found = std::ranges::none_of(run_.tasks, &task::can_run) ? liveness::hangs
                            : watch.shows_a_hang() ? liveness::seems_to_hang

@@ -44,7 +44,7 @@ private:
 
     replay &replay_;
     nanoseconds time_;      // the latest of their clocks, since each may read what any has written
-    bool is_noisy_ = false; // a task that met the loop bound keeps changing memory
+    bool is_noisy_ = false; // a task that met a bound keeps changing memory
     std::array<stopped_task, most_threads> before_{};
 };
 

@@ -1,79 +1,161 @@
 // SPDX-License-Identifier: GPL-2.0-only
 //
-// What the headers of --linux call: see plugins/linux/locklab/linux.h.
-#include "checker/runtime/caller.hpp"
+// The calls of plugins/linux/locklab/checker.h that only pass something on to the runtime.
+#include "checker/linux/context.hpp"
+#include "checker/posix/process.hpp"
 
 namespace locklab::model {
+namespace {
 
-// The numbers are those of verb, memory_order and barrier.
-extern "C" u64 locklab_linux_operation(u8 what, volatile void *address, u32 size, u64 operand,
-                                       u64 expected, int order, u8 as)
+static_assert(LOCKLAB_FENCE == static_cast<int>(verb::fence) &&
+              LOCKLAB_NO_RETURN == static_cast<int>(barrier::no_return) &&
+              LOCKLAB_FOR_TURN == static_cast<int>(waiting_for::turn) &&
+              LOCKLAB_IN_HARDIRQ == static_cast<int>(context::hardirq));
+
+u64 low_bytes(u64 value, u32 size)
 {
-    const u64 mask = size != 0 ? ~u64{0} >> (64 - 8 * size) : 0;
-    const bool acquires_only = memory_order{order} == acquire;
-    return perform({.what = verb{what},
-                    .target = {const_cast<void *>(address), size, form::unknown},
+    return size != 0 ? value & ~u64{0} >> (64 - 8 * size) : 0;
+}
+
+// Those that nobody has waited for.
+struct kthread_count {
+    undoable<int> running;
+};
+
+} // namespace
+
+extern "C" locklab_word locklab_linux_operation(int what, const volatile void *address, u32 size, locklab_word operand, locklab_word expected, int order, int as)
+{
+    if (size > word_size)
+        unmodelled("an atomic operation on more than 8 bytes");
+    return perform({.what = static_cast<verb>(what),
+                    .target = {const_cast<const void *>(address), size, form::unknown},
                     .order = memory_order{order},
-                    .operand = operand & mask,
-                    .expected = expected & mask,
+                    .operand = low_bytes(operand, size),
+                    .expected = low_bytes(expected, size),
                     .failure = relaxed,
-                    .failure_is_given = acquires_only || memory_order{order} == seq_cst,
-                    .as = barrier{as}})
+                    .failure_is_given = memory_order{order} == acquire || memory_order{order} == seq_cst,
+                    .as = static_cast<barrier>(as)})
         .found;
 }
 
-extern "C" void locklab_linux_lock(void *lock)
+extern "C" locklab_word locklab_linux_hidden(int what, const volatile void *address, u32 size, locklab_word operand, int order)
 {
-    caller().lock(hidden_word(lock), barrier::lock);
+    return perform({.what = static_cast<verb>(what),
+                    .target = {const_cast<const void *>(address), size, form::hidden},
+                    .order = memory_order{order},
+                    .operand = low_bytes(operand, size)})
+        .found;
 }
 
-extern "C" bool locklab_linux_try_lock(void *lock)
+extern "C" locklab_word locklab_linux_update(const volatile void *address, u32 size, int order, locklab_word (*change)(locklab_word, locklab_word), locklab_word operand)
 {
-    return caller().try_lock(hidden_word(lock), barrier::lock);
+    return perform({.what = verb::exchange,
+                    .target = {const_cast<const void *>(address), size, form::hidden},
+                    .order = memory_order{order},
+                    .operand = operand,
+                    .change = change})
+        .found;
 }
 
-extern "C" void locklab_linux_unlock(void *lock)
+extern "C" void locklab_linux_await(int kind, bool (*ready)(void *), void *argument)
 {
-    caller().unlock(hidden_word(lock), barrier::unlock);
+    caller().block_until(ready, argument, static_cast<waiting_for>(kind));
 }
 
-extern "C" unsigned long locklab_linux_irq_save()
+extern "C" bool locklab_linux_may()
 {
-    return irq_save().flags;
+    return caller().may();
 }
 
-extern "C" void locklab_linux_irq_restore(unsigned long flags)
+extern "C" bool locklab_linux_may_once()
 {
-    irq_restore(flags);
+    return caller().may_once();
 }
 
-extern "C" bool locklab_linux_irq_enabled()
+extern "C" void locklab_linux_tell(const char *text, const volatile void *about, locklab_word number)
 {
-    return irq_enabled();
+    caller().tell(text, about, number);
 }
 
-extern "C" bool locklab_linux_in_handler()
+extern "C" void locklab_linux_fail(const char *kind, const char *story)
 {
-    return current_context() != context::task;
+    break_rule(caller(), kind, story);
 }
 
-extern "C" int locklab_linux_cpu()
+extern "C" void locklab_linux_unmodelled(const char *what)
 {
-    return static_cast<int>(cpu_id());
+    unmodelled(what);
 }
 
-// A per-CPU variable is thread-local, and its address may be that of any CPU's copy. With a
-// negative number it is this CPU's that is wanted.
-extern "C" const void *locklab_linux_per_cpu(const void *address, int cpu, bool is_constant)
+extern "C" locklab_word locklab_linux_read_clock()
+{
+    return caller().read_clock(/*counts_sleeps=*/true).count;
+}
+
+extern "C" locklab_word locklab_linux_clock()
+{
+    return caller().clock().count;
+}
+
+extern "C" void locklab_linux_pass_time_until(locklab_word time, bool is_time_out)
 {
     const caller self;
-    const std::optional<usize> offset = self.offset_of_per_cpu(address);
-    if (!offset)
-        unmodelled("a per-CPU variable that DEFINE_PER_CPU() did not make");
-    if (cpu >= static_cast<int>(most_threads))
-        self.fail("crash", "it asks for a variable of a CPU that there is not", self.here());
-    return *offset + (cpu < 0 ? self.own_cpus_variables()
-                              : self.variables_of_cpu(static_cast<u32>(cpu), !is_constant));
+    if (is_time_out)
+        self.time_out_at({time});
+    else if (time > self.clock().count)
+        self.pass_time_until({time});
+}
+
+extern "C" void *locklab_linux_allocate(unsigned long size, unsigned long alignment, bool zeroed)
+{
+    return caller().allocate(size, alignment, zeroed ? contents::zeroed : contents::unwritten);
+}
+
+extern "C" void *locklab_linux_allocate_own(unsigned long size)
+{
+    return caller().allocate(size, cache_line, contents::librarys);
+}
+
+extern "C" unsigned long locklab_linux_size_of(const void *block)
+{
+    return caller().size_of(const_cast<void *>(block));
+}
+
+extern "C" void locklab_linux_free(const void *block)
+{
+    caller().free(const_cast<void *>(block));
+}
+
+extern "C" int locklab_linux_test_number()
+{
+    return caller().code().test_number;
+}
+
+extern "C" void locklab_linux_start(void *(*body)(void *), void *argument)
+{
+    pthread_t unused{};
+    start_thread(&unused, nullptr, {body, argument});
+}
+
+extern "C" void locklab_linux_end_task()
+{
+    end_thread(nullptr);
+}
+
+extern "C" void locklab_linux_count_kthreads(int change)
+{
+    const caller self;
+    self.change(self.state<kthread_count>().running) += change;
+}
+
+extern "C" void locklab_linux_unloaded(bool init_failed)
+{
+    const caller self;
+    if (init_failed)
+        self.meet(bound::failed_init);
+    if (*self.state<kthread_count>().running > 0)
+        self.meet(bound::surviving_kthread);
 }
 
 } // namespace locklab::model

@@ -8,6 +8,7 @@
 namespace locklab::model {
 
 inline constexpr u32 no_step = ~u32{0};
+inline constexpr u8 any_cpu = 0xff;
 
 struct step {
     verb what = verb::note;
@@ -30,6 +31,7 @@ struct step {
     bool stale = false;
 
     u8 thread = 0;
+    u8 cpu = 0;
     context where = context::task;
     u32 position = 0; // the thread's events before it
     u32 number = 0;

@@ -168,11 +168,6 @@ LOCKLAB_MODEL(int, sleep, unsigned seconds)
     return sleep_until(as_deadline(wide_count{seconds} * second + caller().clock().count));
 }
 
-LOCKLAB_MODEL(int, pause, void)
-{
-    return sleep_until(never);
-}
-
 // Every schedule is explored, so it has no effect.
 LOCKLAB_MODEL(int, sched_yield, void)
 {

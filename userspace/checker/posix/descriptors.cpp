@@ -8,9 +8,9 @@
 #include <sys/eventfd.h>
 #include <unistd.h>
 
-#include <csignal>
 
 #include "checker/posix/channels.hpp"
+#include "checker/posix/process.hpp"
 
 namespace locklab::model {
 namespace {
@@ -34,7 +34,6 @@ struct descriptor_table {
     descriptor all[most_in_all] = {{}, {descriptor::sort::output}, {descriptor::sort::output}};
     // These may be changed while others use them, so they are atomics.
     u32 flags[most_in_all] = {}; // O_NONBLOCK and O_CLOEXEC
-    u32 ignores_broken_pipes = 0;
 };
 
 descriptor &entry_for(int number)
@@ -50,11 +49,6 @@ cell flags_of(int number)
 bool never_blocks(int number)
 {
     return (load(flags_of(number)) & O_NONBLOCK) != 0;
-}
-
-cell ignoring_of_broken_pipes()
-{
-    return hidden_word(&caller().state<descriptor_table>().ignores_broken_pipes);
 }
 
 descriptor descriptor_at(int number)
@@ -143,9 +137,8 @@ LOCKLAB_MODEL(ssize_t, write, int number, const char *from, usize count)
         it.is == descriptor::sort::writing_end ? it.pipe->write(from, count, never_blocks(number))
         : it.is == descriptor::sort::counter ? it.counter->write(from, count, never_blocks(number))
                                              : -EBADF;
-    if (done == -EPIPE && load(ignoring_of_broken_pipes()) == 0)
-        self.fail("crash", "it writes to a pipe that has no reader, and dies of SIGPIPE",
-                  self.here());
+    if (done == -EPIPE)
+        raise_broken_pipe();
     return as_result(done);
 }
 
@@ -217,16 +210,6 @@ LOCKLAB_MODEL(int, poll, pollfd *first, nfds_t count, int time_out_ms)
     for (usize i = 0; i < count; ++i)
         set(&first[i].revents, found[i]);
     return ready;
-}
-
-LOCKLAB_MODEL(sighandler_t, signal, int number, sighandler_t handler)
-{
-    if (number != SIGPIPE || (handler != SIG_IGN && handler != SIG_DFL))
-        unmodelled("a signal's handler");
-    const auto to = [](u64 /*old*/, u64 value) { return value; };
-    return update(ignoring_of_broken_pipes(), relaxed, to, handler == SIG_IGN ? 1 : 0) != 0
-               ? SIG_IGN
-               : SIG_DFL;
 }
 
 } // namespace locklab::model

@@ -30,6 +30,7 @@ struct thread_record {
         const exit_handler *at_exit = nullptr; // which destroy its thread-local variables
         const exit_handler *after_those = nullptr;
         u32 cpus = ~u32{0}; // a bit for each that it may run on
+        u64 blocked_signals = 0;
         bool is_joined = false;
         bool is_detached = false;
     };
@@ -53,6 +54,7 @@ void detach_thread(pthread_t handle);
 
 using thread_handlers = const exit_handler *thread_record::state::*;
 void at_thread_exit(thread_handlers list, void (*function)(void *), void *argument);
+void raise_broken_pipe();
 void run_key_destructors();
 void run_exit_handlers();
 

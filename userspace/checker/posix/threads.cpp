@@ -67,6 +67,7 @@ void start_thread(pthread_t *handle, const pthread_attr_t *attributes, thread_re
     self.change(thread_at(self, child).life) = {
         .work = &(*new_librarys<thread_record::start>() = work),
         .cpus = thread_at(self, self.id()).life->cpus,
+        .blocked_signals = thread_at(self, self.id()).life->blocked_signals,
         .is_detached = detach_state == PTHREAD_CREATE_DETACHED};
     self.start(child);
 }

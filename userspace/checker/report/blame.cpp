@@ -5,6 +5,7 @@
 
 #include <csignal>
 #include <cstring>
+#include <map>
 #include <set>
 
 #include "checker/runtime/recording.hpp"
@@ -128,17 +129,24 @@ void blame_step_limit(execution &run)
 // A thread that waits to join another is not to blame, unless they all do.
 void blame_hang(execution &run, bool is_certain)
 {
-    constexpr const char *fates[] = {"waits for ever", "never gets the lock", "is never woken",
-                                     "loops for ever"};
-    constexpr const char *kinds[] = {"stuck", "deadlock", "lost_wakeup", "endless_loop"};
+    struct fate_words {
+        const char *fate;
+        const char *kind;
+    };
+    const std::map<waiting_for, fate_words> words{
+        {waiting_for::value, {"waits for ever", "stuck"}},
+        {waiting_for::lock, {"never gets the lock", "deadlock"}},
+        {waiting_for::wake_up, {"is never woken", "lost_wakeup"}},
+        {waiting_for::handler, {"waits for ever for another to finish", "deadlock"}},
+        {waiting_for::nothing, {"loops for ever", "endless_loop"}}};
     std::set<waiting_for> causes;
     std::string story;
     for (task &each : run.tasks) {
-        if (each.is_over())
-            continue;
         const waiting_for what = each.waiting.what;
+        if (each.is_over() || !words.contains(what))
+            continue;
         const bool joins = each.state == status::suspended;
-        const char *fate = joins ? "never gets to join" : fates[static_cast<u8>(what)];
+        const char *fate = joins ? "never gets to join" : words.at(what).fate;
         note_for(run, each, what == waiting_for::wake_up ? "sleeps for ever" : fate,
                  each.waiting.site);
         if (joins)
@@ -153,7 +161,7 @@ void blame_hang(execution &run, bool is_certain)
     const waiting_for worst = causes.empty()                          ? waiting_for::lock
                               : causes.contains(waiting_for::nothing) ? waiting_for::nothing
                                                                       : *causes.begin();
-    run.fail_with({failure::cause::fault, kinds[static_cast<u8>(worst)],
+    run.fail_with({failure::cause::fault, words.at(worst).kind,
                    story.empty() ? "threads wait to join each other" : story});
 }
 

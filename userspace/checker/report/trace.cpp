@@ -33,7 +33,9 @@ public:
     trace_line tell(const step &it)
     {
         const call_site place = resolved(it.site);
-        trace_line line{it.thread + 1U, it.where != context::task, place.file, place.line};
+        trace_line line{it.thread + 1U, it.where, place.file, place.line};
+        if (it.cpu != any_cpu)
+            line.cpu = it.cpu;
         line.operation = it.what == verb::note ? fmt::format(fmt::runtime(it.note), it.found)
                                                : operation_in(it, run_);
         if (it.target.address != nullptr)

@@ -4,6 +4,8 @@
 #include <fmt/core.h>
 
 #include "checker/runtime/current.hpp"
+#include "checker/runtime/interrupts.hpp"
+#include "process/variables.hpp"
 
 namespace locklab::model {
 namespace {
@@ -128,6 +130,12 @@ void require_within(execution &run, cell variable, cell access)
          here(run));
 }
 
+void refuse_missing_variable(execution &run, const void *address)
+{
+    const std::string name = static_variable_at(run.subject.loaded.anywhere, address, 0);
+    unmodelled(("the variable " + name.substr(0, name.find('+'))).c_str());
+}
+
 void overflow_stack(execution &run)
 {
     fail(run, "stack_overflow", story_of_overflow(run.self()), here(run));
@@ -215,6 +223,9 @@ void touch(verb read_or_write, cell bytes)
         static_cast<void>(static_cast<const volatile char *>(bytes.address)[bytes.size - 1]);
     }
 
+    require_defined(run, bytes.address);
+    if (has_split_code(run)) [[unlikely]]
+        offer_interrupt_before(run, read_or_write, bytes);
     self.is_after_barrier = false;
     if (!writes && run.stage() != phase::set_up)
         notice_quiet_read(self);

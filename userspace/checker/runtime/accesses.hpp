@@ -19,6 +19,15 @@ void require_within(execution &run, cell variable, cell access);
 // For a write that no scheduler makes.
 void will_write(execution &run, cell target);
 
+// Gives up if it is in one of the kernel's variables that nothing defines.
+[[noreturn]] void refuse_missing_variable(execution &run, const void *address);
+
+inline void require_defined(execution &run, const void *address)
+{
+    if (contains(run.subject.loaded.missing, address)) [[unlikely]]
+        refuse_missing_variable(run, address);
+}
+
 // Fails if the task's frames have outgrown its stack.
 [[noreturn]] void overflow_stack(execution &run);
 

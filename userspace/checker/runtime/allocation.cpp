@@ -48,6 +48,11 @@ bool caller::is_block(const void *address) const
     return address != nullptr && run_.memory.extent_near(address).address == address;
 }
 
+cell caller::block_around(const void *address) const
+{
+    return run_.memory.extent_near(address);
+}
+
 usize caller::size_of(void *block) const
 {
     return block_at(run_, *this, block).extent.size;

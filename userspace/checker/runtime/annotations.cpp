@@ -3,6 +3,7 @@
 // ThreadSanitizer's annotations. Those for benign races are honoured: see races.hpp. Those that
 // claim an order are not believed, since the checker sees whatever there really is.
 #include "checker/runtime/accesses.hpp"
+#include "checker/runtime/caller.hpp"
 #include "checker/runtime/current.hpp"
 #include "checker/runtime/stand_in.hpp"
 
@@ -25,6 +26,12 @@ void ignore_accesses(u8 task_state::*depth, int change)
 }
 
 } // namespace
+
+void caller::excuse(int reads, int writes) const
+{
+    ignore_accesses(&task_state::ignores_reads, reads);
+    ignore_accesses(&task_state::ignores_writes, writes);
+}
 
 LOCKLAB_MODEL(void, AnnotateBenignRaceSized, const char * /*file*/, int /*line*/, const void *first,
               usize bytes)

@@ -2,6 +2,7 @@
 #include "checker/runtime/caller.hpp"
 
 #include "checker/runtime/current.hpp"
+#include "checker/runtime/operations.hpp"
 #include "checker/runtime/recording.hpp"
 #include "checker/runtime/scheduler.hpp"
 #include "checker/runtime/waiting.hpp"
@@ -60,6 +61,64 @@ void caller::give_up(std::string story) const
     model::give_up(run_, std::move(story));
 }
 
+void caller::drop_execution() const
+{
+    for (;;)
+        run_.stop(status::blocked);
+}
+
+bool caller::is_exhaustive() const
+{
+    return !run_.in_charge().may_drop_executions();
+}
+
+void caller::meet(bound which, call_site site) const
+{
+    run_.in_charge().meet(which, site);
+}
+
+std::span<const fact> caller::known(topic about) const
+{
+    return run_.subject.known.about(about);
+}
+
+usize caller::learn(topic about, const fact &it) const
+{
+    std::vector<fact> &all = run_.subject.known.about(about);
+    if (const auto found = std::ranges::find(all, it); found != all.end())
+        return static_cast<usize>(found - all.begin());
+    if (about == topic::sources)
+        require_room_for_task();
+    all.push_back(it);
+    restart(run_);
+}
+
+u32 caller::most_runs() const
+{
+    return run_.in_charge().most_runs();
+}
+
+void caller::meet_run_bound() const
+{
+    meet(bound::runs);
+    change(run_.has_met_run_bound) = true;
+}
+
+[[gnu::noinline]] u64 caller::path() const
+{
+    return run_.self().body.path_to(__builtin_frame_address(0));
+}
+
+u32 caller::effects() const
+{
+    return run_.self().done.effects;
+}
+
+cpu_state &caller::own_cpu() const
+{
+    return *run_.self().on;
+}
+
 nanoseconds caller::clock() const
 {
     return run_.self().clock.time;
@@ -103,6 +162,11 @@ bool caller::may() const
     return run_.in_charge().choose(self, choice::other_answer);
 }
 
+bool caller::may_once() const
+{
+    return choose_spurious(run_, choice::spurious_failure);
+}
+
 u32 caller::cpu_number(u32 allowed) const
 {
     if (!is_program() || code().is_linux)
@@ -118,9 +182,9 @@ void caller::leave_unwatched(cell bytes) const
     run_.unwatched.push_back(bytes);
 }
 
-void caller::block_until(bool (*ready)(void *), void *condition) const
+void caller::block_until(bool (*ready)(void *), void *condition, waiting_for what) const
 {
-    model::block_until(run_.self(), waiting_for::lock, ready, condition, here());
+    model::block_until(run_.self(), what, ready, condition, here());
 }
 
 const char *caller::storage() const
@@ -135,16 +199,11 @@ void *caller::library_area() const
 
 std::optional<usize> caller::offset_of_per_cpu(const void *address) const
 {
-    for (const task &each : run_.tasks) {
-        if (const cell block = each.on->variables; contains(block, address))
+    for (u32 id = 0; id <= most_threads; ++id) {
+        if (const cell block = id < most_threads ? run_.cpu_at(id).variables : code().per_cpu; contains(block, address))
             return reinterpret_cast<usize>(address) - reinterpret_cast<usize>(block.address);
     }
     return std::nullopt;
-}
-
-const char *caller::own_cpus_variables() const
-{
-    return static_cast<const char *>(run_.self().on->variables.address);
 }
 
 const char *caller::variables_of_cpu(u32 number, bool is_computed) const

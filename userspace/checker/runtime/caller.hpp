@@ -5,13 +5,15 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <string>
 
 #include "checker/bounds.hpp"
 #include "checker/memory/cell.hpp"
 #include "checker/memory/journal.hpp"
-#include "checker/runtime/extensions.hpp"
-#include "checker/runtime/sleep_terms.hpp"
+#include "checker/runtime/cpu.hpp"
+#include "checker/runtime/interrupter.hpp"
+#include "checker/runtime/topics.hpp"
 
 namespace locklab::model {
 
@@ -44,6 +46,28 @@ public:
     void tell(const char *what, const volatile void *about, u64 number = 0) const;
     [[noreturn]] void fail(const char *kind, std::string story, call_site site = {}) const;
     [[noreturn]] void give_up(std::string story) const;
+    [[noreturn]] void drop_execution() const; // another stands in for it
+    bool is_exhaustive() const;
+    void meet(bound which, call_site site = {}) const;
+
+    // Facts. One that is new restarts the check; otherwise this is its place among the others.
+    std::span<const fact> known(topic about) const;
+    usize learn(topic about, const fact &it) const;
+
+    // The runs in a row that a handler or a loop may have, and that one has used them up.
+    u32 most_runs() const;
+    void meet_run_bound() const;
+    u64 path() const;    // a digest of its call stack
+    u32 effects() const; // its changes to atomics so far
+
+    // Interrupts: see interrupter.hpp.
+    cpu_state &own_cpu() const;
+    void expect_interrupts(const interrupter &source) const;
+    void offer_interrupt() const;
+    void take_overdue_interrupts() const;
+
+    // Races that are meant: see races.hpp. Each is how much deeper it now is in such a stretch.
+    void excuse(int reads, int writes) const;
 
     // Time, which is the task's own.
     nanoseconds clock() const;
@@ -54,6 +78,7 @@ public:
     // Where a standard allows several answers, each is tried. A program may move to another CPU at
     // any time, unless `allowed`, which has a bit for each, keeps it from that.
     bool may() const;
+    bool may_once() const; // as a spurious event
     u32 cpu_number(u32 allowed = ~u32{0}) const;
 
     // Blocking. A mutex is a word that has its holder's id plus 1.
@@ -66,7 +91,7 @@ public:
     void lock(cell mutex, barrier as = barrier::none) const;
     bool try_lock(cell mutex, barrier as = barrier::none) const;
     void unlock(cell mutex, barrier as = barrier::none) const;
-    void block_until(bool (*ready)(void *), void *condition) const;
+    void block_until(bool (*ready)(void *), void *condition, waiting_for what = waiting_for::lock) const;
 
     // Sleeping. A wake takes any of the sleepers. The mutex is empty if it is to stay held.
     awakening wait_on_condition(cell condition, cell mutex, nanoseconds deadline) const;
@@ -88,6 +113,7 @@ public:
     // The heap. `size_of` fails as `free` would.
     void *allocate(usize bytes, usize alignment, contents filling) const;
     bool is_block(const void *address) const;
+    cell block_around(const void *address) const;
     usize size_of(void *block) const;
     void free(void *block) const;
 
@@ -98,10 +124,8 @@ public:
     const char *storage() const;
     void *library_area() const;
 
-    // Per-CPU variables. An address may be that of any CPU's copy; one that is in none has no
-    // offset.
+    // Per-CPU variables. An address may be that of any CPU's copy, or of their image.
     std::optional<usize> offset_of_per_cpu(const void *address) const;
-    const char *own_cpus_variables() const;
     const char *variables_of_cpu(u32 number, bool is_computed) const;
 
     // The library's own state for this execution, and how to change it so that it can be undone.
@@ -117,6 +141,7 @@ public:
     }
 
 private:
+    void require_room_for_task() const;
     extensions &all_state() const;
     journal &changes() const;
 

@@ -16,6 +16,7 @@ execution::execution(subject_under_check &subject, const script &plan)
     : storage_(new task[plan.threads.size()]), subject(subject), plan(plan),
       tasks(storage_.get(), plan.threads.size()), solo_(std::make_unique<solo_scheduler>(*this))
 {
+    subject.known.forget_addresses();
     for (u8 id = 0; id < most_threads; ++id)
         cpus_[id].id = id;
     for (usize id = 0; id < tasks.size(); ++id) {
@@ -69,29 +70,35 @@ void execution::run_alone(phase stage, void (*body)(void *))
     resume(tasks[0]);
 }
 
-// A per-CPU variable is compiled as a thread-local one, so a task and its CPU share their block. It
-// is the first of that task's heap.
 bool execution::lay_out()
 {
     const loaded_code &code = subject.loaded;
-    for (cpu &each : cpus_) {
-        heap::block *block = memory.heaps[each.id].take(code.storage_size, 128, memory.changes);
+    const auto copy_of = [&](u8 owner, cell image, u32 size) -> cell {
+        heap::block *block = memory.heaps[owner].take(size, 128, memory.changes);
         if (block == nullptr)
-            return false;
+            return {};
         block->is_librarys = true;
-        static_cast<cpu_state &>(each) = {};
-        each.variables = block->extent;
         auto *first = static_cast<char *>(const_cast<void *>(block->extent.address));
-        std::fill_n(first, code.storage_size, 0);
-        std::copy_n(static_cast<const char *>(code.storage.address), code.storage.size, first);
+        std::fill_n(first, size, 0);
+        std::copy_n(static_cast<const char *>(image.address), image.size, first);
+        return block->extent;
+    };
+    for (task &each : tasks)
+        each.storage = copy_of(each.id, code.storage, code.storage_size);
+    for (cpu &each : cpus_) {
+        static_cast<cpu_state &>(each) = {.number = each.id};
+        if (code.is_linux)
+            each.variables = copy_of(each.id, code.per_cpu, code.per_cpu.size);
     }
+    if (tasks[0].storage.address == nullptr ||
+        (code.is_linux && cpus_[0].variables.address == nullptr))
+        return false;
     make_sleep_queues(*this);
     for (task &each : tasks) {
         static_cast<task_state &>(each) = {};
         each.on->nesting = static_cast<irq_nesting *>(memory.allocate(sizeof(irq_nesting)));
         each.wake_ups = static_cast<u64 *>(memory.allocate(2 * sizeof(u64)));
         each.library_area = memory.allocate(caller::library_area_size);
-        each.storage = each.on->variables;
         const usize asked = subject.known.stack_sizes[each.id];
         each.body.give_stack(asked != 0 ? asked : native_stack_size());
     }
@@ -105,7 +112,7 @@ void execution::set_up()
     failure_.reset();
     unwatched.clear();
     if (!lay_out()) {
-        failure_ = {failure::cause::limit, "", "its thread-local variables are too large"};
+        failure_ = {failure::cause::limit, "", "its thread-local or per-CPU variables are too large"};
         return;
     }
 
@@ -146,7 +153,7 @@ void execution::start_tasks(scheduler &first)
     hand_over(first);
     for (task &each : tasks) {
         static_cast<task_state &>(each) = {};
-        static_cast<cpu_state &>(*each.on) = {};
+        static_cast<cpu_state &>(*each.on) = {.number = each.id};
         each.body.start([](void *it) { current().run_task(*static_cast<task *>(it)); }, &each);
     }
     cpus_[0].interrupt_is_due = !plan.handler.empty();
@@ -175,38 +182,6 @@ void execution::act(u32 contender, const script::actions &actions)
     }
 }
 
-void execution::offer_interrupt()
-{
-    if (task &me = self(); me.on->interrupt_is_due && me.on->irq == unmasked &&
-                           scheduler_->choose(me, choice::interrupt))
-        interrupt();
-}
-
-// The handler runs on its task's stack. What it changes is no part of a try that it interrupts.
-[[gnu::noinline]] void execution::interrupt()
-{
-    task &me = self();
-    cpu_state &flags = *me.on;
-    const context where = flags.where;
-    const void *frame = me.frame;
-    const wait_state waiting = me.waiting;
-    const counters before = me.done;
-
-    flags = {.irq = masked, .where = context::hardirq};
-    me.waiting = {.site = waiting.site};
-    note(*this, "an interrupt arrives");
-    act(static_cast<u32>(tasks.size()), plan.handler);
-    note(*this, "the handler returns");
-
-    flags = {.irq = unmasked, .where = where};
-    me.repeats.clear();
-    me.frame = frame;
-    me.waiting = waiting;
-    me.done.effects = before.effects;
-    me.done.own_changes = before.own_changes;
-    ++me.done.interferences;
-}
-
 void execution::audit()
 {
     for (const task &each : tasks)
@@ -220,9 +195,31 @@ void execution::audit()
         failure_ = leak_in(*this);
 }
 
+// The kernel outlasts a module, so there a lock or a handler that is stuck still matters.
 bool execution::has_ended() const
 {
-    return *has_exited || std::ranges::all_of(tasks, &task::is_over);
+    const auto is_done = [](const task &it) { return it.is_over() || it.waits_for(waiting_for::work); };
+    const auto hangs_kernel = [&](const task &it) {
+        return subject.loaded.is_linux && it.state == status::awaiting && !is_done(it) &&
+               (it.waiting.what == waiting_for::lock || it.on->where != context::task);
+    };
+    return std::ranges::all_of(tasks, is_done) ||
+           (*has_exited && std::ranges::none_of(tasks, hangs_kernel));
+}
+
+// A task that waits for work has got nowhere by a stale read, and it is common, so it is not left to
+// a search for a hang.
+bool execution::is_redundant()
+{
+    const interrupter *source = subject.known.interrupts;
+    const bool has_idlers =
+        std::ranges::any_of(tasks, [](const task &it) { return it.waits_for(waiting_for::work); });
+    return std::ranges::any_of(tasks, [&](const task &it) {
+        return it.waits_for(waiting_for::turn) ||
+               (has_idlers && it.state == status::awaiting && it.can_run()) ||
+               (source != nullptr && !it.is_over() && it.on->irq == unmasked &&
+                source->is_owed(state, it.id));
+    });
 }
 
 } // namespace locklab::model

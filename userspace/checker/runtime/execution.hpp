@@ -29,6 +29,7 @@ public:
     undoable<bool> has_exited;            // the program has, whatever its tasks are doing
     undoable<bool> has_time_passed;       // by a sleep or a time-out
     undoable<bool> has_read_a_late_clock; // see task_clock
+    undoable<bool> has_met_run_bound;     // so a task that waits for work may have some
     address_space memory;
     subject_under_check &subject;
     const script &plan;
@@ -45,6 +46,7 @@ public:
     void start_tasks(scheduler &first); // from where the set-up ended
     void hand_over(scheduler &next);
     bool has_ended() const;
+    bool is_redundant(); // once no task can go on: another execution stands in for this one
     void fail_with(failure found) { failure_ = std::move(found); }
     const std::optional<failure> &failed() const { return failure_; }
 
@@ -64,6 +66,9 @@ public:
     const cpu &cpu_at(u32 id) const { return cpus_[id]; }
     void stop(status why);
     void offer_interrupt();
+    void interrupt();
+    void take_overdue_interrupts(bool at_end);
+    void notice_wait();
 
 private:
     bool lay_out();
@@ -71,7 +76,6 @@ private:
     void run_task(task &self);
     void age();
     void act(u32 contender, const script::actions &actions);
-    void interrupt();
 
     std::array<cpu, most_threads> cpus_; // each task has one to itself
     std::unique_ptr<solo_scheduler> solo_;

@@ -12,7 +12,8 @@
 #include <vector>
 
 #include "checker/bounds.hpp"
-#include "platforms/model/model.hpp"
+#include "checker/runtime/interrupter.hpp"
+#include "checker/runtime/topics.hpp"
 
 namespace locklab::model {
 
@@ -37,12 +38,28 @@ struct facts {
     std::unordered_set<u32> benign_sites;
     std::unordered_set<u32> relaxed_sites;
 
+    const interrupter *interrupts = nullptr;
+    std::unordered_set<usize> handlers_words; // that they access, by address
+    std::array<std::vector<fact>, static_cast<usize>(topic::count)> topics;
+
     // A program's threads after the first, each as its parent's Nth.
     using child = std::pair<u8, u8>;
     std::vector<child> children;
     std::array<usize, most_threads> stack_sizes{}; // by task, if it was given one
 
     std::unordered_map<u64, loop_facts> loops; // by the call stack of an operation in it
+
+    std::vector<fact> &about(topic it) { return topics[static_cast<usize>(it)]; }
+
+    // Each source has a task, with an id from the top.
+    u32 task_count() { return static_cast<u32>(1 + children.size() + about(topic::sources).size()); }
+
+    void forget_addresses()
+    {
+        handlers_words.clear();
+        for (const topic each : {topic::sources, topic::grace_periods, topic::rcu_readers})
+            about(each).clear();
+    }
 
     loop_facts loop(u64 path) const
     {

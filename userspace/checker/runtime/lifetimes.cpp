@@ -37,7 +37,21 @@ void await(execution &run, const undoable<sync_point> &other)
     self.clock.hear_of(other->clock.known_time);
 }
 
+void before_end(execution &run)
+{
+    run.take_overdue_interrupts(/*at_end=*/true);
+    if (run.subject.loaded.at_end_of_task != nullptr)
+        run.subject.loaded.at_end_of_task();
+}
+
 } // namespace
+
+void caller::require_room_for_task() const
+{
+    if (run_.subject.known.task_count() == most_threads)
+        give_up(fmt::format("it starts more than {} threads{}", most_threads - 1,
+                            code().is_linux ? ", with one for each timer, handler, work item and RCU callback" : ""));
+}
 
 // A task's id must not depend on the schedule, so it goes by who started it, and as which.
 u32 caller::new_child(usize stack_size) const
@@ -48,8 +62,8 @@ u32 caller::new_child(usize stack_size) const
     std::vector<facts::child> &children = run_.subject.known.children;
     const facts::child wanted{self.id, self.children++};
     const auto id = static_cast<u32>(std::ranges::find(children, wanted) - children.begin()) + 1;
-    if (id == most_threads)
-        give_up(fmt::format("it starts more than {} threads", most_threads - 1));
+    if (id > children.size())
+        require_room_for_task();
     if (stack_size > largest_stack)
         give_up(fmt::format("it asks for a stack of over {} MB", largest_stack >> 20));
 
@@ -81,14 +95,17 @@ bool caller::has_started(u64 id) const
 
 void caller::join(u32 other) const
 {
+    offer_interrupt();
     run_.self().waiting.site = here();
     await(run_, run_.tasks[other].end);
+    take_overdue_interrupts();
 }
 
-// A CPU's variables outlast its task, and so do the first thread's own.
+// The first thread's own variables outlast it.
 void caller::end_task() const
 {
-    if (const cell own = run_.self().storage; own.size != 0 && id() != 0 && !code().is_linux)
+    before_end(run_);
+    if (const cell own = run_.self().storage; own.size != 0 && id() != 0)
         free(const_cast<void *>(own.address));
     announce(run_, run_.self().end);
     ++run_.self().done.actions;
@@ -100,6 +117,7 @@ void caller::end_task() const
 void caller::end_program(bool keeps_frames) const
 {
     task &self = run_.self();
+    before_end(run_);
     pass_sync_point(run_, nullptr);
     change(run_.has_exited) = true;
     self.has_exited = keeps_frames;

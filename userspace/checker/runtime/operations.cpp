@@ -157,6 +157,7 @@ outcome perform(const operation &asked)
     task &self = run.self();
     finish_volatile(self);
     require_stack(run);
+    require_defined(run, asked.target.address);
     if (self.has_streamed) [[unlikely]]
         follow_streaming(self, asked);
     self.is_after_barrier = false;

@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 
 #include "checker/runtime/accesses.hpp"
+#include "checker/runtime/interrupts.hpp"
 #include "checker/runtime/scheduler.hpp"
 
 namespace locklab::model {
@@ -11,10 +12,13 @@ namespace locklab::model {
 void record(execution &run, task &by, step &done, shadow::word *in)
 {
     done.thread = by.id;
+    done.cpu = by.on->number;
     done.where = by.on->where;
     const bool was_in_checker = exchange(by.is_in_checker, true);
     run.in_charge().record(by, done, in);
     by.is_in_checker = was_in_checker;
+    if (done.where != context::task && done.accesses() && has_split_code(run)) [[unlikely]]
+        notice_handlers_access(run, done);
 }
 
 void note(execution &run, const char *text, u64 number, call_site site, cell about)

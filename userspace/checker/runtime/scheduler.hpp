@@ -93,7 +93,8 @@ public:
 
     virtual void before_action(task & /*self*/) {}
     virtual void after_action(task & /*self*/) {}
-    virtual void meet(bound /*which*/) {}
+    virtual void meet(bound /*which*/, call_site /*site*/ = {}) {}
+    virtual u32 most_runs() const { return most_unchecked_runs; }
     virtual void hear(task & /*self*/, hint /*what*/) {}
     virtual void after_cpu_lookup(task & /*self*/, const cpu & /*other*/) {}
 

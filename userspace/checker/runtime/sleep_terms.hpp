@@ -1,11 +1,21 @@
 // SPDX-License-Identifier: GPL-2.0-only
 //
-// What a sleep on a word is for, and how it has ended.
+// What a wait or a sleep on a word is for, and how it has ended.
 #pragma once
 
 #include "platforms/model/model.hpp"
 
 namespace locklab::model {
+
+enum class waiting_for : u8 {
+    value,
+    lock,
+    wake_up,
+    handler, // or for a kthread, or for RCU's readers
+    work,    // it may wait for ever, and then counts as finished
+    turn,    // an execution in which it waits for ever is one that cannot happen
+    nothing,
+};
 
 // A wake reaches a sleeper if their masks have a bit in common, and both are shared or neither is.
 struct wake_filter {

@@ -8,6 +8,7 @@
 #include "checker/memory/journal.hpp"
 #include "checker/runtime/cpu.hpp"
 #include "checker/runtime/repetition.hpp"
+#include "checker/runtime/sleep_terms.hpp"
 #include "platforms/fiber.hpp"
 
 namespace locklab::model {
@@ -20,8 +21,6 @@ enum class status : u8 {
     blocked,   // for good: it has assumed something that is not so in this execution
     finished,
 };
-
-enum class waiting_for : u8 { value, lock, wake_up, nothing };
 
 // By these one can tell what a stretch of a task's code did.
 struct counters {
@@ -108,6 +107,8 @@ struct task_state {
     u32 quiet_reads = 0; // ordinary ones, since it did anything else
     u32 longest_cycle =
         0;            // the most iterations of one loop, in which its variables stayed the same
+    cell interrupted_read; // the ordinary access that its handler has come just before
+    cell interrupted_write;
     cell destination; // see locklab_hook_destination()
     wait_state waiting;
     task_clock clock;
@@ -129,6 +130,7 @@ struct task : task_state {
     void *library_area = nullptr;
 
     bool is_over() const { return state == status::finished || awaited == &creation; }
+    bool waits_for(waiting_for what) const { return state == status::awaiting && waiting.what == what; }
     bool can_pass() const { return state == status::suspended && (*awaited)->count != 0; }
 
     // On the values that memory has now.

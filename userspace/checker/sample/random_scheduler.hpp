@@ -55,8 +55,10 @@ public:
     void after_operation(task &self, const operation &op, origin from, const step &done,
                          repetition::verdict repeated) override;
     void record(task &self, step &done, shadow::word *in) override;
+    void after_try(task &self, const failed_try &it, await_loop &loop) override;
     void before_action(task &self) override;
     void hear(task &self, hint what) override;
+    u32 most_runs() const override { return 2 * usual_runs; }
     bool may_drop_executions() const override { return true; }
 
 private:

@@ -70,9 +70,9 @@ public:
     }
 
 private:
-    u32 thread_count() const
+    u32 thread_count()
     {
-        return static_cast<u32>(subject_.family.is_program ? subject_.known.children.size() + 1
+        return static_cast<u32>(subject_.family.is_program ? subject_.known.task_count()
                                                            : script_.threads.size());
     }
 

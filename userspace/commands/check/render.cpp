@@ -60,10 +60,22 @@ std::string source_of(const trace_line &line)
            (line.stale ? " (stale)" : "");
 }
 
-std::string trace_as_text(const std::vector<trace_line> &trace)
+const char *context_word(context where)
+{
+    return where == context::task ? "task" : where == context::softirq ? "softirq" : "hardirq";
+}
+
+std::string thread_of(const trace_line &line, bool is_linux)
+{
+    if (!is_linux)
+        return fmt::format("{}{}", line.thread, line.where != context::task ? " irq" : "");
+    return fmt::format("{}  {:3}  {}", line.thread, line.cpu ? std::to_string(*line.cpu) : "any", context_word(line.where));
+}
+
+std::string trace_as_text(const std::vector<trace_line> &trace, bool is_linux)
 {
     table out({{"step"},
-               {"thread", left},
+               {is_linux ? "T  CPU  context" : "thread", left},
                {"where", left},
                {"operation", left},
                {"order", left},
@@ -74,8 +86,7 @@ std::string trace_as_text(const std::vector<trace_line> &trace)
     for (const trace_line &line : trace) {
         const bool both = !line.found.empty() && !line.written.empty();
         out.add({fmt::format("{}{}", line.at_fault ? "> " : "", ++number),
-                 fmt::format("{}{}", line.thread, line.in_handler ? " irq" : ""),
-                 short_place(line.file, line.line), line.operation, line.order, line.location,
+                 thread_of(line, is_linux), short_place(line.file, line.line), line.operation, line.order, line.location,
                  line.found + (both ? " -> " : "") + line.written, source_of(line)});
     }
     return out.render(2);
@@ -197,7 +208,7 @@ json trace_json(const std::vector<trace_line> &trace)
     for (const trace_line &line : trace) {
         json entry{{"step", steps.size() + 1},
                    {"thread", line.thread},
-                   {"context", line.in_handler ? "hardirq" : "task"},
+                   {"context", context_word(line.where)},
                    {"file", line.file},
                    {"line", line.line},
                    {"source", source_text(line)},
@@ -207,6 +218,8 @@ json trace_json(const std::vector<trace_line> &trace)
                    {"value", line.found.empty() ? line.written : line.found},
                    {"written", line.written},
                    {"at_fault", line.at_fault}};
+        if (line.cpu)
+            entry["cpu"] = *line.cpu;
         if (line.reads_from)
             entry.update({{"reads_from", *line.reads_from}, {"stale", line.stale}});
         steps.push_back(std::move(entry));
@@ -326,7 +339,7 @@ std::string as_text(const check_result &result)
                        gaps_as_text(result);
     if (last.outcome != verdict::ok)
         text += fmt::format("\n  {}{}{}\n{}", last.kind, last.kind.empty() ? "" : ": ", last.story,
-                            trace_as_text(last.trace));
+                            trace_as_text(last.trace, result.is_linux));
     if (!result.weakenings.empty())
         text += '\n' + weakenings_as_text(result.weakenings);
     return text;

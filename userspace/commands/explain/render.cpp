@@ -101,7 +101,7 @@ std::string steps_as_text(const std::vector<told_step> &steps)
     std::string text = fmt::format("  step  thread  {:{}}  what it does\n", "where", width);
     for (std::size_t i = 0; i < steps.size(); ++i) {
         const trace_line &step = steps[i].step;
-        const std::string thread = fmt::format("{}{}", step.thread, step.in_handler ? " irq" : "");
+        const std::string thread = fmt::format("{}{}", step.thread, step.where != context::task ? " irq" : "");
         text +=
             filled(steps[i].action, fmt::format("{} {:4}  {:6}  {:{}}  ", step.at_fault ? '>' : ' ',
                                                 steps[i].number, thread, places[i], width));
@@ -172,7 +172,7 @@ json told_step_json(const told_step &told)
 {
     return {{"step", told.number},
             {"thread", told.step.thread},
-            {"context", told.step.in_handler ? "hardirq" : "task"},
+            {"context", told.step.where != context::task ? "hardirq" : "task"},
             {"file", told.step.file},
             {"line", told.step.line},
             {"action", told.action},

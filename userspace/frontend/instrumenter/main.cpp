@@ -70,7 +70,7 @@ void forget_what_assembly_defines(Module &code, ArrayRef<char *> files)
             names.push_back(name.str());
     };
     ModuleSymbolTable::CollectAsmSymbols(code, note);
-    if (StringRef(code.getModuleInlineAsm()).contains("_array"))
+    if (StringRef(code.getModuleInlineAsm()).contains("init_array"))
         quit("its assembly adds a constructor");
     code.setModuleInlineAsm("");
 
@@ -146,6 +146,8 @@ int main(int count, char **words)
     const std::unique_ptr<llvm::TargetMachine> machine = machine_for(*code, goal);
 
     forget_what_assembly_defines(*code, files);
+    if (goal == purpose::check_linux)
+        adapt_kernel_code(*code);
     prepare(*code, goal, *machine);
     instrument(*code, goal);
     optimise(*code, goal, *machine);

@@ -32,6 +32,9 @@ inline constexpr const char *must_be_written = "locklab-written";
 // An attribute of a function, from platforms/uninstrumented.hpp.
 inline constexpr const char *uninstrumented = "locklab_uninstrumented";
 
+// For --linux: jiffies, seqcounts, and copies that may be meant to race.
+void adapt_kernel_code(llvm::Module &code);
+
 // Gives each coroutine its frame, drops what nothing calls, and takes away all that would let an
 // optimiser reason from undefined behaviour.
 void prepare(llvm::Module &code, purpose goal, llvm::TargetMachine &machine);

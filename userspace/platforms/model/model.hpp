@@ -7,6 +7,7 @@
 #include "locklab/types.hpp"
 
 struct locklab_c_subject;
+struct locklab_linux_kernel;
 
 namespace locklab::model {
 
@@ -201,7 +202,14 @@ struct loaded_code {
     cell storage;                   // what each thread's own variables start as
     u32 storage_size = 0;           // with those that start as zero
     const void *anywhere = nullptr; // in the library
+
+    // Under --linux.
     bool is_linux = false;
+    const locklab_linux_kernel *kernel = nullptr;
+    cell per_cpu;         // what each CPU's variables start as
+    cell missing;         // the kernel's variables that nothing defines
+    int test_number = -1; // of the KUnit case that it is to run
+    void (*at_end_of_task)() = nullptr;
 };
 
 // See plugins/c_subjects.hpp.

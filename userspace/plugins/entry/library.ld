@@ -17,3 +17,28 @@ SECTIONS
 	}
 }
 INSERT BEFORE .fini_array;
+
+/* For --linux: KUnit's suites, the image of each CPU's variables, and the variables that are missing. */
+SECTIONS
+{
+	.locklab_kernel : ALIGN(8) {
+		HIDDEN(locklab_first_suite = .);
+		KEEP(*(.kunit_test_suites))
+		HIDDEN(locklab_end_of_suites = .);
+		. = ALIGN(128);
+		HIDDEN(locklab_first_per_cpu = .);
+		*(.data..percpu*)
+		HIDDEN(locklab_end_of_per_cpu = .);
+	}
+}
+INSERT BEFORE .data;
+
+SECTIONS
+{
+	.locklab_missing : {
+		HIDDEN(locklab_first_missing = .);
+		*(.locklab_missing)
+		HIDDEN(locklab_end_of_missing = .);
+	}
+}
+INSERT AFTER .bss;

@@ -6,7 +6,7 @@
 #include_next <locklab_lock.h>
 #include <locklab/c_lock.h>
 
-int locklab_register_lock_sized(const struct locklab_lock_ops *ops, size_t size)
+int __weak locklab_register_lock_sized(const struct locklab_lock_ops *ops, size_t size)
 {
 	const struct locklab_c_subject lock = {
 		.name = ops->name,
@@ -26,12 +26,12 @@ int locklab_register_lock_sized(const struct locklab_lock_ops *ops, size_t size)
 	return 0;
 }
 
-void locklab_unregister_lock(const struct locklab_lock_ops *ops)
+void __weak locklab_unregister_lock(const struct locklab_lock_ops *ops)
 {
 }
 
 /* The model has no watchdog: a wait that never ends is a violation. */
-bool locklab_keep_waiting(struct locklab_wait *wait)
+bool __weak locklab_keep_waiting(struct locklab_wait *wait)
 {
 	return true;
 }

@@ -197,14 +197,58 @@ private:
     pairs overwrite_{size_}; // by another thread
 };
 
+// Whether the events have one order that agrees with program order, reads-from and coherence. Every
+// model allows that, and most graphs of code with locks have one.
+bool is_sequential(const graph &events)
+{
+    struct place {
+        int rank = 0;              // of the last write that has been placed
+        std::vector<u32> readers{0}; // of each rank, that have not
+    };
+    std::vector<place> places(events.locations());
+    std::array<std::vector<event_id>, most_threads> own;
+    for (event_id id = 0; id < events.size(); ++id) {
+        const event &it = events[id];
+        own[it.thread].push_back(id);
+        if (!it.accesses())
+            continue;
+        std::vector<u32> &readers = places[it.location].readers;
+        const auto rank = static_cast<usize>(events.rank_of(it));
+        readers.resize(max(readers.size(), rank + 1));
+        readers[rank] += it.what == event::kind::read ? 1 : 0;
+    }
+
+    std::array<usize, most_threads> placed{};
+    const auto try_to_place = [&](const event &it) {
+        if (placed[it.after_thread] < it.after_count)
+            return false;
+        if (!it.accesses())
+            return true;
+        place &at = places[it.location];
+        u32 &waiting = at.readers[static_cast<usize>(at.rank)];
+        if (it.what == event::kind::read)
+            return events.rank_of(it) == at.rank && waiting-- != 0;
+        return it.rank == at.rank + 1 && waiting == 0 && ++at.rank != 0;
+    };
+    event_id left = events.size();
+    for (event_id before = 0; left != 0 && exchange(before, left) != left;) {
+        for (usize thread = 0; thread < most_threads; ++thread) {
+            for (usize &next = placed[thread]; next < own[thread].size() && try_to_place(events[own[thread][next]]); ++next)
+                --left;
+        }
+    }
+    return left == 0;
+}
+
 } // namespace
 
 bool lkmm_allows(const graph &events)
 {
-    constexpr usize usual = 128;
-    return static_cast<usize>(events.size()) <= usual
-               ? kernel_axioms<usual>(events).hold()
-               : kernel_axioms<most_kernel_events>(events).hold();
+    const auto size = static_cast<usize>(events.size());
+    return is_sequential(events) ||
+           (size <= 128   ? kernel_axioms<128>(events).hold()
+            : size <= 256 ? kernel_axioms<256>(events).hold()
+                          : kernel_axioms<most_kernel_events>(events).hold());
 }
 
 } // namespace locklab::model

@@ -19,7 +19,9 @@
 #ifndef LOCKLAB_C_LOCK_H
 #define LOCKLAB_C_LOCK_H
 
+#ifndef __KERNEL__
 #include <stdbool.h>
+#endif
 
 #ifdef __cplusplus
 extern "C" {

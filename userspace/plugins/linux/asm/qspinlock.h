@@ -1,4 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The model's processor has only the generic one, which is in the kernel's own source. */
-#include <locklab/linux.h>
+/*
+ * The generic queued lock, for code that uses arch_spinlock_t itself. A spinlock_t has its word, but
+ * is the checker's own: see kernel/spinlock.c.
+ */
+#ifndef LOCKLAB_ASM_QSPINLOCK_H
+#define LOCKLAB_ASM_QSPINLOCK_H
+
 #include <asm-generic/qspinlock.h>
+
+#endif

@@ -1,0 +1,25 @@
+// SPDX-License-Identifier: GPL-2.0-only
+//
+// The facts that the code on top of the runtime keeps: see facts.hpp.
+#pragma once
+
+#include <array>
+
+#include "platforms/model/model.hpp"
+
+namespace locklab::model {
+
+enum class topic : u8 {
+    sources,       // of deferred work: its object, its kind and its context
+    grace_periods, // an RCU domain that has some
+    rcu_readers,   // a domain, a task and one of its slots
+    // Those above have addresses, and so hold only for one layout of memory.
+    shared_cpus,   // some task asks for its CPU, and has none of its own
+    handler_waits, // what a handler has had to wait for
+    signals,       // a task, and a signal that it is sent
+    count,
+};
+
+using fact = std::array<usize, 3>;
+
+} // namespace locklab::model

@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: GPL-2.0-only
+#include "frontend/kernel_dialect.hpp"
+
+#include <algorithm>
+
+#include "text/words.hpp"
+
+namespace locklab {
+namespace {
+
+bool mentions_any(const std::string &text, std::initializer_list<const char *> parts)
+{
+    return std::ranges::any_of(parts, [&](const char *it) { return text.find(it) != std::string::npos; });
+}
+
+// Under an error, a compiler shows the line, and below that a caret at the name.
+std::string name_at_caret(const std::string &line, const std::string &below)
+{
+    const auto is_in_name = [](unsigned char it) { return std::isalnum(it) != 0 || it == '_'; };
+    const std::size_t first = below.find('^');
+    if (first >= line.size())
+        return "";
+    const std::string rest = line.substr(first);
+    return {rest.begin(), std::ranges::find_if_not(rest, is_in_name)};
+}
+
+} // namespace
+
+bool kernel_dialect::adapt_to(const std::string &complaint)
+{
+    const std::size_t names = own_names_.size();
+    const words lines = split(complaint, '\n');
+    bool needs_libc = false;
+    bool calls_bug = false;
+    for (std::size_t i = 0; i < lines.size(); ++i) {
+        if (!mentions_any(lines[i], {"error: "}))
+            continue;
+        const std::string shown = i + 2 < lines.size() ? lines[i + 1] : "";
+        if (mentions_any(lines[i], {"file not found", "No such file", "undeclared", "implicit declaration", "unknown type name"}))
+            needs_libc = needs_libc || !mentions_any(lines[i], {"'linux/", " linux/", "'asm/", " asm/"});
+        else if (mentions_any(lines[i], {"called object"}))
+            calls_bug = true;
+        else if (mentions_any(shown, {"locklab_current()"}))
+            own_names_.insert("current");
+        else if (!shown.empty() && mentions_any(lines[i], {"redefinition", "conflicting types", "follows non-static", "follows static", "redeclar"}))
+            own_names_.insert(name_at_caret(shown, lines[i + 2]));
+    }
+    own_names_.erase("");
+    const bool is_news = own_names_.size() != names || (needs_libc && !uses_libc_) || (calls_bug && !calls_bug_);
+    uses_libc_ = uses_libc_ || needs_libc;
+    calls_bug_ = calls_bug_ || calls_bug;
+    return is_news;
+}
+
+words kernel_dialect::flags() const
+{
+    words all = uses_libc_ ? words{"-include", "locklab/program.h"} : words{"-nostdinc", "-include", "locklab/module.h"};
+    for (const std::string &each : own_names_) {
+        if (each != "current")
+            all.push_back("-D" + each + "=kernel_" + each);
+    }
+    return all;
+}
+
+// A macro that stands for its own name is still defined, and can be called. But `#if BUG` would be
+// false, so it must be an error.
+std::string kernel_dialect::epilogue() const
+{
+    std::string text = calls_bug_ ? "#ifdef BUG\n#undef BUG\n#define BUG BUG\n#pragma GCC diagnostic error \"-Wundef\"\n#endif\n" : "";
+    for (const std::string &each : own_names_)
+        text += "#undef " + each + '\n';
+    return text;
+}
+
+} // namespace locklab

@@ -1,1 +1,0 @@
-../locklab/linux.h

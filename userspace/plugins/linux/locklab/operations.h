@@ -1,0 +1,30 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* Atomic operations on a value of any type, as calls of the checker. */
+#ifndef LOCKLAB_LINUX_OPERATIONS_H
+#define LOCKLAB_LINUX_OPERATIONS_H
+
+#include <locklab/checker.h>
+
+/* A value may be a small structure, so it goes to and from its bits through a union. */
+#define LOCKLAB_TYPE(pointer) __typeof__(((void)0, *(pointer)))
+#define LOCKLAB_BITS(pointer, from) \
+	({ \
+		union { \
+			locklab_word bits; \
+			LOCKLAB_TYPE(pointer) value; \
+		} __in = { 0 }; \
+		__in.value = (LOCKLAB_TYPE(pointer))(from); \
+		__in.bits; \
+	})
+#define LOCKLAB_DO(verb, pointer, operand, expected, order) \
+	({ \
+		union { \
+			locklab_word bits; \
+			LOCKLAB_TYPE(pointer) value; \
+		} __out = { locklab_linux_operation(verb, pointer, sizeof(*(pointer)), operand, expected, order, LOCKLAB_NONE) }; \
+		__out.value; \
+	})
+#define LOCKLAB_PUT(verb, pointer, from, order) LOCKLAB_DO(verb, pointer, LOCKLAB_BITS(pointer, from), 0, order)
+#define LOCKLAB_BARRIER(order, barrier) ((void)locklab_linux_operation(LOCKLAB_FENCE, 0, 0, 0, 0, order, barrier))
+
+#endif
