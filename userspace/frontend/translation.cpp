@@ -204,6 +204,8 @@ private:
         words all{"-I", plugins / "include"};
         if (source_.is_linux)
             all = all + words{"-DLOCKLAB_LINUX", "-I", root / "module/include"};
+        if (source_.is_linux && language_ == language::cxx)
+            all = all + words{"-idirafter", plugins / "linux", "-idirafter", source_.kernel.source + "/include"};
         if (is_kernel_code()) {
             const std::string text = dialect_.epilogue();
             const cached_file epilogue = cached(text, ".h", [&](const std::string &output) { save(output, text + '\n'); });

@@ -79,6 +79,7 @@ public:
                 name == "locklab_surveyed_" + lock.subject.name || (name == "main" && locks_ == 0))
                 marker_ = i;
         }
+        is_linux_ = lock.source.is_linux;
         if (locks_ == 0 || marker_ == symbols_.size())
             return;
         for (const dwarf::entry &scope :
@@ -185,7 +186,8 @@ private:
                     {each.from, lines[0], std::move(name), reached.contains(lines[0])});
         }
 
-        // The two builds may put an operation at different columns of its line.
+        // The two builds may put an operation at different columns of its line. And one of the
+// kernel's macros may have several, of which its arguments choose one.
         std::set<source_line> known;
         for (const site &each : sites_)
             known.insert(each.place);
@@ -194,7 +196,7 @@ private:
                  it != reached.end() && it->line == each.place.line && it->file == each.place.file;
                  ++it)
                 each.is_reached =
-                    each.is_reached || (each.name == "volatile access" && !known.contains(*it));
+                    each.is_reached || is_linux_ || (each.name == "volatile access" && !known.contains(*it));
         }
     }
 
@@ -217,6 +219,7 @@ private:
     std::string file_;
     std::size_t marker_; // or main()
     std::size_t locks_ = 0;
+    bool is_linux_ = false;
     std::vector<dwarf::entry> types_; // of the lock and its node
     std::multimap<std::size_t, std::size_t> mentions_;
     std::vector<site> sites_;

@@ -164,7 +164,10 @@ std::string local_variable_at([[maybe_unused]] const void *code, [[maybe_unused]
     return "";
 }
 
-std::span<const char> static_object_around(const void *library, const void *address)
+namespace {
+
+// Null if there is none.
+std::pair<const debug_info::symbol *, const char *> symbol_and_base(const void *library, const void *address)
 {
     static std::map<const void *, std::pair<loaded_file, std::vector<debug_info::symbol>>> known;
     const auto [found, is_new] = known.try_emplace(library);
@@ -172,9 +175,21 @@ std::span<const char> static_object_around(const void *library, const void *addr
     if (is_new && (file = file_around(library)).info != nullptr)
         symbols = file.info->symbols();
     const std::size_t index = symbol_at(symbols, file.offset_of(address));
-    if (index == symbols.size())
-        return {};
-    return {file.base + symbols[index].address, symbols[index].size};
+    return {index != symbols.size() ? &symbols[index] : nullptr, file.base};
+}
+
+} // namespace
+
+std::string symbol_around(const void *library, const void *address)
+{
+    const debug_info::symbol *found = symbol_and_base(library, address).first;
+    return found != nullptr ? found->name : "";
+}
+
+std::span<const char> static_object_around(const void *library, const void *address)
+{
+    const auto [found, base] = symbol_and_base(library, address);
+    return found != nullptr ? std::span(base + found->address, found->size) : std::span<const char>();
 }
 
 } // namespace locklab

@@ -20,6 +20,7 @@ std::string thread_variable_at(const void *library, std::size_t offset, std::siz
 std::string local_variable_at(const void *code, const void *frame, const void *address,
                               std::size_t size);
 
+std::string symbol_around(const void *library, const void *address);
 std::span<const char> static_object_around(const void *library, const void *address);
 
 } // namespace locklab

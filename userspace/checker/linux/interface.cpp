@@ -88,6 +88,11 @@ extern "C" void locklab_linux_unmodelled(const char *what)
     unmodelled(what);
 }
 
+extern "C" void locklab_linux_refuse(const char *story)
+{
+    caller().give_up(story);
+}
+
 extern "C" locklab_word locklab_linux_read_clock()
 {
     return caller().read_clock(/*counts_sleeps=*/true).count;

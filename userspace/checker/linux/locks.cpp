@@ -142,6 +142,7 @@ extern "C" void locklab_linux_unlock(void *lock, int kind)
         self.tell("unlocks", lock);
         break_rule(self, "release_by_non_holder", "it unlocks a lock that it does not hold");
     }
+    self.offer_interrupt(); // before the trace says that it unlocks
     if (kind == LOCKLAB_EXCLUSIVE) {
         self.unlock(hidden_word(lock), barrier::unlock);
     } else {

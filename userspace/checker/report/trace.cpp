@@ -26,6 +26,17 @@ const char *operation_in(const step &it, const execution &run)
                                                                                  : name_of(it.what);
 }
 
+// The kernel's locks and counts are several structures deep.
+std::string without_insides(std::string name)
+{
+    const usize whole = name.size();
+    for (const std::string_view each : {".counter", ".refs", ".val", ".cnts", ".raw_lock", ".rlock", ".owner"}) {
+        if (name.ends_with(each) && (each == ".counter" || name.size() != whole))
+            name.resize(name.size() - each.size());
+    }
+    return name;
+}
+
 class narrator {
 public:
     explicit narrator(const execution &run) : run_(run), names_(run) {}
@@ -40,6 +51,8 @@ public:
                                                : operation_in(it, run_);
         if (it.target.address != nullptr)
             line.location = names_.of_address(it.target.address, line.size = it.target.size);
+        if (run_.subject.loaded.is_linux)
+            line.location = without_insides(line.location);
         if (it.is_atomic() && (it.what != verb::fence || it.as == barrier::none))
             line.order = name_of(it.order);
         if (it.target.shape != form::opaque && it.what != verb::note)

@@ -132,8 +132,7 @@ void require_within(execution &run, cell variable, cell access)
 
 void refuse_missing_variable(execution &run, const void *address)
 {
-    const std::string name = static_variable_at(run.subject.loaded.anywhere, address, 0);
-    unmodelled(("the variable " + name.substr(0, name.find('+'))).c_str());
+    unmodelled(("the variable " + symbol_around(run.subject.loaded.anywhere, address)).c_str());
 }
 
 void overflow_stack(execution &run)

@@ -18,13 +18,16 @@ SECTIONS
 }
 INSERT BEFORE .fini_array;
 
-/* For --linux: KUnit's suites, the image of each CPU's variables, and the variables that are missing. */
+/* For --linux: KUnit's suites, parameters, each CPU's variables, and those that are missing. */
 SECTIONS
 {
 	.locklab_kernel : ALIGN(8) {
 		HIDDEN(locklab_first_suite = .);
 		KEEP(*(.kunit_test_suites))
 		HIDDEN(locklab_end_of_suites = .);
+		HIDDEN(locklab_first_parameter = .);
+		KEEP(*(__param))
+		HIDDEN(locklab_end_of_parameters = .);
 		. = ALIGN(128);
 		HIDDEN(locklab_first_per_cpu = .);
 		*(.data..percpu*)

@@ -12,6 +12,7 @@
 #include "library.c"
 #include "module.c"
 #include "mutex.c"
+#include "parameters.c"
 #include "rcu.c"
 #include "sched.c"
 #include "slab.c"

@@ -61,6 +61,7 @@ static void time_out_after(long timeout);
 static u64 nanoseconds_at(unsigned long jiffy);
 static void *allocate(size_t size, gfp_t flags);
 static void start_raised_tasklets(void);
+static bool set_parameter(const char *word);
 static void run_test(int number);
 static const char *name_of_test(int number, const char **suite);
 

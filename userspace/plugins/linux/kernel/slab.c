@@ -2,7 +2,7 @@
 /* The allocators. None fails for lack of memory, and none gives out an address twice. */
 #include <linux/vmalloc.h>
 
-#include "internal.h"
+#include "source.h"
 
 struct kmem_cache {
 	unsigned int size;
@@ -20,8 +20,10 @@ static void *allocate(size_t size, gfp_t flags)
 
 void __weak kfree(const void *block)
 {
-	if (!ZERO_OR_NULL_PTR(block))
-		locklab_linux_free(block);
+	if (ZERO_OR_NULL_PTR(block))
+		return;
+	require_nothing_pending(block);
+	locklab_linux_free(block);
 }
 
 void __weak kfree_sensitive(const void *block)

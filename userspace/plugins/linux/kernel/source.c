@@ -229,6 +229,14 @@ static void interrupt_task(int least_context)
 		run_source(chosen);
 }
 
+static void require_nothing_pending(const void *block)
+{
+	for (struct source *each = sources; each < sources + source_count; each++)
+		if ((size_t)(each->object - block) < ksize(block))
+			require(!(hidden_load(each->state, RELAXED) & SOURCE_PENDING), "use_after_free",
+				"it frees a timer, a work item or a callback that can still run");
+}
+
 static void find_sources(void)
 {
 	const void *kind;

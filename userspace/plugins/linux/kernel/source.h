@@ -97,6 +97,7 @@ static bool disarm(struct source *source);
 /* Unlocks it, and waits for the runs that it had begun or was to make. False if it had none. */
 static bool unlock_and_flush(struct source *source);
 
+static void require_nothing_pending(const void *block);
 static void find_sources(void);
 static void start_sources(void);
 static void interrupt_task(int least_context);

@@ -62,6 +62,7 @@ static void start_tasklet(struct tasklet_struct *tasklet, int cpu)
 {
 	struct source *source = lock_source(source_of(tasklet, &tasklet_kind));
 
+	hidden_load(tasklet->state, RELAXED); /* it must not have been freed */
 	arm(source, cpu);
 	unlock_source(source);
 }

@@ -75,6 +75,7 @@ LOCKLAB_BOOL locklab_linux_may_once(void);
 void locklab_linux_tell(const char *text, const volatile void *about, locklab_word number);
 void locklab_linux_fail(const char *kind, const char *story) __attribute__((__noreturn__));
 void locklab_linux_unmodelled(const char *what) __attribute__((__noreturn__));
+void locklab_linux_refuse(const char *story) __attribute__((__noreturn__));
 
 /* Contexts: see checker/linux/context.hpp. */
 enum locklab_context_kind { LOCKLAB_IN_TASK, LOCKLAB_IN_SOFTIRQ, LOCKLAB_IN_HARDIRQ };

@@ -6,7 +6,12 @@
 #include <locklab/checker.h>
 
 /* A value may be a small structure, so it goes to and from its bits through a union. */
+#ifdef __cplusplus
+extern "C++" template <class Value> Value locklab_value_of(const volatile Value *pointer);
+#define LOCKLAB_TYPE(pointer) __typeof__(locklab_value_of(pointer))
+#else
 #define LOCKLAB_TYPE(pointer) __typeof__(((void)0, *(pointer)))
+#endif
 #define LOCKLAB_BITS(pointer, from) \
 	({ \
 		union { \
