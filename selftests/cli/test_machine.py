@@ -112,13 +112,18 @@ def test_a_client_whose_thread_waits_for_a_stopped_one_comes_to_a_stop_too(guest
 def test_a_suspend_is_not_held_up_and_the_run_is_made_again(guest):
     if guest.run("test -e /sys/power/pm_test").returncode != 0:
         pytest.skip("this kernel cannot rehearse a suspend")
-    (result,) = results(guest.run(f"""
-        echo freezer >/sys/power/pm_test; echo 0 >/sys/module/suspend/parameters/pm_test_delay
-        locklab bench bounded_buffer --via ioctl --set slots=1 --duration 3s --repeat 1 --json &
-        {AWAIT_SLEEPER}
-        echo freeze >/sys/power/state && wait $!"""))
-    assert any("suspended" in each for each in result["warnings"])
-    assert result["duration_ns"] >= 3e9
+    # The shell competes with the run for the CPUs, so a short run may end before the suspend.
+    for seconds in (3, 12, 48):
+        (result,) = results(guest.run(f"""
+            echo freezer >/sys/power/pm_test; echo 0 >/sys/module/suspend/parameters/pm_test_delay
+            locklab bench bounded_buffer --via ioctl --set slots=1 --duration {seconds}s \\
+                --repeat 1 --json &
+            {AWAIT_SLEEPER}
+            echo freeze >/sys/power/state && wait $!"""))
+        was_suspended = any("suspended" in each for each in result["warnings"])
+        if was_suspended:
+            break
+    assert was_suspended and result["duration_ns"] >= seconds * 1e9
 
 
 def test_a_run_does_not_hold_up_tasks_rcu(guest):

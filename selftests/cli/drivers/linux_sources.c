@@ -51,7 +51,8 @@ static void act(long id)
 {
 	preempt_disable();
 	if (osq_lock(&lock)) {
-		count++;
+		WARN_ON(xchg(&count, 1)); /* the queue keeps its holders apart, and orders nothing */
+		xchg(&count, 0);
 		osq_unlock(&lock);
 	}
 	preempt_enable();
@@ -117,8 +118,12 @@ static void act(long id)
 
 	if (id)
 		kfifo_in(&fifo, &value, 1);
-	else if (kfifo_out(&fifo, &value, 1))
-		WARN_ON(value != 7);
+	if (id || kfifo_is_empty(&fifo))
+		return;
+#ifndef UNFENCED
+	smp_rmb(); /* kfifo_out() has none between its index and its data */
+#endif
+	WARN_ON(!kfifo_out(&fifo, &value, 1) || value != 7);
 }
 #else
 #include <lib/llist.c>

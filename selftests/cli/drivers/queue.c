@@ -10,6 +10,7 @@
 #include "experiment.h"
 #include "lockdep.h"
 #include "queue.h"
+#include "seam.h"
 
 static char *lock = "xchg";
 module_param(lock, charp, 0);
@@ -26,6 +27,14 @@ bool capable(int capability)
 }
 
 void locklab_lockdep_expect_misuse(bool expected)
+{
+}
+
+void locklab_save_stack(unsigned long *frames, u32 room)
+{
+}
+
+void locklab_log_stack(const unsigned long *frames, u32 room)
 {
 }
 
@@ -50,6 +59,11 @@ module_init(submit);
 
 static void __exit close_file(void)
 {
+	struct locklab_queue_status status = {};
+
+	locklab_experiment_stop(locklab_experiment_of(&file));
+	locklab_queue_status(&file, &status);
+	WARN_ON(status.verdict.violations);
 	locklab_experiment_destroy(locklab_experiment_of(&file));
 	WARN_ON(deliveries != 1);
 }

@@ -86,11 +86,11 @@ void offer_interrupt_before(execution &run, verb read_or_write, cell bytes)
     });
     if (!is_contested || self.on->where != context::task)
         return;
-    cell &watched = read_or_write == verb::write ? self.interrupted_write : self.interrupted_read;
-    watched = bytes;
+    const step next{.what = read_or_write, .target = bytes, .site = here(run), .thread = self.id};
+    self.interrupted = &next;
     self.frame = __builtin_dwarf_cfa();
     run.offer_interrupt();
-    watched = {};
+    self.interrupted = nullptr;
 }
 
 void notice_handlers_access(execution &run, const step &done)
@@ -104,11 +104,21 @@ void notice_handlers_access(execution &run, const step &done)
     });
     if (is_news)
         restart(run);
-    if (overlap(self.interrupted_write, done.target) ||
-        (overlap(self.interrupted_read, done.target) && (done.stores() || done.writes_plainly())))
-        end_with(run, {failure::cause::fault, "data_race",
-                       fmt::format("a handler uses data that thread {} is in the middle of using", self.id + 1),
-                       {done.number}});
+
+    const step *first = self.interrupted;
+    if (first == nullptr || !overlap(first->target, done.target) || !conflict(kind_of(*first), kind_of(done)))
+        return;
+    using judgement = meant_races::judgement;
+    const judgement said = run.subject.races != nullptr ? run.subject.races->judge(run, *first, done) : judgement::violation;
+    if (said == judgement::restarts)
+        restart(run);
+    if (said == judgement::goes_on)
+        return;
+    step other{.target = first->target, .site = first->site, .note = first->what == verb::write ? "has interrupted a write of" : "has interrupted a read of"};
+    record(run, run.self(), other);
+    end_with(run, {failure::cause::fault, "data_race",
+                   fmt::format("a handler uses data that thread {} is in the middle of using", self.id + 1),
+                   {done.number, other.number}});
 }
 
 void caller::expect_interrupts(const interrupter &source) const

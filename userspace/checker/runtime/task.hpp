@@ -107,8 +107,7 @@ struct task_state {
     u32 quiet_reads = 0; // ordinary ones, since it did anything else
     u32 longest_cycle =
         0;            // the most iterations of one loop, in which its variables stayed the same
-    cell interrupted_read; // the ordinary access that its handler has come just before
-    cell interrupted_write;
+    const step *interrupted = nullptr; // the ordinary access that its handler has come before
     cell destination; // see locklab_hook_destination()
     wait_state waiting;
     task_clock clock;

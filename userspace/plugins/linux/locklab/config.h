@@ -8,6 +8,7 @@
 
 #define __KERNEL__
 #define MODULE
+#define CC_USING_FENTRY
 #define KBUILD_MODNAME "module"
 #define KBUILD_BASENAME "module"
 #define KBUILD_MODFILE "module"
@@ -23,6 +24,7 @@
 #undef CONFIG_PARAVIRT_XXL
 #undef CONFIG_PARAVIRT_SPINLOCKS
 #undef CONFIG_XEN_PV
+#undef CONFIG_ARCH_HAS_LAZY_MMU_MODE
 #undef CONFIG_JUMP_LABEL
 #undef CONFIG_HAVE_STATIC_CALL
 #undef CONFIG_HAVE_STATIC_CALL_INLINE
@@ -111,6 +113,9 @@
 #define CONFIG_DEBUG_ATOMIC_SLEEP 1
 #define CONFIG_DEBUG_PREEMPT 1
 #define CONFIG_KCSAN 1
+
+/* The generic static calls lack this. */
+#define static_call_mod(name) static_call(name)
 
 #include <linux/compiler_types.h>
 
