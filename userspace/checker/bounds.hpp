@@ -21,8 +21,8 @@ inline constexpr u32 most_equal_effects = 8;      // in any other loop
 inline constexpr u32 most_time_outs = 2;
 inline constexpr u32 most_threads_woken_spuriously = 3; // in a client
 
-// The runs in a row of a handler, a timer or a kthread's loop. If no execution ends within the first,
-// it is doubled, up to the second. The third is for a search for a hang.
+// The runs in a row of a handler, a timer or a kthread's loop. If no execution ends within the
+// first, it is doubled, up to the second. The third is for a search for a hang.
 inline constexpr u32 usual_runs = 2;
 inline constexpr u32 most_explored_runs = 16;
 inline constexpr u32 most_unchecked_runs = 1000;

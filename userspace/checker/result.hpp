@@ -34,7 +34,7 @@ struct trace_line {
     std::optional<unsigned> reads_from; // a line's number, from 1; 0 is the initial value
     bool stale = false;                 // an earlier line has overwritten that
     bool at_fault = false;
-    unsigned size = 0; // of the access, in bytes
+    unsigned size = 0;           // of the access, in bytes
     std::optional<unsigned> cpu; // unless it could be any
 
     auto fields()

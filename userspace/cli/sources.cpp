@@ -55,7 +55,8 @@ user_source source_named(const std::string &path, const arguments &given)
                        .class_name = given.has("--class") ? given["--class"].text : "",
                        .is_linux = given.has("--linux")};
     if (source.is_linux)
-        source.kernel = kernel_called(given.has("--kernel") ? given["--kernel"].text : "", given.all("-I"));
+        source.kernel =
+            kernel_called(given.has("--kernel") ? given["--kernel"].text : "", given.all("-I"));
     else if (given.has("--kernel"))
         throw given["--kernel"].bad("is for --linux");
     if (given.has("--kind") && source.class_name.empty())

@@ -82,7 +82,10 @@ private:
     cached_file small_kernel(product wanted) const
     {
         const std::string path = source_root() / "userspace/plugins/linux/kernel/all.c";
-        const user_source all{.path = path, .files = {{path, source_file::language::c}}, .is_linux = true, .kernel = source_.kernel};
+        const user_source all{.path = path,
+                              .files = {{path, source_file::language::c}},
+                              .is_linux = true,
+                              .kernel = source_.kernel};
         return translate(all, all.files[0], wanted, tools_).output;
     }
 
@@ -140,7 +143,8 @@ private:
             units.push_back(translate(streams, streams.files[0], wanted, tools_).output);
             object = one_object(units, wanted);
         }
-        const std::string stubs = stubs_for(object.path, wanted, !tools_.instrumenter.empty(), source_.is_linux);
+        const std::string stubs =
+            stubs_for(object.path, wanted, !tools_.instrumenter.empty(), source_.is_linux);
         return shared_library({object}, stubs + exports_table(), {"-Wl,-Bsymbolic"}).path;
     }
 

@@ -90,8 +90,10 @@ std::string refusing_stub(const std::string &name, product wanted)
 std::string missing_variable(const std::string &name)
 {
     constexpr unsigned room = 1U << 16; // for any of the kernel's structures
-    return fmt::format(".section .locklab_missing,\"aw\",%nobits\n.balign 4096\n{0}.type \"{1}\",%object\n"
-                       ".size \"{1}\",{2}\n.skip {2}\n", label_for(name), name, room);
+    return fmt::format(
+        ".section .locklab_missing,\"aw\",%nobits\n.balign 4096\n{0}.type \"{1}\",%object\n"
+        ".size \"{1}\",{2}\n.skip {2}\n",
+        label_for(name), name, room);
 }
 
 // The instrumenter calls a source's memcpy() locklab_hook_memcpy().
@@ -115,7 +117,10 @@ std::string replacement_for(const std::string &name, product wanted)
 
 bool asks_for_its_compiler(const std::string &file)
 {
-    const bool is_kernels = std::ranges::any_of(std::array{"linux/", "asm", "generated/", "uapi/", "vdso/"}, [&](const char *it) { return file.find(std::string("/include/") + it) != std::string::npos; });
+    const bool is_kernels = std::ranges::any_of(
+        std::array{"linux/", "asm", "generated/", "uapi/", "vdso/"}, [&](const char *it) {
+            return file.find(std::string("/include/") + it) != std::string::npos;
+        });
     if (is_kernels || file.starts_with("/usr/") || is_standard_source(file) ||
         file.starts_with((source_root() / "module/").native()) || is_lent_source(file))
         return false;
@@ -138,12 +143,14 @@ bool calls_for_streams(const std::string &object)
     });
 }
 
-std::string stubs_for(const std::string &object, product wanted, bool is_instrumented, bool is_linux)
+std::string stubs_for(const std::string &object, product wanted, bool is_instrumented,
+                      bool is_linux)
 {
     std::string stubs;
     for (const imported_symbol &each : imports_of(object)) {
         const std::string &name = each.name;
-        if (name == "main" || (is_instrumented && (name == "memcpy" || name == "memmove" || name == "memset")))
+        if (name == "main" ||
+            (is_instrumented && (name == "memcpy" || name == "memmove" || name == "memset")))
             continue;
         const bool is_real = wanted == product::sim ? is_harmless(name) : stays(name);
         if (name == "__libc_single_threaded") // or shared_ptr would count without atomics
@@ -161,17 +168,19 @@ std::string stubs_for(const std::string &object, product wanted, bool is_instrum
 
 std::string exports_table()
 {
-    return ".weak main, locklab_linux_kernel\n.hidden main\n.data\n.balign 8\n.globl locklab_library\nlocklab_library:\n"
+    return ".weak main, locklab_linux_kernel\n.hidden main\n.data\n.balign 8\n.globl "
+           "locklab_library\nlocklab_library:\n"
            ".quad locklab_first_initializer, locklab_end_of_initializers, main\n"
-".quad locklab_linux_kernel, locklab_first_per_cpu, locklab_end_of_per_cpu\n"
-".quad locklab_first_missing, locklab_end_of_missing\n"
+           ".quad locklab_linux_kernel, locklab_first_per_cpu, locklab_end_of_per_cpu\n"
+           ".quad locklab_first_missing, locklab_end_of_missing\n"
            ".section .note.GNU-stack,\"\",%progbits\n";
 }
 
 std::vector<std::string> assumptions_about(const compiled_source &it)
 {
     constexpr const char *cpus = "A program is told that it has 2 CPUs, and a class 8.";
-    constexpr const char *signals = "A signal makes no call fail with EINTR, and interrupts no other handler.";
+    constexpr const char *signals =
+        "A signal makes no call fail with EINTR, and interrupts no other handler.";
     constexpr std::pair<const char *, const char *> sentences[] = {
         {"__tsan_volatile_", "A volatile access is taken for a relaxed atomic one."},
         {"locklab_hook_volatile_", "A volatile access is taken for a relaxed atomic one."},
@@ -179,13 +188,13 @@ std::vector<std::string> assumptions_about(const compiled_source &it)
          "It has x86 assembly. So that, and each compiler barrier, orders as it does on x86."},
         {"locklab_model_rand", "rand() gives one fixed sequence for each seed."},
         {"locklab_model_sigaction", signals},
-{"locklab_model_signal", signals},
-{"locklab_model_get_nprocs", cpus},
+        {"locklab_model_signal", signals},
+        {"locklab_model_get_nprocs", cpus},
         {"locklab_model_sysconf", cpus},
         {"locklab_model_sched_get", cpus},
         {"locklab_model__ZNSt6thread20hardware", cpus},
         {"locklab_linux_free", "No allocation fails, and none gives out an address twice."},
-{"locklab_model_free", "The heap never fails, and never gives out an address twice."},
+        {"locklab_model_free", "The heap never fails, and never gives out an address twice."},
         {"locklab_model__Zd", "The heap never fails, and never gives out an address twice."},
     };
     const std::vector<debug_info::symbol> symbols = debug_info(it.library).symbols();

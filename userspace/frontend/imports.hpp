@@ -14,7 +14,8 @@ namespace locklab {
 // As assembly, for the model or the simulator. If the object `is_instrumented`, its calls of
 // memcpy() and its kin are for copies that have had their hooks. If it `is_linux`, a variable
 // that nothing defines is given room, which no execution may access.
-std::string stubs_for(const std::string &object, product wanted, bool is_instrumented, bool is_linux);
+std::string stubs_for(const std::string &object, product wanted, bool is_instrumented,
+                      bool is_linux);
 
 // Whether it needs plugins/library/streams.cpp.
 bool calls_for_streams(const std::string &object);

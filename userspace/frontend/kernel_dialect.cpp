@@ -10,7 +10,8 @@ namespace {
 
 bool mentions_any(const std::string &text, std::initializer_list<const char *> parts)
 {
-    return std::ranges::any_of(parts, [&](const char *it) { return text.find(it) != std::string::npos; });
+    return std::ranges::any_of(parts,
+                               [&](const char *it) { return text.find(it) != std::string::npos; });
 }
 
 // Under an error, a compiler shows the line, and below that a caret at the name.
@@ -36,17 +37,22 @@ bool kernel_dialect::adapt_to(const std::string &complaint)
         if (!mentions_any(lines[i], {"error: "}))
             continue;
         const std::string shown = i + 2 < lines.size() ? lines[i + 1] : "";
-        if (mentions_any(lines[i], {"file not found", "No such file", "undeclared", "implicit declaration", "unknown type name"}))
-            needs_libc = needs_libc || !mentions_any(lines[i], {"'linux/", " linux/", "'asm/", " asm/"});
+        if (mentions_any(lines[i], {"file not found", "No such file", "undeclared",
+                                    "implicit declaration", "unknown type name"}))
+            needs_libc =
+                needs_libc || !mentions_any(lines[i], {"'linux/", " linux/", "'asm/", " asm/"});
         else if (mentions_any(lines[i], {"called object"}))
             calls_bug = true;
         else if (mentions_any(shown, {"locklab_current()"}))
             own_names_.insert("current");
-        else if (!shown.empty() && mentions_any(lines[i], {"redefinition", "conflicting types", "follows non-static", "follows static", "redeclar"}))
+        else if (!shown.empty() &&
+                 mentions_any(lines[i], {"redefinition", "conflicting types", "follows non-static",
+                                         "follows static", "redeclar"}))
             own_names_.insert(name_at_caret(shown, lines[i + 2]));
     }
     own_names_.erase("");
-    const bool is_news = own_names_.size() != names || (needs_libc && !uses_libc_) || (calls_bug && !calls_bug_);
+    const bool is_news =
+        own_names_.size() != names || (needs_libc && !uses_libc_) || (calls_bug && !calls_bug_);
     uses_libc_ = uses_libc_ || needs_libc;
     calls_bug_ = calls_bug_ || calls_bug;
     return is_news;
@@ -54,7 +60,8 @@ bool kernel_dialect::adapt_to(const std::string &complaint)
 
 words kernel_dialect::flags() const
 {
-    words all = uses_libc_ ? words{"-include", "locklab/program.h"} : words{"-nostdinc", "-include", "locklab/module.h"};
+    words all = uses_libc_ ? words{"-include", "locklab/program.h"}
+                           : words{"-nostdinc", "-include", "locklab/module.h"};
     for (const std::string &each : own_names_) {
         if (each != "current")
             all.push_back("-D" + each + "=kernel_" + each);
@@ -66,7 +73,9 @@ words kernel_dialect::flags() const
 // false, so it must be an error.
 std::string kernel_dialect::epilogue() const
 {
-    std::string text = calls_bug_ ? "#ifdef BUG\n#undef BUG\n#define BUG BUG\n#pragma GCC diagnostic error \"-Wundef\"\n#endif\n" : "";
+    std::string text = calls_bug_ ? "#ifdef BUG\n#undef BUG\n#define BUG BUG\n#pragma GCC "
+                                    "diagnostic error \"-Wundef\"\n#endif\n"
+                                  : "";
     for (const std::string &each : own_names_)
         text += "#undef " + each + '\n';
     return text;

@@ -2,8 +2,8 @@
 //
 // How a C file under --linux is to see the kernel's headers.
 //
-// A module is compiled as Kbuild does it. A program may also use the C library, define BUG, and have
-// names of its own that the kernel has too. The compiler's complaints tell which.
+// A module is compiled as Kbuild does it. A program may also use the C library, define BUG, and
+// have names of its own that the kernel has too. The compiler's complaints tell which.
 #pragma once
 
 #include <set>

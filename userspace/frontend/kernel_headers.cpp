@@ -37,13 +37,15 @@ bool is_there(const fs::path &file)
 
 bool has_source(const fs::path &tree)
 {
-    return is_there(tree / "include/linux/kconfig.h") && is_there(tree / arch_include / "asm/processor.h");
+    return is_there(tree / "include/linux/kconfig.h") &&
+           is_there(tree / arch_include / "asm/processor.h");
 }
 
 // A build apart from its source has a link to that, or a Makefile that includes the source's.
 std::optional<kernel_headers> built_in(const fs::path &build)
 {
-    if (!is_there(build / "include/generated/autoconf.h") || !is_there(build / arch_include / "generated"))
+    if (!is_there(build / "include/generated/autoconf.h") ||
+        !is_there(build / arch_include / "generated"))
         return std::nullopt;
     std::vector<fs::path> sources{build, build / "source", build / "../source"};
     for (const std::string &line : split(contents_of(build / "Makefile"), '\n')) {
@@ -60,8 +62,10 @@ std::optional<kernel_headers> cached_guest(const std::string &name)
 {
     const char *cache = std::getenv("XDG_CACHE_HOME");
     const char *home = std::getenv("HOME");
-    for (const fs::path &each : {fs::path(cache != nullptr ? cache : "/"), fs::path(home != nullptr ? home : "/") / ".cache"}) {
-        if (std::optional<kernel_headers> found = built_in(each / "locklab" / ("linux-" + name) / "build"))
+    for (const fs::path &each : {fs::path(cache != nullptr ? cache : "/"),
+                                 fs::path(home != nullptr ? home : "/") / ".cache"}) {
+        if (std::optional<kernel_headers> found =
+                built_in(each / "locklab" / ("linux-" + name) / "build"))
             return found;
     }
     return std::nullopt;
@@ -75,7 +79,9 @@ kernel_headers guest_called(const std::string &name)
     const words lines = split(std::string(trim(done.output)), '\n');
     if (const auto found = done.succeeded && !lines.empty() ? built_in(lines.back()) : std::nullopt)
         return *found;
-    throw machine_error("--linux needs a kernel's headers, and the {} guest's cannot be fetched. Install this kernel's, or name a tree with --kernel.\n{}", name, trim(done.output));
+    throw machine_error("--linux needs a kernel's headers, and the {} guest's cannot be fetched. "
+                        "Install this kernel's, or name a tree with --kernel.\n{}",
+                        name, trim(done.output));
 }
 
 kernel_headers usual_kernel()
@@ -107,7 +113,10 @@ words kernel_headers::preprocessor_flags() const
     words all;
     for (const char *part : {"", "uapi"}) {
         const bool is_uapi = *part != '\0';
-        for (const fs::path &each : {source / arch / part, build / arch / "generated" / part, source / fs::path("include") / part, build / fs::path(is_uapi ? "include/generated/uapi" : "include")})
+        for (const fs::path &each :
+             {source / arch / part, build / arch / "generated" / part,
+              source / fs::path("include") / part,
+              build / fs::path(is_uapi ? "include/generated/uapi" : "include")})
             all = all + words{"-I", each};
     }
     return all;
@@ -118,7 +127,8 @@ words kernel_headers::compiler_flags() const
     words all;
     for (const std::string &root : {source, build}) {
         for (const char *part : {"include", arch_include})
-            all.push_back(fmt::format("-fdebug-prefix-map={0}/{1}/=/usr/src/linux-headers/{1}/", root, part));
+            all.push_back(
+                fmt::format("-fdebug-prefix-map={0}/{1}/=/usr/src/linux-headers/{1}/", root, part));
     }
     return all;
 }
@@ -129,7 +139,8 @@ words kernel_headers::dialect_flags() const
     words all{"-fno-strict-overflow"};
     if (makefile.find("-funsigned-char") != std::string::npos)
         all.emplace_back("-funsigned-char");
-    if (makefile.find("-fms-extensions") != std::string::npos || makefile.find("CC_MS_EXTENSIONS") != std::string::npos)
+    if (makefile.find("-fms-extensions") != std::string::npos ||
+        makefile.find("CC_MS_EXTENSIONS") != std::string::npos)
         all.emplace_back("-fms-extensions");
     return all;
 }
@@ -141,10 +152,13 @@ kernel_headers kernel_called(const std::string &name, const words &included)
     if (!name.empty()) {
         if (const std::optional<kernel_headers> found = tree_at(name))
             return *found;
-        throw input_error("--kernel {}: that is no kernel's tree or headers for this machine, and no guest: {}", name, fmt::join(guests, ", "));
+        throw input_error(
+            "--kernel {}: that is no kernel's tree or headers for this machine, and no guest: {}",
+            name, fmt::join(guests, ", "));
     }
     for (const std::string &each : included) {
-        if (const auto found = is_there(fs::path(each) / "linux/kconfig.h") ? tree_at(each + "/..") : std::nullopt)
+        if (const auto found =
+                is_there(fs::path(each) / "linux/kconfig.h") ? tree_at(each + "/..") : std::nullopt)
             return *found;
     }
     return usual_kernel();

@@ -18,8 +18,8 @@ struct kernel_headers {
     std::vector<std::string> dialect_flags() const;
 };
 
-// `name` is a directory, a guest's name, or empty. If so, it is a whole tree among the directories of
-// -I, or the running kernel, or the default guest. Throws an input error if there is none.
+// `name` is a directory, a guest's name, or empty. If so, it is a whole tree among the directories
+// of -I, or the running kernel, or the default guest. Throws an input error if there is none.
 kernel_headers kernel_called(const std::string &name, const std::vector<std::string> &included);
 
 } // namespace locklab

@@ -28,7 +28,7 @@ struct user_source {
     std::string class_name;
     std::string kind; // "stack", "queue" or "unknown": what that class is, if it is no lock
     bool is_linux = false;
-    kernel_headers kernel; // if so
+    kernel_headers kernel;  // if so
     bool perturbed = false; // natively, it can be delayed at its atomic steps, and is slower for it
 };
 

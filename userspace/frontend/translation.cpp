@@ -76,8 +76,8 @@ public:
           language_(written_in)
     {}
 
-    // Both of the next two, as often as the compiler's complaints lead to another dialect. The first
-    // complaint is the user's, unless it is only that the C library is missing.
+    // Both of the next two, as often as the compiler's complaints lead to another dialect. The
+    // first complaint is the user's, unless it is only that the C library is missing.
     translation whole()
     {
         for (std::optional<refused_source> first;;) {
@@ -89,7 +89,8 @@ public:
                     first = problem;
                 if (!is_kernel_code() || !dialect_.adapt_to(problem.output))
                     throw refused_source(*first);
-                if (!used_libc && dialect_.uses_libc() && problem.output.find("fatal error") != std::string::npos)
+                if (!used_libc && dialect_.uses_libc() &&
+                    problem.output.find("fatal error") != std::string::npos)
                     first.reset();
             }
         }
@@ -186,7 +187,10 @@ private:
         if (wanted_ == product::native || !file_.has_own_build)
             all.emplace_back(wanted_ == product::native ? "-O2" : "-O1");
         if (source_.is_linux)
-            all = all + words{"-I", source_root() / "userspace/plugins/linux" / (is_kernel_code() ? "" : "cxx")} + (is_kernel_code() ? source_.kernel.dialect_flags() : words{});
+            all = all +
+                  words{"-I", source_root() / "userspace/plugins/linux" /
+                                  (is_kernel_code() ? "" : "cxx")} +
+                  (is_kernel_code() ? source_.kernel.dialect_flags() : words{});
         all = all + users_flags_ + flags_for_clang(tools_);
         if (form_ == source_form::on_seam)
             all =
@@ -205,11 +209,14 @@ private:
         if (source_.is_linux)
             all = all + words{"-DLOCKLAB_LINUX", "-I", root / "module/include"};
         if (source_.is_linux && language_ == language::cxx)
-            all = all + words{"-idirafter", plugins / "linux", "-idirafter", source_.kernel.source + "/include"};
+            all = all + words{"-idirafter", plugins / "linux", "-idirafter",
+                              source_.kernel.source + "/include"};
         if (is_kernel_code()) {
             const std::string text = dialect_.epilogue();
-            const cached_file epilogue = cached(text, ".h", [&](const std::string &output) { save(output, text + '\n'); });
-            all = all + source_.kernel.preprocessor_flags() + dialect_.flags() + words{"-include", epilogue.path};
+            const cached_file epilogue =
+                cached(text, ".h", [&](const std::string &output) { save(output, text + '\n'); });
+            all = all + source_.kernel.preprocessor_flags() + dialect_.flags() +
+                  words{"-include", epilogue.path};
         }
         if (wanted_ != product::native)
             all = all + words{"-U_FORTIFY_SOURCE"} +

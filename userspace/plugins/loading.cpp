@@ -115,13 +115,15 @@ const char *test_in(const model::loaded_code &code, usize index)
 {
     static std::deque<std::string> names;
     const char *suite = nullptr;
-    const char *test = code.is_linux ? code.kernel->name_of_test(static_cast<int>(index), &suite) : nullptr;
+    const char *test =
+        code.is_linux ? code.kernel->name_of_test(static_cast<int>(index), &suite) : nullptr;
     return test != nullptr ? names.emplace_back(std::string(suite) + '.' + test).c_str() : nullptr;
 }
 
 bool is_a_program(const model::loaded_code &code)
 {
-    return code.is_linux ? code.kernel->main != nullptr || code.kernel->init != nullptr : code.main != nullptr;
+    return code.is_linux ? code.kernel->main != nullptr || code.kernel->init != nullptr
+                         : code.main != nullptr;
 }
 
 // With no name past the end.

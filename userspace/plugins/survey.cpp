@@ -187,7 +187,7 @@ private:
         }
 
         // The two builds may put an operation at different columns of its line. And one of the
-// kernel's macros may have several, of which its arguments choose one.
+        // kernel's macros may have several, of which its arguments choose one.
         std::set<source_line> known;
         for (const site &each : sites_)
             known.insert(each.place);
@@ -195,8 +195,8 @@ private:
             for (auto it = reached.lower_bound({each.place.file, each.place.line});
                  it != reached.end() && it->line == each.place.line && it->file == each.place.file;
                  ++it)
-                each.is_reached =
-                    each.is_reached || is_linux_ || (each.name == "volatile access" && !known.contains(*it));
+                each.is_reached = each.is_reached || is_linux_ ||
+                                  (each.name == "volatile access" && !known.contains(*it));
         }
     }
 

@@ -10,7 +10,8 @@ inline bool is_standard_source(std::string_view file)
 {
     const auto has = [&](const char *part) { return file.find(part) != std::string_view::npos; };
     return (file.starts_with("/usr/") || file.starts_with("/lib/")) &&
-           (has("/c++/") || has("/gcc/") || has("/bits/") || has("/clang/") || has("/src/linux-headers/"));
+           (has("/c++/") || has("/gcc/") || has("/bits/") || has("/clang/") ||
+            has("/src/linux-headers/"));
 }
 
 } // namespace locklab

@@ -167,7 +167,8 @@ std::string local_variable_at([[maybe_unused]] const void *code, [[maybe_unused]
 namespace {
 
 // Null if there is none.
-std::pair<const debug_info::symbol *, const char *> symbol_and_base(const void *library, const void *address)
+std::pair<const debug_info::symbol *, const char *> symbol_and_base(const void *library,
+                                                                    const void *address)
 {
     static std::map<const void *, std::pair<loaded_file, std::vector<debug_info::symbol>>> known;
     const auto [found, is_new] = known.try_emplace(library);
@@ -189,7 +190,8 @@ std::string symbol_around(const void *library, const void *address)
 std::span<const char> static_object_around(const void *library, const void *address)
 {
     const auto [found, base] = symbol_and_base(library, address);
-    return found != nullptr ? std::span(base + found->address, found->size) : std::span<const char>();
+    return found != nullptr ? std::span(base + found->address, found->size)
+                            : std::span<const char>();
 }
 
 } // namespace locklab

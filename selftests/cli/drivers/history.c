@@ -122,9 +122,6 @@ static void sunrpc_unload(void)
 		rcu_barrier();
 }
 
-SCENARIOS(
-	SCENARIO(rose_timer, use_after_free, ""),
-	SCENARIO(btsdio_work, use_after_free, ""),
-	SCENARIO(n_tty_stall, lost_wakeup, ""),
-	SCENARIO(aio_poll_lock, irq_unsafe_lock, ""),
-	SCENARIO(sunrpc_unload, runs_after_unload, ""));
+SCENARIOS(SCENARIO(rose_timer, use_after_free, ""), SCENARIO(btsdio_work, use_after_free, ""),
+	  SCENARIO(n_tty_stall, lost_wakeup, ""), SCENARIO(aio_poll_lock, irq_unsafe_lock, ""),
+	  SCENARIO(sunrpc_unload, runs_after_unload, ""));

@@ -290,19 +290,17 @@ static void callback_after_unload(void)
 	wrong ? synchronize_rcu() : rcu_barrier();
 }
 
-SCENARIOS(
-	SCENARIO(periodic_timer, use_after_free, "free active"),
-	SCENARIO(periodic_hrtimer, use_after_free, ""),
-	SCENARIO(tasklet, use_after_free, "use-after-free"),
-	SCENARIO(delayed_work, use_after_free, "free active"),
-	SCENARIO(destroyed_workqueue, use_after_free, ""),
-	SCENARIO(threaded_handler, use_after_free, ""),
-	SCENARIO(freeing_by_rcu, use_after_free, ""),
-	SCENARIO(atomic_reader, use_after_free, ""),
-	SCENARIO(sleeping_reader, use_after_free, ""),
-	SCENARIO(last_reference, use_after_free, "use-after-free"),
-	SCENARIO(stop_of_ended_kthread, use_after_free, "kthread_stop"),
-	SCENARIO(timer_after_unload, runs_after_unload, "free active"),
-	SCENARIO(work_after_unload, runs_after_unload, ""),
-	SCENARIO(handler_after_unload, runs_after_unload, ""),
-	SCENARIO(callback_after_unload, runs_after_unload, ""));
+SCENARIOS(SCENARIO(periodic_timer, use_after_free, "free active"),
+	  SCENARIO(periodic_hrtimer, use_after_free, ""),
+	  SCENARIO(tasklet, use_after_free, "use-after-free"),
+	  SCENARIO(delayed_work, use_after_free, "free active"),
+	  SCENARIO(destroyed_workqueue, use_after_free, ""),
+	  SCENARIO(threaded_handler, use_after_free, ""),
+	  SCENARIO(freeing_by_rcu, use_after_free, ""), SCENARIO(atomic_reader, use_after_free, ""),
+	  SCENARIO(sleeping_reader, use_after_free, ""),
+	  SCENARIO(last_reference, use_after_free, "use-after-free"),
+	  SCENARIO(stop_of_ended_kthread, use_after_free, "kthread_stop"),
+	  SCENARIO(timer_after_unload, runs_after_unload, "free active"),
+	  SCENARIO(work_after_unload, runs_after_unload, ""),
+	  SCENARIO(handler_after_unload, runs_after_unload, ""),
+	  SCENARIO(callback_after_unload, runs_after_unload, ""));

@@ -51,7 +51,8 @@ static void act(long id)
 {
 	preempt_disable();
 	if (osq_lock(&lock)) {
-		WARN_ON(xchg(&count, 1)); /* the queue keeps its holders apart, and orders nothing */
+		WARN_ON(xchg(&count,
+			     1)); /* the queue keeps its holders apart, and orders nothing */
 		xchg(&count, 0);
 		osq_unlock(&lock);
 	}

@@ -207,7 +207,8 @@ static void ordered_workqueue(void)
 {
 	static DECLARE_WORK(one, count_in_work);
 	static DECLARE_WORK(other, count_second);
-	struct workqueue_struct *own = wrong ? alloc_workqueue("test", WQ_UNBOUND, 0) : alloc_ordered_workqueue("test", 0);
+	struct workqueue_struct *own =
+		wrong ? alloc_workqueue("test", WQ_UNBOUND, 0) : alloc_ordered_workqueue("test", 0);
 
 	queue_work(own, &one);
 	queue_work(own, &other);
@@ -271,8 +272,7 @@ static void allocated_per_cpu(void)
 
 	counts = alloc_percpu(int);
 	at_once(count_on_cpu, count_on_cpu);
-	for_each_possible_cpu(cpu)
-		count += *per_cpu_ptr(counts, cpu);
+	for_each_possible_cpu(cpu) count += *per_cpu_ptr(counts, cpu);
 	WARN_ON(count != 2);
 	free_percpu(counts);
 }
@@ -354,21 +354,13 @@ static void meant_race(void)
 	at_once(count_sloppily, count_sloppily);
 }
 
-SCENARIOS(
-	SCENARIO(readers_that_write, data_race, ""),
-	SCENARIO(nested_readers, deadlock, "recursive locking"),
-	SCENARIO(lock_order, deadlock, "circular locking"),
-	SCENARIO(permits, data_race, ""),
-	SCENARIO(torn_read, assertion, ""),
-	SCENARIO(read_after_retry, data_race, ""),
-	SCENARIO(early_wake_up, lost_wakeup, ""),
-	SCENARIO(ignored_time_out, assertion, ""),
-	SCENARIO(stop_before_sleep, lost_wakeup, ""),
-	SCENARIO(ordered_workqueue, assertion, ""),
-	SCENARIO(cancel_under_lock, deadlock, ""),
-	SCENARIO(per_cpu_of_softirq, data_race, ""),
-	SCENARIO(allocated_per_cpu, data_race, ""),
-	SCENARIO(disabled_line, data_race, ""),
-	SCENARIO(own_lock_of_softirq, stuck, ""),
-	SCENARIO(third_tick, lost_wakeup, ""),
-	SCENARIO(meant_race, data_race, ""));
+SCENARIOS(SCENARIO(readers_that_write, data_race, ""),
+	  SCENARIO(nested_readers, deadlock, "recursive locking"),
+	  SCENARIO(lock_order, deadlock, "circular locking"), SCENARIO(permits, data_race, ""),
+	  SCENARIO(torn_read, assertion, ""), SCENARIO(read_after_retry, data_race, ""),
+	  SCENARIO(early_wake_up, lost_wakeup, ""), SCENARIO(ignored_time_out, assertion, ""),
+	  SCENARIO(stop_before_sleep, lost_wakeup, ""), SCENARIO(ordered_workqueue, assertion, ""),
+	  SCENARIO(cancel_under_lock, deadlock, ""), SCENARIO(per_cpu_of_softirq, data_race, ""),
+	  SCENARIO(allocated_per_cpu, data_race, ""), SCENARIO(disabled_line, data_race, ""),
+	  SCENARIO(own_lock_of_softirq, stuck, ""), SCENARIO(third_tick, lost_wakeup, ""),
+	  SCENARIO(meant_race, data_race, ""));

@@ -216,21 +216,20 @@ static void unlock_of_free_lock(void)
 	mutex_unlock(&mutex);
 }
 
-SCENARIOS(
-	SCENARIO(allocation_under_lock, sleep_in_atomic, "sleeping function"),
-	SCENARIO(mutex_in_rcu_section, sleep_in_atomic, "sleeping function"),
-	SCENARIO(sleep_in_timer, sleep_in_atomic, "sleeping function"),
-	SCENARIO(lock_of_hardirq, irq_unsafe_lock, "inconsistent lock state"),
-	SCENARIO(lock_of_softirq, irq_unsafe_lock, "inconsistent lock state"),
-	SCENARIO(per_cpu_data, preemptible_per_cpu, "in preemptible"),
-	SCENARIO(dereference, rcu_usage, "suspicious RCU"),
-	SCENARIO(protected_dereference, rcu_usage, "suspicious RCU"),
-	SCENARIO(dereference_of_srcu, rcu_usage, "suspicious RCU"),
-	SCENARIO(held_for_writing, lockdep_assertion, "WARNING"),
-	SCENARIO(interrupts_asserted_off, lockdep_assertion, "WARNING"),
-	SCENARIO(get_of_dead_object, refcount, "addition on 0"),
-	SCENARIO(put_too_often, refcount, "underflow"),
-	SCENARIO(preemption_left_off, unbalanced, "preemption imbalance"),
-	SCENARIO(interrupts_left_off, unbalanced, "disabled interrupts"),
-	SCENARIO(timer_leaves_count, unbalanced, "preempt leak"),
-	SCENARIO(unlock_of_free_lock, release_by_non_holder, "WARNING"));
+SCENARIOS(SCENARIO(allocation_under_lock, sleep_in_atomic, "sleeping function"),
+	  SCENARIO(mutex_in_rcu_section, sleep_in_atomic, "sleeping function"),
+	  SCENARIO(sleep_in_timer, sleep_in_atomic, "sleeping function"),
+	  SCENARIO(lock_of_hardirq, irq_unsafe_lock, "inconsistent lock state"),
+	  SCENARIO(lock_of_softirq, irq_unsafe_lock, "inconsistent lock state"),
+	  SCENARIO(per_cpu_data, preemptible_per_cpu, "in preemptible"),
+	  SCENARIO(dereference, rcu_usage, "suspicious RCU"),
+	  SCENARIO(protected_dereference, rcu_usage, "suspicious RCU"),
+	  SCENARIO(dereference_of_srcu, rcu_usage, "suspicious RCU"),
+	  SCENARIO(held_for_writing, lockdep_assertion, "WARNING"),
+	  SCENARIO(interrupts_asserted_off, lockdep_assertion, "WARNING"),
+	  SCENARIO(get_of_dead_object, refcount, "addition on 0"),
+	  SCENARIO(put_too_often, refcount, "underflow"),
+	  SCENARIO(preemption_left_off, unbalanced, "preemption imbalance"),
+	  SCENARIO(interrupts_left_off, unbalanced, "disabled interrupts"),
+	  SCENARIO(timer_leaves_count, unbalanced, "preempt leak"),
+	  SCENARIO(unlock_of_free_lock, release_by_non_holder, "WARNING"));

@@ -29,12 +29,15 @@ struct scenario {
 	void (*run)(void);
 };
 
-#define SCENARIO(name, kind, words) { #name, name }
+#define SCENARIO(name, kind, words) \
+	{ \
+#name, name \
+	}
 #define SCENARIOS(...) \
 	static int __init load(void) \
 	{ \
 		static const struct scenario all[] = { __VA_ARGS__ }; \
- \
+\
 		for (int i = 0; i < ARRAY_SIZE(all); i++) \
 			if (!strcmp(all[i].name, scenario)) \
 				all[i].run(); \
@@ -62,7 +65,8 @@ static inline void at_once(void (*own)(void), void (*other)(void))
 	wait_for_completion(&other_has_ended);
 }
 
-static inline void start_hrtimer_with(struct hrtimer *timer, enum hrtimer_restart (*function)(struct hrtimer *))
+static inline void start_hrtimer_with(struct hrtimer *timer,
+				      enum hrtimer_restart (*function)(struct hrtimer *))
 {
 #if LINUX_VERSION_CODE < KERNEL_VERSION(6, 15, 0)
 	hrtimer_init(timer, CLOCK_MONOTONIC, HRTIMER_MODE_REL_HARD);

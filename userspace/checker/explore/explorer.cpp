@@ -5,6 +5,7 @@
 #include <climits>
 #include <deque>
 
+#include "checker/explore/stuck_handlers.hpp"
 #include "checker/report/verdict.hpp"
 
 namespace locklab::model {
@@ -74,13 +75,22 @@ private:
         return run_.subject.rules.is_consistent(events);
     }
 
+    bool is_dead_end(const explored_task &stopped)
+    {
+        if (!scheduler_.following.is_dead_end(stopped))
+            return false;
+        if (!run_.failed())
+            look_for_stuck_handler(scheduler_.following, stopped);
+        return true;
+    }
+
     void run_to_end(frame &here)
     {
         replay &tasks = scheduler_.following;
         run_.hand_over(scheduler_);
         tasks.follow(here.events, exchange(unchanged_, INT_MAX));
         if (std::ranges::any_of(tasks.tasks,
-                                [&](const explored_task &it) { return tasks.is_dead_end(it); }))
+                                [&](const explored_task &it) { return is_dead_end(it); }))
             return;
 
         while (!run_.failed()) {
@@ -92,7 +102,7 @@ private:
             if (!extend(here, tasks.located(*asking, here.events)))
                 return;
             tasks.answer(*asking, here.events.size() - 1);
-            if (tasks.is_dead_end(*asking))
+            if (is_dead_end(*asking))
                 return;
         }
     }

@@ -108,7 +108,6 @@ void graph_scheduler::after_operation(task &self, const operation &op, origin fr
 {
     if (repeated.is_effect && repeated.times > most_equal_effects && style_.cuts_loops) {
         self.waiting.spins_at(op.site);
-        run_.notice_wait();
         following.met->note(bound::changing_loop, op.site);
         following.stop(explored(self), hold::loop_bound);
     } else if (confirmations_ != nullptr) {

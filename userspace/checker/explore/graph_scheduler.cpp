@@ -2,6 +2,7 @@
 //
 // How an execution under the exhaustive scheduler begins and ends, and its choices and waits.
 #include "checker/explore/graph_scheduler.hpp"
+#include "checker/explore/stuck_handlers.hpp"
 
 #include "checker/report/arrangement.hpp"
 #include "checker/report/blame.hpp"
@@ -46,6 +47,11 @@ void graph_scheduler::note_abandoned_tasks()
 // A task that still has an event is held back for symmetry.
 void graph_scheduler::conclude(tally &counts)
 {
+    for (const explored_task &each : following.tasks)
+        look_for_stuck_handler(following, each);
+    if (run_.failed())
+        return;
+
     const bool is_blocked = std::ranges::count(run_.tasks, status::blocked, &task::state) != 0 ||
                             following.any_held(hold::confirmation) || run_.is_redundant();
     const bool has_ended = run_.has_ended();

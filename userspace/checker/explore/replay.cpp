@@ -166,6 +166,7 @@ const event &replay::take_part(explored_task &self, request &next)
     if (next.wanted.mixed)
         met->note(bound::mixed_sizes);
     next.wanted.thread = me.id;
+    next.wanted.open_to = exchange(me.open_to, u8{0});
     self.asks = &next;
     self.held = hold::for_event;
     run.stop(me.awaited != nullptr ? status::suspended : status::held);

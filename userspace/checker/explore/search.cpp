@@ -88,8 +88,9 @@ private:
 
         if (for_following_ != 0) {
             limits.quota = min(for_following_, share);
-            const explored whole = explore(subject_, client, limits,
-                                           {exploring_style::every_try, style.reduces, false, style.runs});
+            const explored whole =
+                explore(subject_, client, limits,
+                        {exploring_style::every_try, style.reduces, false, style.runs});
             const bool is_decided = whole.result.shortfall == shortfall::none;
             for_following_ -= is_decided ? min(for_following_, whole.total.work) : for_following_;
             if (is_decided)
@@ -122,7 +123,8 @@ private:
                                  : explore_on_spare(whole, limits, style, 4);
             if (done.result.shortfall == shortfall::quota)
                 style.reduces = true;
-            else if (done.result.executions == 0 && done.result.has_met(bound::more_runs) && style.runs < most_explored_runs)
+            else if (done.result.executions == 0 && done.result.has_met(bound::more_runs) &&
+                     style.runs < most_explored_runs)
                 style.runs *= 2;
             else if (done.result.executions != 0 || done.result.cut_short == 0 ||
                      done.result.outcome == verdict::violation ||

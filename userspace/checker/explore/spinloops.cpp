@@ -37,7 +37,6 @@ bool spinloops::go_further(explored_task &self, u64 path, call_site site)
         endless_.clear();
     endless_.insert(self.ahead.history);
     self.it->waiting.spins_at(site.line != 0 ? site : here(run_));
-    run_.notice_wait();
     replay_.stop(self, hold::spinloop);
     return false;
 }
@@ -82,10 +81,13 @@ void spinloops::learn_from_run_ahead(explored_task &self)
 // something too, the wait is counting.
 void spinloops::after_try(explored_task &self, const failed_try &it, await_loop &loop)
 {
-    run_.notice_wait();
-    if (it.is_void && it.is_iteration && self.ahead.has_met_bound) {
-        // No revisit could change what it was given, so it tries again.
+    const bool has_run_ahead = it.is_void && it.is_iteration && self.ahead.has_met_bound;
+    loop.is_retry = has_run_ahead && !loop.is_retry;
+    if (has_run_ahead)
         end_run_ahead(self);
+    if (loop.is_retry) {
+        // No revisit could change what it was given, so it tries again. If that try runs ahead too,
+        // it is in an inner loop, and its first reads were real.
         self.it->repeats.unsettle();
     } else if (it.is_void) {
         self.it->try_began = it.began;

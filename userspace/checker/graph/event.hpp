@@ -35,6 +35,8 @@ struct event {
     bool blind = false; // either half of a store to a part of its location
     bool mixed = false; // its location has accesses of different sizes
     barrier as = barrier::none;
+    u8 open_to =
+        0; // the contexts, a bit each, that could have interrupted its thread just before it
     u16 depends_on = 0;  // the events of its thread up to the read that gave its address, if any
     u8 after_thread = 0; // it must follow that thread's first `after_count` events,
     u16 after_count = 0; // which happen before it only if it is a sync_point

@@ -16,14 +16,15 @@ const char *hindrance_to_sleep(const caller &self)
     const kernel_context &it = context_of(self);
     const cpu_state &flags = self.own_cpu();
     // A LOCKLAB_C_LOCK() cannot say that it sleeps, so its clients' masking does not count.
-    const bool is_masked = flags.irq != unmasked && (self.is_program() || self.code().kernel->registers_locks != nullptr);
+    const bool is_masked = flags.irq != unmasked &&
+                           (self.is_program() || self.code().kernel->registers_locks != nullptr);
     return is_masked && flags.where == context::hardirq ? "in an interrupt handler"
-           : flags.where == context::softirq ? "in a softirq"
-           : is_masked                       ? "with interrupts off"
-           : it.has_softirqs_off()           ? "with softirqs off"
-           : it.preempt_count != 0           ? "under a spinlock, or with preemption off"
-           : it.rcu_depth != 0               ? "in an RCU read section"
-                                             : nullptr;
+           : flags.where == context::softirq            ? "in a softirq"
+           : is_masked                                  ? "with interrupts off"
+           : it.has_softirqs_off()                      ? "with softirqs off"
+           : it.preempt_count != 0                      ? "under a spinlock, or with preemption off"
+           : it.rcu_depth != 0                          ? "in an RCU read section"
+                                                        : nullptr;
 }
 
 // What it has left undone, or null.
@@ -33,7 +34,8 @@ const char *imbalance(const caller &self)
     const cpu_state &flags = self.own_cpu();
     const bool is_masked = flags.irq != unmasked;
     return own<held_locks>(self)->count != it.outer_locks ? "with a lock held"
-           : is_masked != (flags.where == context::hardirq) ? is_masked ? "with interrupts off" : "with interrupts on"
+           : is_masked != (flags.where == context::hardirq)
+               ? is_masked ? "with interrupts off" : "with interrupts on"
            : it.has_softirqs_off() ? "with softirqs off"
            : it.preempt_count != 0 ? "with preemption off"
            : it.rcu_depth != 0     ? "in an RCU read section"
@@ -46,13 +48,15 @@ const char *imbalance(const caller &self)
 bool is_atomic(const caller &self)
 {
     const cpu_state &flags = self.own_cpu();
-    return context_of(self).preempt_count != 0 || flags.irq != unmasked || flags.where != context::task;
+    return context_of(self).preempt_count != 0 || flags.irq != unmasked ||
+           flags.where != context::task;
 }
 
 void break_rule(const caller &self, const char *kind, const std::string &story)
 {
     const call_site site = self.source_line();
-    self.fail(kind, site.line != 0 ? fmt::format("{}:{}: {}", site.file, site.line, story) : story, site);
+    self.fail(kind, site.line != 0 ? fmt::format("{}:{}: {}", site.file, site.line, story) : story,
+              site);
 }
 
 void require_balance_at_end()
@@ -112,7 +116,9 @@ extern "C" void locklab_linux_add_to_preempt_count(int change)
     if ((change & 0xff00) != 0 && change > 0)
         self.offer_interrupt();
     if (((change_context(self).preempt_count += change) & 0x808080) != 0)
-        break_rule(self, "unbalanced", (-change & 0xff00) != 0 ? "it enables softirqs, which are not off" : "it enables preemption, which is not off");
+        break_rule(self, "unbalanced",
+                   (-change & 0xff00) != 0 ? "it enables softirqs, which are not off"
+                                           : "it enables preemption, which is not off");
     settle(self);
 }
 

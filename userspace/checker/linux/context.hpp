@@ -3,8 +3,8 @@
 // What the kernel knows of a task: its masks, its CPU and its locks.
 //
 // Each task and each source of deferred work is a thread of its own, so any two can run at once.
-// That is all that most code can tell. Once it asks for its CPU, it is given each in turn, and claims
-// on that CPU what its masks keep out:
+// That is all that most code can tell. Once it asks for its CPU, it is given each in turn, and
+// claims on that CPU what its masks keep out:
 //
 //                          other tasks   softirqs   hardirqs
 //   preemption off              x
@@ -94,6 +94,7 @@ void hold(const caller &self, const held_lock &it);
 bool stop_holding(const caller &self, const void *address, int kind, u32 slot = 0);
 
 // An update of a hidden word that waits until it would change something.
-void change_when_able(const caller &self, cell word, waiting_for what, u64 (*change)(u64, u64), u64 operand, barrier as = barrier::none);
+void change_when_able(const caller &self, cell word, waiting_for what, u64 (*change)(u64, u64),
+                      u64 operand, barrier as = barrier::none);
 
 } // namespace locklab::model

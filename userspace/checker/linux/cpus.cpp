@@ -20,7 +20,8 @@ u32 claims_of_masks(const caller &self)
     const cpu_state &flags = self.own_cpu();
     const u32 by_irq = flags.irq != unmasked ? of_tasks | of_softirqs | of_hardirqs : 0;
     if (flags.where == context::task)
-        return by_irq | (it.has_softirqs_off() ? of_softirqs : 0) | (it.preempt_count != 0 ? of_tasks : 0);
+        return by_irq | (it.has_softirqs_off() ? of_softirqs : 0) |
+               (it.preempt_count != 0 ? of_tasks : 0);
     return flags.where == context::hardirq ? of_hardirqs : (by_irq & of_hardirqs) | of_softirqs;
 }
 
@@ -51,14 +52,17 @@ void claim_only(const caller &self, int cpu, u32 wanted)
     if (const u32 dropped = had & ~wanted)
         perform({.what = verb::fetch_and, .target = word, .order = release, .operand = ~dropped});
     if (const u32 added = wanted & ~had)
-        change_when_able(self, word, waiting_for::turn, [](u64 old, u64 bits) { return (old & bits) != 0 ? old : old | bits; }, added);
+        change_when_able(
+            self, word, waiting_for::turn,
+            [](u64 old, u64 bits) { return (old & bits) != 0 ? old : old | bits; }, added);
     --change_context(self).internal_depth;
     change_context(self).claims = wanted;
 }
 
 u32 cpu_count(const caller &self)
 {
-    return self.is_program() && self.code().kernel->main == nullptr ? cpus_of_a_module : most_threads;
+    return self.is_program() && self.code().kernel->main == nullptr ? cpus_of_a_module
+                                                                    : most_threads;
 }
 
 } // namespace
@@ -130,7 +134,8 @@ extern "C" int locklab_linux_cpu_if_known()
 extern "C" void locklab_linux_require_fixed_cpu()
 {
     if (const caller self; !cannot_migrate(self))
-        break_rule(self, "preemptible_per_cpu", "it uses its CPU's number or data, and may be preempted and migrate");
+        break_rule(self, "preemptible_per_cpu",
+                   "it uses its CPU's number or data, and may be preempted and migrate");
 }
 
 // What alloc_percpu() gives is one block, with a part for each CPU.
@@ -147,7 +152,8 @@ extern "C" void *locklab_linux_per_cpu(const volatile void *pointer, int cpu, bo
     if (const cell block = self.block_around(address); block.size >= cpu_count(self)) {
         const auto *first = static_cast<const char *>(block.address);
         const usize part = block.size / cpu_count(self);
-        return const_cast<char *>(first + number * part + static_cast<usize>(address - first) % part);
+        return const_cast<char *>(first + number * part +
+                                  static_cast<usize>(address - first) % part);
     }
     touch(verb::read, range_at(address, 1)); // it may be missing, or null
     break_rule(self, "misuse", "it takes for per-CPU data what is not");

@@ -24,7 +24,9 @@ struct kthread_count {
 
 } // namespace
 
-extern "C" locklab_word locklab_linux_operation(int what, const volatile void *address, u32 size, locklab_word operand, locklab_word expected, int order, int as)
+extern "C" locklab_word locklab_linux_operation(int what, const volatile void *address, u32 size,
+                                                locklab_word operand, locklab_word expected,
+                                                int order, int as)
 {
     if (size > word_size)
         unmodelled("an atomic operation on more than 8 bytes");
@@ -34,12 +36,14 @@ extern "C" locklab_word locklab_linux_operation(int what, const volatile void *a
                     .operand = low_bytes(operand, size),
                     .expected = low_bytes(expected, size),
                     .failure = relaxed,
-                    .failure_is_given = memory_order{order} == acquire || memory_order{order} == seq_cst,
+                    .failure_is_given =
+                        memory_order{order} == acquire || memory_order{order} == seq_cst,
                     .as = static_cast<barrier>(as)})
         .found;
 }
 
-extern "C" locklab_word locklab_linux_hidden(int what, const volatile void *address, u32 size, locklab_word operand, int order)
+extern "C" locklab_word locklab_linux_hidden(int what, const volatile void *address, u32 size,
+                                             locklab_word operand, int order)
 {
     return perform({.what = static_cast<verb>(what),
                     .target = {const_cast<const void *>(address), size, form::hidden},
@@ -48,7 +52,9 @@ extern "C" locklab_word locklab_linux_hidden(int what, const volatile void *addr
         .found;
 }
 
-extern "C" locklab_word locklab_linux_update(const volatile void *address, u32 size, int order, locklab_word (*change)(locklab_word, locklab_word), locklab_word operand)
+extern "C" locklab_word locklab_linux_update(const volatile void *address, u32 size, int order,
+                                             locklab_word (*change)(locklab_word, locklab_word),
+                                             locklab_word operand)
 {
     return perform({.what = verb::exchange,
                     .target = {const_cast<const void *>(address), size, form::hidden},
@@ -73,7 +79,8 @@ extern "C" bool locklab_linux_may_once()
     return caller().may_once();
 }
 
-extern "C" void locklab_linux_tell(const char *text, const volatile void *about, locklab_word number)
+extern "C" void locklab_linux_tell(const char *text, const volatile void *about,
+                                   locklab_word number)
 {
     caller().tell(text, about, number);
 }

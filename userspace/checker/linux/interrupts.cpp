@@ -2,27 +2,25 @@
 //
 // Handlers on the CPU of the task that they interrupt.
 //
-// All that such a handler can do to memory, it can also do from its own thread: see context.hpp. But
-// here its task cannot go on until it returns, so it may wait for ever. That is all that this looks
-// for. So it begins only once a handler has been seen to wait, comes only after the task has changed
-// something, and drops the execution if the handler does return.
+// All that such a handler can do to memory, it can also do from its own thread: see context.hpp.
+// But here its task cannot go on until it returns, so it may wait for ever. That is all that this
+// looks for. So it begins only once explore/stuck_handlers.hpp has found that it may, comes only
+// after the task has changed something, and drops the execution if the handler does return.
 #include "checker/linux/context.hpp"
 #include "checker/posix/process.hpp"
 
 namespace locklab::model {
 namespace {
 
-enum handler_wait : u8 { for_a_lock, for_anything };
-
-bool has_waited(const caller &self, handler_wait what)
-{
-    return std::ranges::count(self.known(topic::handler_waits), fact{what}) != 0;
-}
-
 context least_context_of(const caller &self)
 {
-    return current_context() == context::task && !context_of(self).has_softirqs_off() ? context::softirq : context::hardirq;
+    return current_context() == context::task && !context_of(self).has_softirqs_off()
+               ? context::softirq
+               : context::hardirq;
 }
+
+constexpr u8 of_softirq = 1U << LOCKLAB_IN_SOFTIRQ;
+constexpr u8 of_hardirq = 1U << LOCKLAB_IN_HARDIRQ;
 
 struct offer {
     context least;
@@ -32,18 +30,29 @@ class kernel_handlers final : public interrupter {
 public:
     kernel_handlers() : interrupter(/*splits=*/false) {}
 
+    u8 open_contexts() const override
+    {
+        const caller self;
+        const bool is_open = context_of(self).internal_depth == 0;
+        return !is_open                                     ? 0
+               : least_context_of(self) == context::softirq ? of_softirq | of_hardirq
+                                                            : of_hardirq;
+    }
+
     bool may_come() const override
     {
         const caller self;
         const kernel_context &it = context_of(self);
-        const bool spins_others = it.preempt_count != 0 && own<held_locks>(self)->count != 0;
-        if (it.internal_depth != 0 || !(has_waited(self, for_anything) || (spins_others && has_waited(self, for_a_lock))))
+        if (it.internal_depth != 0 || self.known(topic::stuck_handlers).empty())
             return false;
         const context least = least_context_of(self);
         if (it.offered_at[static_cast<usize>(least)] == self.effects() ||
-            std::ranges::none_of(self.known(topic::sources), [&](const fact &each) { return each[2] >= static_cast<usize>(least); }))
+            std::ranges::none_of(self.known(topic::handler_waits), [&](const fact &each) {
+                return each[0] >= static_cast<usize>(least);
+            }))
             return false;
-        std::fill(change_context(self).offered_at.begin() + static_cast<usize>(least), change_context(self).offered_at.end(), self.effects());
+        std::fill(change_context(self).offered_at.begin() + static_cast<usize>(least),
+                  change_context(self).offered_at.end(), self.effects());
         self.change(own<offer>(self)) = {least};
         return true;
     }
@@ -53,7 +62,8 @@ public:
         const caller self;
         const kernel_context outer = context_of(self);
         change_context(self) = {.internal_depth = 1,
-                                .placed = outer.placed == placement::any_cpu ? placement::one_cpu : outer.placed,
+                                .placed = outer.placed == placement::any_cpu ? placement::one_cpu
+                                                                             : outer.placed,
                                 .cpu = outer.cpu,
                                 .outer_claims = outer.claims | outer.outer_claims,
                                 .is_rcu_reader = outer.is_rcu_reader,
@@ -66,17 +76,6 @@ public:
         if (self.is_exhaustive())
             self.drop_execution();
         change_context(self) = outer;
-    }
-
-    // A task that spins with something held may keep a handler waiting in turn.
-    void notice_wait(waiting_for what) const override
-    {
-        const caller self;
-        const bool is_handler = current_context() != context::task;
-        if (what == waiting_for::lock && is_handler)
-            self.learn(topic::handler_waits, {for_a_lock});
-        else if ((what == waiting_for::value || what == waiting_for::handler) && (is_handler || (is_atomic(self) && has_waited(self, for_a_lock))))
-            self.learn(topic::handler_waits, {for_anything});
     }
 };
 
@@ -91,7 +90,8 @@ extern "C" int locklab_linux_source_number(const void *object, const void *kind,
 {
     static const kernel_handlers handlers;
     const caller self;
-    const fact it{reinterpret_cast<usize>(object), reinterpret_cast<usize>(kind), static_cast<usize>(in_context)};
+    const fact it{reinterpret_cast<usize>(object), reinterpret_cast<usize>(kind),
+                  static_cast<usize>(in_context)};
     if (!self.is_program())
         unmodelled("deferred work, outside a program or a module,");
     if (in_context != LOCKLAB_IN_TASK)

@@ -28,18 +28,26 @@ u64 with_reader(u64 old, u64 hindrances)
 
 u64 with_writer(u64 old, u64 own_wait)
 {
-    return (old & ~all_waiters) != 0 || (own_wait == 0 && old != 0) ? old : old - own_wait + one_writer;
+    return (old & ~all_waiters) != 0 || (own_wait == 0 && old != 0) ? old
+                                                                    : old - own_wait + one_writer;
 }
 
 u64 hindrances_to_reader(const caller &self)
 {
-    const bool is_in_interrupt = current_context() != context::task || context_of(self).has_softirqs_off();
+    const bool is_in_interrupt =
+        current_context() != context::task || context_of(self).has_softirqs_off();
     return is_in_interrupt ? one_writer : one_writer | all_waiters;
 }
 
 bool changes(cell word, u64 (*change)(u64, u64), u64 operand, barrier as)
 {
-    const u64 old = perform({.what = verb::exchange, .target = word, .order = acquire, .operand = operand, .as = as, .change = change}).found;
+    const u64 old = perform({.what = verb::exchange,
+                             .target = word,
+                             .order = acquire,
+                             .operand = operand,
+                             .as = as,
+                             .change = change})
+                        .found;
     return change(old, operand) != old;
 }
 
@@ -51,7 +59,8 @@ void add(cell word, u64 amount, memory_order order, barrier as = barrier::none)
 void require_not_interrupted_holder(const caller &self, const void *lock, int kind)
 {
     for (const held_lock &each : own<held_locks>(self)->items()) {
-        if (each.address != lock || each.where == current_context() || (each.kind == LOCKLAB_READER && kind == LOCKLAB_READER))
+        if (each.address != lock || each.where == current_context() ||
+            (each.kind == LOCKLAB_READER && kind == LOCKLAB_READER))
             continue;
         self.tell("waits for", lock);
         break_rule(self, "irq_unsafe_lock",
@@ -71,10 +80,12 @@ void has_taken(const caller &self, const void *lock, int kind)
 
 } // namespace
 
-void change_when_able(const caller &self, cell word, waiting_for what, u64 (*change)(u64, u64), u64 operand, barrier as)
+void change_when_able(const caller &self, cell word, waiting_for what, u64 (*change)(u64, u64),
+                      u64 operand, barrier as)
 {
     auto ready = [&] { return changes(word, change, operand, as); };
-    self.block_until([](void *it) { return (*static_cast<decltype(ready) *>(it))(); }, &ready, what);
+    self.block_until([](void *it) { return (*static_cast<decltype(ready) *>(it))(); }, &ready,
+                     what);
 }
 
 void hold(const caller &self, const held_lock &it)
@@ -107,7 +118,8 @@ extern "C" void locklab_linux_lock(void *lock, int kind)
     if (kind == LOCKLAB_EXCLUSIVE) {
         self.lock(word, barrier::lock);
     } else if (kind == LOCKLAB_READER) {
-        change_when_able(self, word, waiting_for::lock, with_reader, hindrances_to_reader(self), barrier::lock);
+        change_when_able(self, word, waiting_for::lock, with_reader, hindrances_to_reader(self),
+                         barrier::lock);
     } else {
         add(word, one_waiter, relaxed);
         change_when_able(self, word, waiting_for::lock, with_writer, one_waiter, barrier::lock);
@@ -125,8 +137,15 @@ extern "C" bool locklab_linux_try_lock(void *lock, int kind)
     } else {
         // A failure orders nothing.
         const u64 old = perform({verb::load, word, relaxed}).found;
-        const u64 wanted = kind == LOCKLAB_READER ? with_reader(old, one_writer | all_waiters) : with_writer(old, 0);
-        is_taken = wanted != old && !perform({.what = verb::compare_exchange, .target = word, .order = acquire, .operand = wanted, .expected = old, .as = barrier::lock}).failed;
+        const u64 wanted = kind == LOCKLAB_READER ? with_reader(old, one_writer | all_waiters)
+                                                  : with_writer(old, 0);
+        is_taken = wanted != old && !perform({.what = verb::compare_exchange,
+                                              .target = word,
+                                              .order = acquire,
+                                              .operand = wanted,
+                                              .expected = old,
+                                              .as = barrier::lock})
+                                         .failed;
         if (!is_taken)
             self.tell("fails to lock", lock);
     }
@@ -147,7 +166,8 @@ extern "C" void locklab_linux_unlock(void *lock, int kind)
         self.unlock(hidden_word(lock), barrier::unlock);
     } else {
         self.tell(kind == LOCKLAB_READER ? "read-unlocks" : "write-unlocks", lock);
-        add(hidden_word(lock), -(kind == LOCKLAB_READER ? one_reader : one_writer), release, barrier::unlock);
+        add(hidden_word(lock), -(kind == LOCKLAB_READER ? one_reader : one_writer), release,
+            barrier::unlock);
     }
     stop_holding(self, lock, kind);
 }
@@ -166,10 +186,13 @@ extern "C" bool locklab_linux_holds(const volatile void *pointer, int kind)
 {
     const caller self;
     const void *lock = const_cast<const void *>(pointer);
-    const bool is_held = std::ranges::any_of(own<held_locks>(self)->items(), [&](const held_lock &it) {
-        return it.address == lock && (it.kind == kind || kind == LOCKLAB_HELD_ANYHOW || (it.kind == LOCKLAB_EXCLUSIVE && kind == LOCKLAB_WRITER));
-    });
-    return is_held || (kind != LOCKLAB_SRCU_READER && !self.state<own_locks>().all.contains(lock) && peek(hidden_word(lock)) != 0);
+    const bool is_held =
+        std::ranges::any_of(own<held_locks>(self)->items(), [&](const held_lock &it) {
+            return it.address == lock && (it.kind == kind || kind == LOCKLAB_HELD_ANYHOW ||
+                                          (it.kind == LOCKLAB_EXCLUSIVE && kind == LOCKLAB_WRITER));
+        });
+    return is_held || (kind != LOCKLAB_SRCU_READER && !self.state<own_locks>().all.contains(lock) &&
+                       peek(hidden_word(lock)) != 0);
 }
 
 } // namespace locklab::model

@@ -33,7 +33,10 @@ void mark_section(const caller &self, const void *domain, u32 slot, bool begins)
         return;
     const cell word = reader_word(self, self.learn(topic::rcu_readers, {name, self.id(), slot}));
     ++change_context(self).internal_depth;
-    perform({.what = begins ? verb::fetch_add : verb::fetch_sub, .target = word, .order = begins ? acquire : release, .operand = inside});
+    perform({.what = begins ? verb::fetch_add : verb::fetch_sub,
+             .target = word,
+             .order = begins ? acquire : release,
+             .operand = inside});
     --change_context(self).internal_depth;
 }
 
@@ -76,7 +79,9 @@ extern "C" int locklab_linux_srcu_lock(const void *domain)
 {
     const caller self;
     u32 slot = 0;
-    while (std::ranges::any_of(own<held_locks>(self)->items(), [&](const held_lock &it) { return it.address == domain && it.slot == slot; }))
+    while (std::ranges::any_of(own<held_locks>(self)->items(), [&](const held_lock &it) {
+        return it.address == domain && it.slot == slot;
+    }))
         ++slot;
     if (slot == most_slots)
         unmodelled("nesting so many SRCU sections");
@@ -105,7 +110,9 @@ extern "C" void locklab_linux_grace_period(const void *domain, int wait_kind)
     for (usize number = 0; number < readers.size(); ++number) {
         // Outside SRCU, a task that can sleep is in no section.
         if (readers[number][0] == name && (domain != nullptr || readers[number][1] != self.id()))
-            change_when_able(self, reader_word(self, number), static_cast<waiting_for>(wait_kind), [](u64 old, u64) { return (old & inside) != 0 ? old : old + 2 * inside; }, 0);
+            change_when_able(
+                self, reader_word(self, number), static_cast<waiting_for>(wait_kind),
+                [](u64 old, u64) { return (old & inside) != 0 ? old : old + 2 * inside; }, 0);
     }
     hidden_full_barrier();
 }

@@ -8,7 +8,6 @@
 #include <sys/eventfd.h>
 #include <unistd.h>
 
-
 #include "checker/posix/channels.hpp"
 #include "checker/posix/process.hpp"
 

@@ -47,7 +47,8 @@ u64 blocked_signals(const caller &self)
 
 void block_signals(const caller &self, u64 signals)
 {
-    self.change(thread_at(self, self.id()).life).blocked_signals = signals & ~bit_of_signal(SIGKILL) & ~bit_of_signal(SIGSTOP);
+    self.change(thread_at(self, self.id()).life).blocked_signals =
+        signals & ~bit_of_signal(SIGKILL) & ~bit_of_signal(SIGSTOP);
 }
 
 // Those that some execution sends to that thread, or to the whole process.
@@ -81,7 +82,9 @@ int take_signal(const caller &self, u64 wanted)
         const u64 pending = pending_of(self, target, wanted);
         const u64 lowest = pending & -pending;
         const auto without = [](u64 old, u64 bit) { return old & ~bit; };
-        if (lowest != 0 && (update(hidden_long(&self.state<signal_tables>().pending[target]), acquire, without, lowest) & lowest) != 0)
+        if (lowest != 0 && (update(hidden_long(&self.state<signal_tables>().pending[target]),
+                                   acquire, without, lowest) &
+                            lowest) != 0)
             return std::countr_zero(lowest) + 1;
     }
     return 0;
@@ -91,8 +94,12 @@ int take_signal(const caller &self, u64 wanted)
 struct sigaction change_action(const caller &self, int number, const struct sigaction *wanted)
 {
     const cell slot = hidden_long(&self.state<signal_tables>().actions[static_cast<usize>(number)]);
-    struct sigaction *made = wanted != nullptr ? &(*new_librarys<struct sigaction>() = *wanted) : nullptr;
-    const u64 old = made != nullptr ? update(slot, acq_rel, [](u64, u64 it) { return it; }, reinterpret_cast<usize>(made)) : load(slot, acquire);
+    struct sigaction *made =
+        wanted != nullptr ? &(*new_librarys<struct sigaction>() = *wanted) : nullptr;
+    const u64 old = made != nullptr ? update(
+                                          slot, acq_rel, [](u64, u64 it) { return it; },
+                                          reinterpret_cast<usize>(made))
+                                    : load(slot, acquire);
     using action = struct sigaction;
     return old != 0 ? *reinterpret_cast<const action *>(old) : action{};
 }
@@ -100,7 +107,8 @@ struct sigaction change_action(const caller &self, int number, const struct siga
 void run_signal_handler(const caller &self, int number)
 {
     const struct sigaction action = change_action(self, number, nullptr);
-    const bool is_harmless = number == SIGCHLD || number == SIGURG || number == SIGWINCH || number == SIGCONT;
+    const bool is_harmless =
+        number == SIGCHLD || number == SIGURG || number == SIGWINCH || number == SIGCONT;
     self.tell("gets signal {}", nullptr, static_cast<u64>(number));
     if (action.sa_handler == SIG_IGN || (action.sa_handler == SIG_DFL && is_harmless))
         return;
@@ -110,7 +118,8 @@ void run_signal_handler(const caller &self, int number)
         change_action(self, number, &usual);
 
     const u64 before = blocked_signals(self);
-    block_signals(self, before | action.sa_mask.__val[0] | ((action.sa_flags & SA_NODEFER) != 0 ? 0 : bit_of_signal(number)));
+    block_signals(self, before | action.sa_mask.__val[0] |
+                            ((action.sa_flags & SA_NODEFER) != 0 ? 0 : bit_of_signal(number)));
     siginfo_t details{};
     details.si_signo = number;
     details.si_pid = process_id;
@@ -128,7 +137,8 @@ public:
     bool may_come() const override
     {
         const caller self;
-        return ((ever_sent_to(self, self.id()) | ever_sent_to(self, whole_process)) & ~blocked_signals(self)) != 0;
+        return ((ever_sent_to(self, self.id()) | ever_sent_to(self, whole_process)) &
+                ~blocked_signals(self)) != 0;
     }
 
     void handle() const override
@@ -143,7 +153,8 @@ public:
     bool is_owed(extensions &state, u32 task) const override
     {
         const signal_tables &tables = state.get<signal_tables>();
-        const u64 blocked = state.get<std::array<thread_record, most_threads>>()[task].life->blocked_signals;
+        const u64 blocked =
+            state.get<std::array<thread_record, most_threads>>()[task].life->blocked_signals;
         return ((tables.pending[task] | tables.pending[whole_process]) & ~blocked) != 0;
     }
 
@@ -166,7 +177,10 @@ int send_signal(u32 target, int number)
     self.expect_interrupts(source);
     self.learn(topic::signals, {target, bit_of_signal(number)});
     self.tell("sends signal {}", nullptr, static_cast<u64>(number));
-    perform({.what = verb::fetch_or, .target = hidden_long(&self.state<signal_tables>().pending[target]), .order = release, .operand = bit_of_signal(number)});
+    perform({.what = verb::fetch_or,
+             .target = hidden_long(&self.state<signal_tables>().pending[target]),
+             .order = release,
+             .operand = bit_of_signal(number)});
     if (target == self.id() || target == whole_process)
         self.take_overdue_interrupts();
     return 0;
@@ -174,7 +188,9 @@ int send_signal(u32 target, int number)
 
 void await_signal(const caller &self, u64 wanted)
 {
-    self.block_until([](void *it) { return pending_signals(caller(), *static_cast<u64 *>(it)) != 0; }, &wanted, waiting_for::wake_up);
+    self.block_until(
+        [](void *it) { return pending_signals(caller(), *static_cast<u64 *>(it)) != 0; }, &wanted,
+        waiting_for::wake_up);
 }
 
 int suspend_with(u64 mask)
@@ -193,7 +209,8 @@ int change_set(sigset_t *it, int number, bool is_in)
 {
     if (!is_signal(number))
         return fail_with(EINVAL);
-    set(&it->__val[0], (signals_in(it) & ~bit_of_signal(number)) | (is_in ? bit_of_signal(number) : 0));
+    set(&it->__val[0],
+        (signals_in(it) & ~bit_of_signal(number)) | (is_in ? bit_of_signal(number) : 0));
     return 0;
 }
 
@@ -204,7 +221,8 @@ void raise_broken_pipe()
     const caller self;
     const sighandler_t handler = change_action(self, SIGPIPE, nullptr).sa_handler;
     if (handler == SIG_DFL && (blocked_signals(self) & bit_of_signal(SIGPIPE)) == 0)
-        self.fail("crash", "it writes to a pipe that has no reader, and dies of SIGPIPE", self.here());
+        self.fail("crash", "it writes to a pipe that has no reader, and dies of SIGPIPE",
+                  self.here());
     if (handler != SIG_IGN)
         send_signal(self.id(), SIGPIPE);
 }
@@ -232,7 +250,9 @@ LOCKLAB_MODEL(int, sigdelset, sigset_t *it, int number)
 
 LOCKLAB_MODEL(int, sigismember, const sigset_t *it, int number)
 {
-    return !is_signal(number) ? fail_with(EINVAL) : (signals_in(it) & bit_of_signal(number)) != 0 ? 1 : 0;
+    return !is_signal(number)                              ? fail_with(EINVAL)
+           : (signals_in(it) & bit_of_signal(number)) != 0 ? 1
+                                                           : 0;
 }
 
 LOCKLAB_MODEL(int, sigaction, int number, const struct sigaction *wanted, struct sigaction *old)
@@ -264,7 +284,9 @@ LOCKLAB_MODEL(int, pthread_sigmask, int how, const sigset_t *wanted, sigset_t *o
         const u64 given = signals_in(wanted);
         if (how != SIG_BLOCK && how != SIG_UNBLOCK && how != SIG_SETMASK)
             return EINVAL;
-        block_signals(self, how == SIG_BLOCK ? before | given : how == SIG_UNBLOCK ? before & ~given : given);
+        block_signals(self, how == SIG_BLOCK     ? before | given
+                            : how == SIG_UNBLOCK ? before & ~given
+                                                 : given);
     }
     if (old != nullptr)
         put_signals(old, before);

@@ -37,7 +37,9 @@ std::string namer::of_variable(const void *address, u32 size)
     for (u32 id = 0; id < most_threads; ++id) {
         if (const cell copy = run_.cpu_at(id).variables; contains(copy, address)) {
             const auto *image = static_cast<const char *>(run_.subject.loaded.per_cpu.address);
-            return fmt::format("{} of CPU {}", static_variable_at(library, image + distance(copy.address, address), size), id);
+            return fmt::format(
+                "{} of CPU {}",
+                static_variable_at(library, image + distance(copy.address, address), size), id);
         }
     }
     for (const task &each : run_.tasks) {

@@ -30,7 +30,8 @@ const char *operation_in(const step &it, const execution &run)
 std::string without_insides(std::string name)
 {
     const usize whole = name.size();
-    for (const std::string_view each : {".counter", ".refs", ".val", ".cnts", ".raw_lock", ".rlock", ".owner"}) {
+    for (const std::string_view each :
+         {".counter", ".refs", ".val", ".cnts", ".raw_lock", ".rlock", ".owner"}) {
         if (name.ends_with(each) && (each == ".counter" || name.size() != whole))
             name.resize(name.size() - each.size());
     }

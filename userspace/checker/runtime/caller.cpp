@@ -200,7 +200,8 @@ void *caller::library_area() const
 std::optional<usize> caller::offset_of_per_cpu(const void *address) const
 {
     for (u32 id = 0; id <= most_threads; ++id) {
-        if (const cell block = id < most_threads ? run_.cpu_at(id).variables : code().per_cpu; contains(block, address))
+        if (const cell block = id < most_threads ? run_.cpu_at(id).variables : code().per_cpu;
+            contains(block, address))
             return reinterpret_cast<usize>(address) - reinterpret_cast<usize>(block.address);
     }
     return std::nullopt;

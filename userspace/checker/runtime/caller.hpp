@@ -91,7 +91,8 @@ public:
     void lock(cell mutex, barrier as = barrier::none) const;
     bool try_lock(cell mutex, barrier as = barrier::none) const;
     void unlock(cell mutex, barrier as = barrier::none) const;
-    void block_until(bool (*ready)(void *), void *condition, waiting_for what = waiting_for::lock) const;
+    void block_until(bool (*ready)(void *), void *condition,
+                     waiting_for what = waiting_for::lock) const;
 
     // Sleeping. A wake takes any of the sleepers. The mutex is empty if it is to stay held.
     awakening wait_on_condition(cell condition, cell mutex, nanoseconds deadline) const;

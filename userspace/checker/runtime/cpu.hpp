@@ -14,7 +14,7 @@ enum irq_flags : u8 { masked, unmasked, masked_for_lock };
 struct cpu_state {
     irq_flags irq = unmasked;
     context where = context::task;
-    u8 number = 0; // for a trace; any_cpu if the task could be on any
+    u8 number = 0;                 // for a trace; any_cpu if the task could be on any
     bool interrupt_is_due = false; // at any step where it is unmasked
 };
 

@@ -112,7 +112,8 @@ void execution::set_up()
     failure_.reset();
     unwatched.clear();
     if (!lay_out()) {
-        failure_ = {failure::cause::limit, "", "its thread-local or per-CPU variables are too large"};
+        failure_ = {failure::cause::limit, "",
+                    "its thread-local or per-CPU variables are too large"};
         return;
     }
 
@@ -198,7 +199,9 @@ void execution::audit()
 // The kernel outlasts a module, so there a lock or a handler that is stuck still matters.
 bool execution::has_ended() const
 {
-    const auto is_done = [](const task &it) { return it.is_over() || it.waits_for(waiting_for::work); };
+    const auto is_done = [](const task &it) {
+        return it.is_over() || it.waits_for(waiting_for::work);
+    };
     const auto hangs_kernel = [&](const task &it) {
         return subject.loaded.is_linux && it.state == status::awaiting && !is_done(it) &&
                (it.waiting.what == waiting_for::lock || it.on->where != context::task);
@@ -207,8 +210,8 @@ bool execution::has_ended() const
            (*has_exited && std::ranges::none_of(tasks, hangs_kernel));
 }
 
-// A task that waits for work has got nowhere by a stale read, and it is common, so it is not left to
-// a search for a hang.
+// A task that waits for work has got nowhere by a stale read, and it is common, so it is not left
+// to a search for a hang.
 bool execution::is_redundant()
 {
     const interrupter *source = subject.known.interrupts;

@@ -68,7 +68,6 @@ public:
     void offer_interrupt();
     void interrupt();
     void take_overdue_interrupts(bool at_end);
-    void notice_wait();
 
 private:
     bool lay_out();

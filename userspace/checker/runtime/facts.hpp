@@ -52,7 +52,10 @@ struct facts {
     std::vector<fact> &about(topic it) { return topics[static_cast<usize>(it)]; }
 
     // Each source has a task, with an id from the top.
-    u32 task_count() { return static_cast<u32>(1 + children.size() + about(topic::sources).size()); }
+    u32 task_count()
+    {
+        return static_cast<u32>(1 + children.size() + about(topic::sources).size());
+    }
 
     void forget_addresses()
     {

@@ -13,8 +13,13 @@ namespace locklab::model {
 
 class interrupter : non_copyable {
 public:
-    // If so it may also come before an ordinary access to what some handler uses, and races with it.
+    // If so it may also come before an ordinary access to what some handler uses, and races with
+    // it.
     const bool splits_ordinary_code;
+
+    // The contexts, a bit each, of the handlers that have threads of their own and could come now:
+    // see explore/stuck_handlers.hpp.
+    virtual u8 open_contexts() const { return 0; }
 
     virtual bool may_come() const = 0;
     virtual void handle() const = 0;
@@ -23,7 +28,6 @@ public:
     virtual bool is_owed(extensions & /*state*/, u32 /*task*/) const { return false; }
     // Whether it must come now, since the task has joined another or is about to end.
     virtual bool is_overdue(bool /*at_end*/) const { return false; }
-    virtual void notice_wait(waiting_for /*what*/) const {}
 
 protected:
     explicit interrupter(bool splits) : splits_ordinary_code(splits) {}

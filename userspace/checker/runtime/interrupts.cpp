@@ -27,10 +27,14 @@ void execution::offer_interrupt()
 {
     task &me = self();
     const interrupter *source = subject.known.interrupts;
-    if (me.on->irq == unmasked &&
-        (me.on->interrupt_is_due || (source != nullptr && phase_ == phase::concurrent &&
-                                     !me.is_indivisible && source->may_come())) &&
-        scheduler_->choose(me, choice::interrupt))
+    if (me.on->irq != unmasked)
+        return;
+    bool may_come = me.on->interrupt_is_due;
+    if (source != nullptr && phase_ == phase::concurrent && !me.is_indivisible) [[unlikely]] {
+        me.open_to |= source->open_contexts();
+        may_come = source->may_come();
+    }
+    if (may_come && scheduler_->choose(me, choice::interrupt))
         interrupt();
 }
 
@@ -71,12 +75,6 @@ void execution::take_overdue_interrupts(bool at_end)
         interrupt();
 }
 
-void execution::notice_wait()
-{
-    if (subject.known.interrupts != nullptr)
-        subject.known.interrupts->notice_wait(self().waiting.what);
-}
-
 void offer_interrupt_before(execution &run, verb read_or_write, cell bytes)
 {
     task &self = run.self();
@@ -106,18 +104,26 @@ void notice_handlers_access(execution &run, const step &done)
         restart(run);
 
     const step *first = self.interrupted;
-    if (first == nullptr || !overlap(first->target, done.target) || !conflict(kind_of(*first), kind_of(done)))
+    if (first == nullptr || !overlap(first->target, done.target) ||
+        !conflict(kind_of(*first), kind_of(done)))
         return;
     using judgement = meant_races::judgement;
-    const judgement said = run.subject.races != nullptr ? run.subject.races->judge(run, *first, done) : judgement::violation;
+    const judgement said = run.subject.races != nullptr
+                               ? run.subject.races->judge(run, *first, done)
+                               : judgement::violation;
     if (said == judgement::restarts)
         restart(run);
     if (said == judgement::goes_on)
         return;
-    step other{.target = first->target, .site = first->site, .note = first->what == verb::write ? "has interrupted a write of" : "has interrupted a read of"};
+    step other{.target = first->target,
+               .site = first->site,
+               .note = first->what == verb::write ? "has interrupted a write of"
+                                                  : "has interrupted a read of"};
     record(run, run.self(), other);
-    end_with(run, {failure::cause::fault, "data_race",
-                   fmt::format("a handler uses data that thread {} is in the middle of using", self.id + 1),
+    end_with(run, {failure::cause::fault,
+                   "data_race",
+                   fmt::format("a handler uses data that thread {} is in the middle of using",
+                               self.id + 1),
                    {done.number, other.number}});
 }
 

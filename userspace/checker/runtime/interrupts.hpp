@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 //
-// Races between a task's ordinary accesses and its own handlers, for an interrupter that looks for them.
+// Races between a task's ordinary accesses and its own handlers, for an interrupter that looks for
+// them.
 #pragma once
 
 #include "checker/runtime/execution.hpp"

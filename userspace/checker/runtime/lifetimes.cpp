@@ -50,7 +50,9 @@ void caller::require_room_for_task() const
 {
     if (run_.subject.known.task_count() == most_threads)
         give_up(fmt::format("it starts more than {} threads{}", most_threads - 1,
-                            code().is_linux ? ", with one for each timer, handler, work item and RCU callback" : ""));
+                            code().is_linux
+                                ? ", with one for each timer, handler, work item and RCU callback"
+                                : ""));
 }
 
 // A task's id must not depend on the schedule, so it goes by who started it, and as which.

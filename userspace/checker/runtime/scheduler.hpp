@@ -51,6 +51,7 @@ struct failed_try {
 struct await_loop {
     u64 path;
     u32 with_effects = 0;
+    bool is_retry = false; // of a try that had run ahead
     u32 alike = 0; // tries in a row that found the same, and yet changed the task's variables
 };
 

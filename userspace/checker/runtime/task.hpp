@@ -92,6 +92,7 @@ struct task_state {
     bool has_streamed = false;     // a non-temporal store, and no fence for it yet
     bool has_exited = false;       // in a call of exit(), so its frames are still there
     bool is_in_checker = false;    // a crash now is none of the subject's doing
+    u8 open_to = 0;                // since its last event: see event::open_to
     u8 children = 0;
     u8 ignores_reads = 0; // see annotations.cpp
     u8 ignores_writes = 0;
@@ -106,9 +107,9 @@ struct task_state {
     u32 sleeps = 0;      // that have been ended by a wake, or must be
     u32 quiet_reads = 0; // ordinary ones, since it did anything else
     u32 longest_cycle =
-        0;            // the most iterations of one loop, in which its variables stayed the same
+        0; // the most iterations of one loop, in which its variables stayed the same
     const step *interrupted = nullptr; // the ordinary access that its handler has come before
-    cell destination; // see locklab_hook_destination()
+    cell destination;                  // see locklab_hook_destination()
     wait_state waiting;
     task_clock clock;
     volatile_access unfinished_load;
@@ -129,7 +130,10 @@ struct task : task_state {
     void *library_area = nullptr;
 
     bool is_over() const { return state == status::finished || awaited == &creation; }
-    bool waits_for(waiting_for what) const { return state == status::awaiting && waiting.what == what; }
+    bool waits_for(waiting_for what) const
+    {
+        return state == status::awaiting && waiting.what == what;
+    }
     bool can_pass() const { return state == status::suspended && (*awaited)->count != 0; }
 
     // On the values that memory has now.

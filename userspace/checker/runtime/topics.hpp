@@ -14,9 +14,10 @@ enum class topic : u8 {
     grace_periods, // an RCU domain that has some
     rcu_readers,   // a domain, a task and one of its slots
     // Those above have addresses, and so hold only for one layout of memory.
-    shared_cpus,   // some task asks for its CPU, and has none of its own
-    handler_waits, // what a handler has had to wait for
-    signals,       // a task, and a signal that it is sent
+    shared_cpus,    // some task asks for its CPU, and has none of its own
+    handler_waits,  // a context in which one has had to wait
+    stuck_handlers, // one may wait for a task that it could have interrupted
+    signals,        // a task, and a signal that it is sent
     count,
 };
 

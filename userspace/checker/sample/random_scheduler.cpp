@@ -43,7 +43,8 @@ bool random_scheduler::take_turn()
     idling_.look(now_ - last_progress_);
     if (next == nullptr || now_ - last_progress_ > most_idle_steps ||
         (*run_.has_exited && now_ - last_progress_ > steps_after_exit)) {
-        if (next == nullptr && (run_.is_redundant() || (*run_.has_met_run_bound && !run_.has_ended())))
+        if (next == nullptr &&
+            (run_.is_redundant() || (*run_.has_met_run_bound && !run_.has_ended())))
             return false;
         if (run_.has_ended() || (next != nullptr && *run_.has_exited))
             run_.audit();
@@ -104,12 +105,6 @@ void random_scheduler::access(task &self, const operation &op, shadow::word &in,
 void random_scheduler::fence(task &self, const operation &op, step & /*done*/)
 {
     memory_.fence(self, op.order);
-}
-
-void random_scheduler::after_try(task &self, const failed_try &it, await_loop &loop)
-{
-    run_.notice_wait();
-    scheduler::after_try(self, it, loop);
 }
 
 // A task that spins lets another run.

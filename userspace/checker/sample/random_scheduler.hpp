@@ -55,7 +55,6 @@ public:
     void after_operation(task &self, const operation &op, origin from, const step &done,
                          repetition::verdict repeated) override;
     void record(task &self, step &done, shadow::word *in) override;
-    void after_try(task &self, const failed_try &it, await_loop &loop) override;
     void before_action(task &self) override;
     void hear(task &self, hint what) override;
     u32 most_runs() const override { return 2 * usual_runs; }

@@ -24,13 +24,19 @@ bound_words words_for(model::bound which)
         return {"ordered_clocks", "An assertion needs the threads' clocks to agree, so all threads "
                                   "are assumed to start at once."};
     case bound::more_runs:
-        return {"more_runs", "Some executions go on only after more runs of a handler, a timer or a kthread's loop, and were not checked further."};
+        return {"more_runs", "Some executions go on only after more runs of a handler, a timer or "
+                             "a kthread's loop, and were not checked further."};
     case bound::failed_init:
-        return {"failed_init", "module_init fails in some executions, so those check nothing after it."};
+        return {"failed_init",
+                "module_init fails in some executions, so those check nothing after it."};
     case bound::runs:
-        return {"runs", fmt::format("An interrupt, a callback that arms itself and a kthread's loop run {} times in a row, unless no execution ends so soon.", model::usual_runs)};
+        return {"runs", fmt::format("An interrupt, a callback that arms itself and a kthread's "
+                                    "loop run {} times in a row, unless no execution ends so soon.",
+                                    model::usual_runs)};
     case bound::module_cpus:
-        return {"module_cpus", fmt::format("Tasks and handlers that ask for their CPU share {} of them.", model::cpus_of_a_module)};
+        return {"module_cpus",
+                fmt::format("Tasks and handlers that ask for their CPU share {} of them.",
+                            model::cpus_of_a_module)};
     case bound::surviving_kthread:
         return {"surviving_kthread", "A kthread is not stopped, and may outlive the module."};
     case bound::blocked_at_exit:

@@ -155,7 +155,8 @@ command check_command()
                 {"--jobs", "N", "Processes to explore with [one for each CPU]"},
                 {"--all", "", "Every subject that is on the model platform"},
                 {"--linux", "", "Check a module or other kernel code, under the kernel's rules"},
-{"--kernel", "DIR|NAME", "The tree or the guest whose headers that takes [the running kernel]"},
+                {"--kernel", "DIR|NAME",
+                 "The tree or the guest whose headers that takes [the running kernel]"},
             }),
             .prints = output_forms::table_json,
             .examples = "  locklab check mcs --threads 3\n"
@@ -163,7 +164,7 @@ command check_command()
                         "  locklab check my_lock.hpp --weaken\n"
                         "  locklab check my_mutex.hpp --class app::spinlock\n"
                         "  locklab check test.c -DTHREADS=3\n"
-"  locklab check --linux driver.c\n"
+                        "  locklab check --linux driver.c\n"
                         "  locklab check test.c --with queue.c -p build -- 2\n"
                         "  locklab check stack_hazard --client 'first: put | take put | take'",
             .run = check,

@@ -69,7 +69,8 @@ std::string thread_of(const trace_line &line, bool is_linux)
 {
     if (!is_linux)
         return fmt::format("{}{}", line.thread, line.where != context::task ? " irq" : "");
-    return fmt::format("{}  {:3}  {}", line.thread, line.cpu ? std::to_string(*line.cpu) : "any", context_word(line.where));
+    return fmt::format("{}  {:3}  {}", line.thread, line.cpu ? std::to_string(*line.cpu) : "any",
+                       context_word(line.where));
 }
 
 std::string trace_as_text(const std::vector<trace_line> &trace, bool is_linux)
@@ -86,8 +87,9 @@ std::string trace_as_text(const std::vector<trace_line> &trace, bool is_linux)
     for (const trace_line &line : trace) {
         const bool both = !line.found.empty() && !line.written.empty();
         out.add({fmt::format("{}{}", line.at_fault ? "> " : "", ++number),
-                 thread_of(line, is_linux), short_place(line.file, line.line), line.operation, line.order, line.location,
-                 line.found + (both ? " -> " : "") + line.written, source_of(line)});
+                 thread_of(line, is_linux), short_place(line.file, line.line), line.operation,
+                 line.order, line.location, line.found + (both ? " -> " : "") + line.written,
+                 source_of(line)});
     }
     return out.render(2);
 }

@@ -101,7 +101,8 @@ std::string steps_as_text(const std::vector<told_step> &steps)
     std::string text = fmt::format("  step  thread  {:{}}  what it does\n", "where", width);
     for (std::size_t i = 0; i < steps.size(); ++i) {
         const trace_line &step = steps[i].step;
-        const std::string thread = fmt::format("{}{}", step.thread, step.where != context::task ? " irq" : "");
+        const std::string thread =
+            fmt::format("{}{}", step.thread, step.where != context::task ? " irq" : "");
         text +=
             filled(steps[i].action, fmt::format("{} {:4}  {:6}  {:{}}  ", step.at_fault ? '>' : ' ',
                                                 steps[i].number, thread, places[i], width));

@@ -21,19 +21,22 @@ void read_clock_for_jiffies(Module &code, const char *name)
     if (variable == nullptr || !variable->isDeclaration() || clock == nullptr)
         return;
     for (User *each : to_vector(variable->users())) {
-        if (auto *load = dyn_cast<LoadInst>(each); load != nullptr && load->getType() == clock->getReturnType()) {
+        if (auto *load = dyn_cast<LoadInst>(each);
+            load != nullptr && load->getType() == clock->getReturnType()) {
             load->replaceAllUsesWith(IRBuilder<>(load).CreateCall(clock));
             load->eraseFromParent();
         }
     }
 }
 
-// A writer adds to the count with an ordinary load and store, which its readers take for marked ones.
+// A writer adds to the count with an ordinary load and store, which its readers take for marked
+// ones.
 void mark_seqcount(Function &writer)
 {
     for (Instruction &each : instructions(writer)) {
         const Value *address = getLoadStorePointerOperand(&each);
-        if (address == nullptr || !getLoadStoreType(&each)->isIntegerTy(32) || isa<AllocaInst>(address))
+        if (address == nullptr || !getLoadStoreType(&each)->isIntegerTy(32) ||
+            isa<AllocaInst>(address))
             continue;
         if (auto *load = dyn_cast<LoadInst>(&each))
             load->setVolatile(true);
@@ -48,10 +51,13 @@ void split_copy(MemCpyInst &copy)
 {
     constexpr std::uint64_t most_pieces = 16;
     const auto *length = dyn_cast<ConstantInt>(copy.getLength());
-    const std::uint64_t piece = std::min({copy.getSourceAlign().valueOrOne(), copy.getDestAlign().valueOrOne(), Align(8)}).value();
+    const std::uint64_t piece =
+        std::min({copy.getSourceAlign().valueOrOne(), copy.getDestAlign().valueOrOne(), Align(8)})
+            .value();
     const auto *constant = dyn_cast<GlobalVariable>(getUnderlyingObject(copy.getSource()));
     if (length == nullptr || length->getZExtValue() <= 8 || length->getZExtValue() % piece != 0 ||
-        length->getZExtValue() > most_pieces * piece || (constant != nullptr && constant->isConstant()))
+        length->getZExtValue() > most_pieces * piece ||
+        (constant != nullptr && constant->isConstant()))
         return;
     IRBuilder<> at(&copy);
     for (std::uint64_t offset = 0; offset < length->getZExtValue(); offset += piece) {
@@ -70,7 +76,8 @@ void adapt_kernel_code(Module &code)
     read_clock_for_jiffies(code, "jiffies_64");
     for (Function &function : code) {
         const StringRef name = function.getName();
-        if (name.starts_with("do_raw_write_seqcount_") || name.starts_with("do_write_seqcount_") || name.starts_with("raw_write_seqcount_latch"))
+        if (name.starts_with("do_raw_write_seqcount_") || name.starts_with("do_write_seqcount_") ||
+            name.starts_with("raw_write_seqcount_latch"))
             mark_seqcount(function);
         for (Instruction &each : make_early_inc_range(instructions(function))) {
             if (auto *copy = dyn_cast<MemCpyInst>(&each))

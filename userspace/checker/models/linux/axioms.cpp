@@ -202,7 +202,7 @@ private:
 bool is_sequential(const graph &events)
 {
     struct place {
-        int rank = 0;              // of the last write that has been placed
+        int rank = 0;                // of the last write that has been placed
         std::vector<u32> readers{0}; // of each rank, that have not
     };
     std::vector<place> places(events.locations());
@@ -233,7 +233,8 @@ bool is_sequential(const graph &events)
     event_id left = events.size();
     for (event_id before = 0; left != 0 && exchange(before, left) != left;) {
         for (usize thread = 0; thread < most_threads; ++thread) {
-            for (usize &next = placed[thread]; next < own[thread].size() && try_to_place(events[own[thread][next]]); ++next)
+            for (usize &next = placed[thread];
+                 next < own[thread].size() && try_to_place(events[own[thread][next]]); ++next)
                 --left;
         }
     }

@@ -9,13 +9,16 @@
 #include <asm/cmpxchg.h>
 #include <linux/types.h>
 
-#define LOCKLAB_FETCH(verb, by, it, order) LOCKLAB_PUT(LOCKLAB_##verb, &(it)->counter, by, LOCKLAB_AS_##order)
+#define LOCKLAB_FETCH(verb, by, it, order) \
+	LOCKLAB_PUT(LOCKLAB_##verb, &(it)->counter, by, LOCKLAB_AS_##order)
 #define LOCKLAB_RETURN(by, it, order) \
 	({ \
 		__typeof__((it)->counter) __by = (by); \
 		(__typeof__(__by))(LOCKLAB_FETCH(ADD, __by, it, order) + (locklab_word)__by); \
 	})
-#define LOCKLAB_CHANGE(verb, by, it) ((void)locklab_linux_operation(LOCKLAB_##verb, &(it)->counter, sizeof((it)->counter), by, 0, LOCKLAB_AS_RELAXED, LOCKLAB_NO_RETURN))
+#define LOCKLAB_CHANGE(verb, by, it) \
+	((void)locklab_linux_operation(LOCKLAB_##verb, &(it)->counter, sizeof((it)->counter), by, \
+				       0, LOCKLAB_AS_RELAXED, LOCKLAB_NO_RETURN))
 
 #define ATOMIC64_INIT ATOMIC_INIT
 

@@ -17,7 +17,8 @@
 #define __rmb() __smp_rmb()
 
 #define __smp_load_acquire(pointer) LOCKLAB_DO(LOCKLAB_LOAD, pointer, 0, 0, LOCKLAB_AS_ACQUIRE)
-#define __smp_store_release(pointer, from) ((void)LOCKLAB_PUT(LOCKLAB_STORE, pointer, from, LOCKLAB_AS_RELEASE))
+#define __smp_store_release(pointer, from) \
+	((void)LOCKLAB_PUT(LOCKLAB_STORE, pointer, from, LOCKLAB_AS_RELEASE))
 
 /* The generic one ends with a fence, which would order every earlier read too. */
 #define smp_cond_load_acquire(pointer, condition) \

@@ -5,11 +5,13 @@
 
 #include <locklab/checker.h>
 
-#define LOCKLAB_NEVER(condition, kind, story) ((condition) ? (locklab_linux_fail(kind, story), 1) : 0)
+#define LOCKLAB_NEVER(condition, kind, story) \
+	((condition) ? (locklab_linux_fail(kind, story), 1) : 0)
 
 #define HAVE_ARCH_BUG
 #define HAVE_ARCH_BUG_ON
-#define BUG_ON(condition) ((void)LOCKLAB_NEVER(condition, "assertion", "`!(" #condition ")` is false"))
+#define BUG_ON(condition) \
+	((void)LOCKLAB_NEVER(condition, "assertion", "`!(" #condition ")` is false"))
 
 /* No macro, since a test may well choose its faulty form with -DBUG. */
 static inline __attribute__((__noreturn__)) void BUG(void)
@@ -26,7 +28,8 @@ static inline __attribute__((__noreturn__)) void BUG(void)
 #undef WARN_TAINT
 #undef WARN_TAINT_ONCE
 #define WARN_ON(condition) LOCKLAB_NEVER(condition, "assertion", "`!(" #condition ")` is false")
-#define WARN_ON_ONCE(condition) LOCKLAB_NEVER(condition, "assertion", "`!(" #condition ")` is false")
+#define WARN_ON_ONCE(condition) \
+	LOCKLAB_NEVER(condition, "assertion", "`!(" #condition ")` is false")
 #define WARN(condition, ...) WARN_ON(condition)
 #define WARN_ONCE(condition, ...) WARN_ON(condition)
 #define WARN_TAINT(condition, ...) WARN_ON(condition)

@@ -10,7 +10,8 @@
 #undef per_cpu_ptr
 #undef raw_cpu_ptr
 #undef this_cpu_ptr
-#define per_cpu_ptr(pointer, cpu) ((__typeof__(&*(pointer)))locklab_linux_per_cpu(pointer, cpu, __builtin_constant_p(cpu)))
+#define per_cpu_ptr(pointer, cpu) \
+	((__typeof__(&*(pointer)))locklab_linux_per_cpu(pointer, cpu, __builtin_constant_p(cpu)))
 #define raw_cpu_ptr(pointer) per_cpu_ptr(pointer, LOCKLAB_THIS_CPU)
 #define this_cpu_ptr(pointer) (locklab_linux_require_fixed_cpu(), raw_cpu_ptr(pointer))
 
@@ -37,8 +38,10 @@
 #undef this_cpu_and
 #undef this_cpu_or
 #define this_cpu_read(variable) LOCKLAB_ON_THIS_CPU(variable, READ_ONCE(*__own))
-#define this_cpu_write(variable, value) ((void)LOCKLAB_ON_THIS_CPU(variable, LOCKLAB_SET_OWN(value)))
-#define this_cpu_add_return(variable, by) LOCKLAB_ON_THIS_CPU(variable, LOCKLAB_SET_OWN(READ_ONCE(*__own) + (by)))
+#define this_cpu_write(variable, value) \
+	((void)LOCKLAB_ON_THIS_CPU(variable, LOCKLAB_SET_OWN(value)))
+#define this_cpu_add_return(variable, by) \
+	LOCKLAB_ON_THIS_CPU(variable, LOCKLAB_SET_OWN(READ_ONCE(*__own) + (by)))
 #define this_cpu_add(variable, by) ((void)this_cpu_add_return(variable, by))
 #define this_cpu_and(variable, bits) this_cpu_write(variable, READ_ONCE(*__own) & (bits))
 #define this_cpu_or(variable, bits) this_cpu_write(variable, READ_ONCE(*__own) | (bits))
@@ -47,7 +50,8 @@
 #define this_cpu_read_stable(variable) raw_cpu_read(variable)
 #define this_cpu_read_const(variable) (*raw_cpu_ptr(&(variable)))
 #define raw_cpu_read_long(variable) raw_cpu_read(variable)
-#define x86_this_cpu_test_bit(number, variable) test_bit(number, (unsigned long *)raw_cpu_ptr(&(variable)))
+#define x86_this_cpu_test_bit(number, variable) \
+	test_bit(number, (unsigned long *)raw_cpu_ptr(&(variable)))
 #define __percpu_seg_override
 #define DECLARE_INIT_PER_CPU(name) extern __typeof__(name) init_per_cpu__##name
 #define __percpu_arg(number) "%" #number

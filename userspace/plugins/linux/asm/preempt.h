@@ -12,7 +12,8 @@ static __always_inline int preempt_count(void)
 {
 	int context = locklab_linux_context();
 
-	return locklab_linux_preempt_count() + (context == LOCKLAB_IN_HARDIRQ ? HARDIRQ_OFFSET : 0) +
+	return locklab_linux_preempt_count() +
+	       (context == LOCKLAB_IN_HARDIRQ ? HARDIRQ_OFFSET : 0) +
 	       (context == LOCKLAB_IN_SOFTIRQ ? SOFTIRQ_OFFSET : 0);
 }
 

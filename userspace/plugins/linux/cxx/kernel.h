@@ -45,7 +45,10 @@ struct mutex {
 #define CONFIG_64BIT 1
 #define BITS_PER_LONG 64
 #define NR_CPUS 8
-#define ATOMIC_INIT(value) { (value) }
+#define ATOMIC_INIT(value) \
+	{ \
+		(value) \
+	}
 #define BIT(number) (1UL << (number))
 #define BIT_MASK(number) BIT((number) % BITS_PER_LONG)
 #define BIT_WORD(number) ((number) / BITS_PER_LONG)
@@ -62,7 +65,8 @@ struct mutex {
 #define data_race(place) READ_ONCE(place)
 #define __native_word(value) true
 #define __unqual_scalar_typeof(value) __typeof__(+(value))
-#define WARN_ON(condition) ((condition) ? (locklab_linux_fail("assertion", "`!(" #condition ")` is false"), 1) : 0)
+#define WARN_ON(condition) \
+	((condition) ? (locklab_linux_fail("assertion", "`!(" #condition ")` is false"), 1) : 0)
 #define WARN_ON_ONCE WARN_ON
 #define BUG_ON(condition) ((void)WARN_ON(condition))
 #define pr_info(...) ((void)__builtin_snprintf(NULL, 0, __VA_ARGS__))
@@ -102,7 +106,10 @@ void _raw_spin_unlock(spinlock_t *lock);
 
 #define test_bit(number, words) (!!(READ_ONCE((words)[BIT_WORD(number)]) & BIT_MASK(number)))
 
-#define REFCOUNT_INIT(value) { ATOMIC_INIT(value) }
+#define REFCOUNT_INIT(value) \
+	{ \
+		ATOMIC_INIT(value) \
+	}
 #define refcount_set(it, value) atomic_set(&(it)->refs, value)
 #define refcount_read(it) ((unsigned int)atomic_read(&(it)->refs))
 #define refcount_inc(it) BUG_ON(atomic_fetch_inc_relaxed(&(it)->refs) <= 0)
@@ -129,7 +136,8 @@ void _raw_spin_unlock(spinlock_t *lock);
 #define cond_resched() might_sleep()
 
 #define DEFINE_PER_CPU(type, name) __attribute__((section(".data..percpu"))) __typeof__(type) name
-#define per_cpu_ptr(pointer, cpu) ((__typeof__(&*(pointer)))locklab_linux_per_cpu(pointer, cpu, __builtin_constant_p(cpu)))
+#define per_cpu_ptr(pointer, cpu) \
+	((__typeof__(&*(pointer)))locklab_linux_per_cpu(pointer, cpu, __builtin_constant_p(cpu)))
 #define per_cpu(variable, cpu) (*per_cpu_ptr(&(variable), cpu))
 #define this_cpu_ptr(pointer) per_cpu_ptr(pointer, LOCKLAB_THIS_CPU)
 
@@ -147,7 +155,8 @@ void _raw_spin_unlock(spinlock_t *lock);
 #define mutex_init spin_lock_init
 #define mutex_lock(lock) (might_sleep(), locklab_linux_lock(lock, LOCKLAB_EXCLUSIVE))
 #define mutex_trylock(lock) locklab_linux_try_lock(lock, LOCKLAB_EXCLUSIVE)
-#define mutex_unlock(lock) (locklab_linux_unlock(lock, LOCKLAB_EXCLUSIVE), (void)READ_ONCE((lock)->word))
+#define mutex_unlock(lock) \
+	(locklab_linux_unlock(lock, LOCKLAB_EXCLUSIVE), (void)READ_ONCE((lock)->word))
 
 #define GFP_ATOMIC 0
 #define GFP_KERNEL 1

@@ -19,14 +19,17 @@ ALLOCATOR(__kmalloc_node_track_caller, allocate(size, flags), size_t size, gfp_t
 ALLOCATOR(kvmalloc_node, allocate(size, flags), size_t size, gfp_t flags)
 ALLOCATOR(vmalloc, allocate(size, GFP_KERNEL), size_t size)
 ALLOCATOR(vzalloc, allocate(size, GFP_KERNEL | __GFP_ZERO), size_t size)
-ALLOCATOR(kmemdup, memcpy(allocate(size, flags), from, size), const void *from, size_t size, gfp_t flags)
+ALLOCATOR(kmemdup, memcpy(allocate(size, flags), from, size), const void *from, size_t size,
+	  gfp_t flags)
 ALLOCATOR(krealloc, reallocate(old, size, flags), const void *old, size_t size, gfp_t flags)
-ALLOCATOR(krealloc_node_align, reallocate(old, size, flags), const void *old, size_t size, unsigned long align, gfp_t flags)
+ALLOCATOR(krealloc_node_align, reallocate(old, size, flags), const void *old, size_t size,
+	  unsigned long align, gfp_t flags)
 ALLOCATOR(kmem_cache_alloc, allocate_from(cache, flags), struct kmem_cache *cache, gfp_t flags)
 ALLOCATOR(kmem_cache_alloc_node, allocate_from(cache, flags), struct kmem_cache *cache, gfp_t flags)
 ALLOCATOR(__alloc_percpu, allocate_per_cpu(size, GFP_KERNEL), size_t size)
 ALLOCATOR(__alloc_percpu_gfp, allocate_per_cpu(size, flags), size_t size, size_t align, gfp_t flags)
-ALLOCATOR(pcpu_alloc, allocate_per_cpu(size, flags), size_t size, size_t align, bool reserved, gfp_t flags)
+ALLOCATOR(pcpu_alloc, allocate_per_cpu(size, flags), size_t size, size_t align, bool reserved,
+	  gfp_t flags)
 
 #ifdef kvmalloc_node_align_noprof
 ALLOCATOR(__kvmalloc_node, allocate(size, flags), size_t size, unsigned long align, gfp_t flags)
@@ -35,12 +38,14 @@ ALLOCATOR(__kvmalloc_node, allocate(size, flags), size_t size, gfp_t flags)
 #endif
 
 #ifdef kmem_cache_create
-struct kmem_cache *__weak __kmem_cache_create_args(const char *name, unsigned int size, struct kmem_cache_args *more, slab_flags_t flags)
+struct kmem_cache *__weak __kmem_cache_create_args(const char *name, unsigned int size,
+						   struct kmem_cache_args *more, slab_flags_t flags)
 {
 	return new_cache(size, flags, more ? more->ctor : NULL);
 }
 #else
-struct kmem_cache *__weak kmem_cache_create(const char *name, unsigned int size, unsigned int align, slab_flags_t flags, void (*construct)(void *))
+struct kmem_cache *__weak kmem_cache_create(const char *name, unsigned int size, unsigned int align,
+					    slab_flags_t flags, void (*construct)(void *))
 {
 	return new_cache(size, flags, construct);
 }
@@ -58,12 +63,15 @@ static void *checked_workqueue(unsigned int flags, int max_active)
 	return new_workqueue(flags);
 }
 
-ALLOCATOR(alloc_workqueue, checked_workqueue(flags, max_active), const char *name, unsigned int flags, int max_active)
+ALLOCATOR(alloc_workqueue, checked_workqueue(flags, max_active), const char *name,
+	  unsigned int flags, int max_active)
 
 /* Up to 6.2 the second argument is the head's offset, if there is a head. */
 PROVIDE(void, kvfree_call_rcu, void *head, void *block)
 {
-	free_after_grace_period(head, (unsigned long)block < PAGE_SIZE ? head - (unsigned long)block : block);
+	free_after_grace_period(head, (unsigned long)block < PAGE_SIZE ?
+					      head - (unsigned long)block :
+					      block);
 }
 
 #define RENAMED(type, old, new, result, ...) \
@@ -76,11 +84,15 @@ PROVIDE(void, kvfree_call_rcu, void *head, void *block)
 		return result; \
 	}
 
-RENAMED(void, init_timer_key, timer_init_key, set_up_timer(timer, function, flags), struct timer_list *timer, void (*function)(struct timer_list *), unsigned int flags)
-RENAMED(int, try_to_del_timer_sync, timer_delete_sync_try, try_to_delete_timer(timer), struct timer_list *timer)
+RENAMED(void, init_timer_key, timer_init_key, set_up_timer(timer, function, flags),
+	struct timer_list *timer, void (*function)(struct timer_list *), unsigned int flags)
+RENAMED(int, try_to_del_timer_sync, timer_delete_sync_try, try_to_delete_timer(timer),
+	struct timer_list *timer)
 RENAMED(int, init_srcu_struct, init_srcu_struct_generic, 0, void)
-RENAMED(void, hrtimer_init, hrtimer_init_on_stack, prepare_hrtimer(timer, NULL, mode), struct hrtimer *timer, clockid_t clock, enum hrtimer_mode mode)
-RENAMED(void, hrtimer_setup, hrtimer_setup_on_stack, prepare_hrtimer(timer, function, mode), struct hrtimer *timer, void *function, clockid_t clock, enum hrtimer_mode mode)
+RENAMED(void, hrtimer_init, hrtimer_init_on_stack, prepare_hrtimer(timer, NULL, mode),
+	struct hrtimer *timer, clockid_t clock, enum hrtimer_mode mode)
+RENAMED(void, hrtimer_setup, hrtimer_setup_on_stack, prepare_hrtimer(timer, function, mode),
+	struct hrtimer *timer, void *function, clockid_t clock, enum hrtimer_mode mode)
 RENAMED(void, srcu_check_nmi_safety, __srcu_check_read_flavor, (void)0, void)
 
 /* Each has a base of its own, which says whether it is running. */

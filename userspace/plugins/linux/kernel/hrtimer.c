@@ -39,22 +39,29 @@ static void end_hrtimer(struct source *source, struct call *call)
 #define HRTIMER_KIND(its_context) \
 	{ \
 		.if_unloaded = "an hrtimer can still run after module_exit", \
-		.context = its_context, .begin = begin_hrtimer, .run = run_hrtimer, .end = end_hrtimer, \
+		.context = its_context, .begin = begin_hrtimer, .run = run_hrtimer, \
+		.end = end_hrtimer, \
 	}
 
-static const struct source_kind hrtimer_kinds[2] = { HRTIMER_KIND(LOCKLAB_IN_HARDIRQ), HRTIMER_KIND(LOCKLAB_IN_SOFTIRQ) };
+static const struct source_kind hrtimer_kinds[2] = { HRTIMER_KIND(LOCKLAB_IN_HARDIRQ),
+						     HRTIMER_KIND(LOCKLAB_IN_SOFTIRQ) };
 
 static struct source *find_hrtimer(const struct hrtimer *timer)
 {
 	return find_source(timer, &hrtimer_kinds[timer->is_soft]);
 }
 
-void __weak hrtimer_start_range_ns(struct hrtimer *timer, ktime_t time, u64 range, const enum hrtimer_mode mode)
+void __weak hrtimer_start_range_ns(struct hrtimer *timer, ktime_t time, u64 range,
+				   const enum hrtimer_mode mode)
 {
 	struct source *source = lock_source(source_of(timer, &hrtimer_kinds[timer->is_soft]));
 
 	tell("starts the hrtimer", timer);
-	hrtimer_set_expires_range_ns(timer, mode & HRTIMER_MODE_REL ? ktime_add_safe(time, locklab_linux_clock()) : time, range);
+	hrtimer_set_expires_range_ns(timer,
+				     mode & HRTIMER_MODE_REL ?
+					     ktime_add_safe(time, locklab_linux_clock()) :
+					     time,
+				     range);
 	start_hrtimer(source, mode & HRTIMER_MODE_PINNED ? locklab_linux_cpu() : LOCKLAB_ANY_CPU);
 	unlock_source(source);
 }

@@ -20,9 +20,12 @@
 	type __weak provided_##name(__VA_ARGS__)
 
 /* Atomic operations that a trace leaves out. */
-#define hidden(verb, place, operand, order) locklab_linux_hidden(LOCKLAB_##verb, &(place), sizeof(place), (locklab_word)(operand), LOCKLAB_AS_##order)
+#define hidden(verb, place, operand, order) \
+	locklab_linux_hidden(LOCKLAB_##verb, &(place), sizeof(place), (locklab_word)(operand), \
+			     LOCKLAB_AS_##order)
 #define hidden_load(place, order) hidden(LOAD, place, 0, order)
-#define hidden_update(place, order, change, operand) locklab_linux_update(&(place), sizeof(place), LOCKLAB_AS_##order, change, operand)
+#define hidden_update(place, order, change, operand) \
+	locklab_linux_update(&(place), sizeof(place), LOCKLAB_AS_##order, change, operand)
 #define hidden_mb() locklab_linux_hidden(LOCKLAB_FENCE, NULL, 0, 0, LOCKLAB_AS_FULL)
 
 #define tell(text, about) locklab_linux_tell(text, about, 0)
@@ -69,12 +72,14 @@ static const char *name_of_test(int number, const char **suite);
 static void prepare_hrtimer(struct hrtimer *timer, void *function, enum hrtimer_mode mode);
 static void show_hrtimer_queued(struct hrtimer *timer, bool is_queued);
 static struct workqueue_struct *new_workqueue(unsigned int flags);
-static struct kmem_cache *new_cache(unsigned int size, slab_flags_t flags, void (*construct)(void *object));
+static struct kmem_cache *new_cache(unsigned int size, slab_flags_t flags,
+				    void (*construct)(void *object));
 static void *allocate_from(struct kmem_cache *cache, gfp_t flags);
 static void *reallocate(const void *old, size_t size, gfp_t flags);
 static void *allocate_per_cpu(size_t size, gfp_t flags);
 static void free_after_grace_period(void *head, void *block);
-static void set_up_timer(struct timer_list *timer, void (*function)(struct timer_list *), unsigned int flags);
+static void set_up_timer(struct timer_list *timer, void (*function)(struct timer_list *),
+			 unsigned int flags);
 static int try_to_delete_timer(struct timer_list *timer);
 
 #endif

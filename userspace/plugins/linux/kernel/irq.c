@@ -6,19 +6,24 @@
 #include "source.h"
 
 #define LINE_SHIFT 48
-#define action_of(line, cookie) ((void *)((unsigned long)(line) << LINE_SHIFT ^ (unsigned long)(cookie) % BIT(LINE_SHIFT)))
+#define action_of(line, cookie) \
+	((void *)((unsigned long)(line) << LINE_SHIFT ^ (unsigned long)(cookie) % BIT(LINE_SHIFT)))
 #define line_of(source) ((unsigned long)(source)->object >> LINE_SHIFT)
 
 static const struct source_kind handler_kind, irq_thread_kind;
 
 static void begin_handler(struct source *source, struct call *call)
 {
-	locklab_linux_tell(source->kind == &handler_kind ? "handles interrupt {}" : "runs the thread of interrupt {}", NULL, line_of(source));
+	locklab_linux_tell(source->kind == &handler_kind ? "handles interrupt {}" :
+							   "runs the thread of interrupt {}",
+			   NULL, line_of(source));
 }
 
 static void run_handler(struct source *source, struct call *call)
 {
-	call->result = call->function ? ((irq_handler_t)call->function)(line_of(source), call->argument) : IRQ_WAKE_THREAD;
+	call->result = call->function ?
+			       ((irq_handler_t)call->function)(line_of(source), call->argument) :
+			       IRQ_WAKE_THREAD;
 }
 
 /* With IRQF_ONESHOT the line is masked until the thread has run. */
@@ -61,7 +66,8 @@ static const struct source_kind irq_thread_kind = {
 	.run = run_irq_thread,
 };
 
-int __weak request_threaded_irq(unsigned int line, irq_handler_t handler, irq_handler_t thread, unsigned long flags, const char *name, void *cookie)
+int __weak request_threaded_irq(unsigned int line, irq_handler_t handler, irq_handler_t thread,
+				unsigned long flags, const char *name, void *cookie)
 {
 	struct source *source;
 
@@ -94,7 +100,8 @@ const void *__weak free_irq(unsigned int line, void *cookie)
 	struct source *source = find_source(action_of(line, cookie), &handler_kind);
 
 	might_sleep();
-	require(lock_resting_source(source) && source->owner, "misuse", "it frees an interrupt that it has not requested");
+	require(lock_resting_source(source) && source->owner, "misuse",
+		"it frees an interrupt that it has not requested");
 	source->owner = NULL;
 	disarm(source);
 	unlock_source(source);
@@ -105,12 +112,14 @@ const void *__weak free_irq(unsigned int line, void *cookie)
 
 static void change_line(unsigned int line, int disabled, bool waits)
 {
-	for_each_source(source, &handler_kind) {
+	for_each_source(source, &handler_kind)
+	{
 		if (line_of(source) != line)
 			continue;
 		waits ? lock_resting_source(source) : lock_source(source);
 		source->disabled += disabled;
-		require(source->disabled >= 0 || !source->owner, "unbalanced", "it enables an interrupt that is not disabled");
+		require(source->disabled >= 0 || !source->owner, "unbalanced",
+			"it enables an interrupt that is not disabled");
 		if (disabled < 0 && in_task() && !(current->flags & PF_WQ_WORKER))
 			source->runs = 0;
 		unlock_source(source);

@@ -28,7 +28,8 @@ static void *run_kthread(void *argument)
 	end_kthread(-EINTR);
 }
 
-struct task_struct *__weak kthread_create_on_node(int (*function)(void *data), void *data, int node, const char name[], ...)
+struct task_struct *__weak kthread_create_on_node(int (*function)(void *data), void *data, int node,
+						  const char name[], ...)
 {
 	struct model_task *made = new_task();
 
@@ -48,7 +49,8 @@ void __weak kthread_bind(struct task_struct *task, unsigned int cpu)
 	model_task_of(task)->cpu = cpu;
 }
 
-struct task_struct *__weak kthread_create_on_cpu(int (*function)(void *data), void *data, unsigned int cpu, const char *name)
+struct task_struct *__weak kthread_create_on_cpu(int (*function)(void *data), void *data,
+						 unsigned int cpu, const char *name)
 {
 	struct task_struct *task = kthread_create_on_node(function, data, NUMA_NO_NODE, "%s", name);
 
@@ -63,7 +65,8 @@ void *__weak kthread_data(struct task_struct *task)
 
 static bool may_go_on(void *round)
 {
-	return hidden_load(model_task_of(current)->should_stop, RELAXED) || (unsigned long)round <= locklab_linux_most_runs();
+	return hidden_load(model_task_of(current)->should_stop, RELAXED) ||
+	       (unsigned long)round <= locklab_linux_most_runs();
 }
 
 /* Its loop is bounded as a source's runs are. After that it waits to be stopped. */
@@ -71,7 +74,8 @@ bool __weak kthread_should_stop(void)
 {
 	unsigned long round = locklab_linux_round();
 
-	require(current->flags & PF_KTHREAD, "misuse", "it calls kthread_should_stop() outside a kthread");
+	require(current->flags & PF_KTHREAD, "misuse",
+		"it calls kthread_should_stop() outside a kthread");
 	if (round > locklab_linux_most_runs()) {
 		locklab_linux_meet_run_bound();
 		locklab_linux_await(LOCKLAB_FOR_WORK, may_go_on, (void *)round);
@@ -89,7 +93,8 @@ int __weak kthread_stop(struct task_struct *task)
 	struct model_task *it = model_task_of(task);
 
 	might_sleep();
-	require(hidden(ADD, task->usage.refs.counter, 1, RELAXED), "use_after_free", "it stops a kthread that has ended by itself, and whose task nobody holds");
+	require(hidden(ADD, task->usage.refs.counter, 1, RELAXED), "use_after_free",
+		"it stops a kthread that has ended by itself, and whose task nobody holds");
 	tell("stops a kthread", NULL);
 	hidden(STORE, it->should_stop, true, RELAXED);
 	wake_up_process(task);

@@ -17,7 +17,8 @@ static struct cleanup *cleanups;
 
 static struct kunit_case *test_at(int number, struct kunit_suite **its_suite)
 {
-	for (struct kunit_suite *const *suite = locklab_first_suite; suite < locklab_end_of_suites; suite++) {
+	for (struct kunit_suite *const *suite = locklab_first_suite; suite < locklab_end_of_suites;
+	     suite++) {
 		for (struct kunit_case *each = (*suite)->test_cases; each->run_case; each++) {
 			*its_suite = *suite;
 			if (!number--)
@@ -48,7 +49,8 @@ static void run_test(int number)
 		locklab_linux_unmodelled("a KUnit case with parameters");
 	test->name = it->name;
 	current->kunit_test = test;
-	require(!suite->suite_init || !suite->suite_init(suite), "assertion", "the suite's suite_init fails");
+	require(!suite->suite_init || !suite->suite_init(suite), "assertion",
+		"the suite's suite_init fails");
 	require(!suite->init || !suite->init(test), "assertion", "the suite's init fails");
 	it->run_case(test);
 	locklab_linux_require_balance("a test returns");
@@ -75,7 +77,8 @@ PROVIDE(int, kunit_add_action, struct kunit *test, void (*function)(void *), voi
 	return add_cleanup(function, argument);
 }
 
-PROVIDE(int, kunit_add_action_or_reset, struct kunit *test, void (*function)(void *), void *argument)
+PROVIDE(int, kunit_add_action_or_reset, struct kunit *test, void (*function)(void *),
+	void *argument)
 {
 	return add_cleanup(function, argument);
 }
@@ -90,7 +93,8 @@ void *__weak kunit_kmalloc_array(struct kunit *test, size_t count, size_t size, 
 
 void __weak kunit_kfree(struct kunit *test, const void *block)
 {
-	for (struct cleanup *each = (void *)hidden_load(cleanups, ACQUIRE); each; each = each->earlier)
+	for (struct cleanup *each = (void *)hidden_load(cleanups, ACQUIRE); each;
+	     each = each->earlier)
 		if (each->argument == block)
 			each->function = NULL;
 	kfree(block);

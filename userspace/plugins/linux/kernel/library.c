@@ -10,7 +10,7 @@
 	{ \
 		va_list arguments; \
 		int length; \
- \
+\
 		va_start(arguments, format); \
 		length = vsnprintf(NULL, 0, format, arguments); \
 		va_end(arguments); \
@@ -72,19 +72,22 @@ PROVIDE(ssize_t, sized_strscpy, char *to, const char *from, size_t size)
 	return copy_string(to, from, size);
 }
 
-static unsigned long find_bit(const unsigned long *words, unsigned long size, unsigned long from, bool wanted)
+static unsigned long find_bit(const unsigned long *words, unsigned long size, unsigned long from,
+			      bool wanted)
 {
 	while (from < size && !(words[BIT_WORD(from)] & BIT_MASK(from)) == wanted)
 		from++;
 	return min(from, size);
 }
 
-unsigned long __weak _find_next_bit(const unsigned long *words, unsigned long size, unsigned long from)
+unsigned long __weak _find_next_bit(const unsigned long *words, unsigned long size,
+				    unsigned long from)
 {
 	return find_bit(words, size, from, true);
 }
 
-unsigned long __weak _find_next_zero_bit(const unsigned long *words, unsigned long size, unsigned long from)
+unsigned long __weak _find_next_zero_bit(const unsigned long *words, unsigned long size,
+					 unsigned long from)
 {
 	return find_bit(words, size, from, false);
 }

@@ -34,7 +34,8 @@ static int run_module(int count, char **words, char **environment)
 	start_sources();
 	for (int i = 1; i < count && !main; i++)
 		if (!set_parameter(words[i]))
-			locklab_linux_refuse("a word after -- is not NAME=VALUE for one of its parameters");
+			locklab_linux_refuse(
+				"a word after -- is not NAME=VALUE for one of its parameters");
 	if (!main)
 		locklab_linux_run_on(LOCKLAB_ANY_CPU);
 	if (init_module) {

@@ -86,9 +86,13 @@ void __weak downgrade_write(struct rw_semaphore *lock)
 void __weak refcount_warn_saturate(refcount_t *count, enum refcount_saturation_type what)
 {
 	tell("saturates", count);
-	locklab_linux_fail("refcount", what == REFCOUNT_ADD_UAF ? "it adds to a refcount that is 0" :
-				       what == REFCOUNT_SUB_UAF ? "a refcount underflows" :
-				       what == REFCOUNT_DEC_LEAK ? "refcount_dec() reaches 0, which leaks the object" : "a refcount overflows");
+	locklab_linux_fail("refcount", what == REFCOUNT_ADD_UAF ?
+					       "it adds to a refcount that is 0" :
+				       what == REFCOUNT_SUB_UAF ?
+					       "a refcount underflows" :
+				       what == REFCOUNT_DEC_LEAK ?
+					       "refcount_dec() reaches 0, which leaks the object" :
+					       "a refcount overflows");
 }
 
 bool __weak refcount_dec_if_one(refcount_t *count)

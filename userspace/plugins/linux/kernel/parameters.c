@@ -13,7 +13,7 @@ long long strtoll(const char *text, char **end, int base);
 	{ \
 		char *end; \
 		long long value = strtoll(text, &end, 0); \
- \
+\
 		*(type *)it->arg = value; \
 		return end == text || *end || (type)value != value ? -EINVAL : 0; \
 	} \
@@ -46,7 +46,8 @@ static bool set_parameter(const char *word)
 {
 	size_t length = strcspn(word, "=");
 
-	for (const struct kernel_param *each = locklab_first_parameter; each < locklab_end_of_parameters; each++)
+	for (const struct kernel_param *each = locklab_first_parameter;
+	     each < locklab_end_of_parameters; each++)
 		if (strlen(each->name) == length && !strncmp(each->name, word, length))
 			return each->ops->set(word[length] ? word + length + 1 : "", each) >= 0;
 	return false;

@@ -87,7 +87,8 @@ static void call_later(const struct source_kind *kind, void *domain, void *head,
 	struct source *source = lock_source(source_of(head, kind));
 
 	tell("asks for a grace period for", head);
-	require(!arm(source, LOCKLAB_ANY_CPU), "misuse", "it queues an rcu_head that is queued already");
+	require(!arm(source, LOCKLAB_ANY_CPU), "misuse",
+		"it queues an rcu_head that is queued already");
 	*(void **)head = NULL; /* the kernel links it into a list */
 	source->owner = domain;
 	source->call = call;
@@ -131,7 +132,8 @@ static void free_after_grace_period(void *head, void *block)
 static void wait_for_callbacks(const struct source_kind *kind, void *domain)
 {
 	might_sleep();
-	for_each_source(source, kind) {
+	for_each_source(source, kind)
+	{
 		if (lock_source(source)->owner == domain)
 			unlock_and_flush(source);
 		else
@@ -158,8 +160,10 @@ void __weak srcu_barrier(struct srcu_struct *domain)
 void __weak cleanup_srcu_struct(struct srcu_struct *domain)
 {
 	might_sleep();
-	for_each_source(source, &callback_kind) {
-		require(lock_source(source)->owner != domain || !source->pending, "rcu_usage", "it cleans up an SRCU domain that still has a callback");
+	for_each_source(source, &callback_kind)
+	{
+		require(lock_source(source)->owner != domain || !source->pending, "rcu_usage",
+			"it cleans up an SRCU domain that still has a callback");
 		unlock_source(source);
 	}
 }

@@ -79,7 +79,8 @@ static int wake_task(struct task_struct *task, unsigned int states)
 	bool wakes;
 
 	hidden_mb();
-	wakes = hidden_load(task->__state, RELAXED) & states && hidden_update(task->__state, RELEASE, running_if, states) & states;
+	wakes = hidden_load(task->__state, RELAXED) & states &&
+		hidden_update(task->__state, RELEASE, running_if, states) & states;
 	tell(wakes ? "wakes a task" : "finds the task awake", NULL);
 	return wakes;
 }
@@ -160,7 +161,9 @@ int __weak schedule_hrtimeout(ktime_t *expires, const enum hrtimer_mode mode)
 		schedule();
 	if (!expires || is_woken_in_time())
 		return -EINTR;
-	locklab_linux_pass_time_until(*expires + (mode & HRTIMER_MODE_REL ? locklab_linux_clock() : 0), true);
+	locklab_linux_pass_time_until(*expires +
+					      (mode & HRTIMER_MODE_REL ? locklab_linux_clock() : 0),
+				      true);
 	return 0;
 }
 

@@ -15,7 +15,8 @@ static void *allocate(size_t size, gfp_t flags)
 		might_sleep();
 	if (!size || size > INT_MAX)
 		return size ? NULL : ZERO_SIZE_PTR;
-	return locklab_linux_allocate(size, min_t(size_t, size & -size, PAGE_SIZE), flags & __GFP_ZERO);
+	return locklab_linux_allocate(size, min_t(size_t, size & -size, PAGE_SIZE),
+				      flags & __GFP_ZERO);
 }
 
 void __weak kfree(const void *block)
@@ -64,7 +65,8 @@ char *__weak kstrdup(const char *text, gfp_t flags)
 	return text ? strcpy(allocate(strlen(text) + 1, flags), text) : NULL;
 }
 
-static struct kmem_cache *new_cache(unsigned int size, slab_flags_t flags, void (*construct)(void *object))
+static struct kmem_cache *new_cache(unsigned int size, slab_flags_t flags,
+				    void (*construct)(void *object))
 {
 	struct kmem_cache *cache = allocate(sizeof(*cache), GFP_KERNEL);
 
@@ -85,7 +87,8 @@ static void *allocate_from(struct kmem_cache *cache, gfp_t flags)
 
 void __weak kmem_cache_free(struct kmem_cache *cache, void *object)
 {
-	require(ksize(object) == cache->size, "invalid_free", "it frees an object of another cache");
+	require(ksize(object) == cache->size, "invalid_free",
+		"it frees an object of another cache");
 	kfree(object);
 }
 

@@ -16,9 +16,7 @@ enum {
 
 static struct source *find_source(const void *object, const struct source_kind *kind)
 {
-	for_each_source(source, kind)
-		if (source->object == object)
-			return source;
+	for_each_source(source, kind) if (source->object == object) return source;
 	return NULL;
 }
 
@@ -34,7 +32,8 @@ static locklab_word locked_unless(locklab_word old, locklab_word hindrances)
 
 static bool try_lock_word(void *word)
 {
-	return !(hidden_update(*(u32 *)word, ACQUIRE, locked_unless, SOURCE_LOCKED) & SOURCE_LOCKED);
+	return !(hidden_update(*(u32 *)word, ACQUIRE, locked_unless, SOURCE_LOCKED) &
+		 SOURCE_LOCKED);
 }
 
 static bool try_lock_resting(void *word)
@@ -96,7 +95,8 @@ static bool arm(struct source *source, int cpu)
 {
 	struct task_struct *self = current;
 
-	require(!source->unloaded || !source->kind->if_unloaded, "runs_after_unload", source->kind->if_unloaded);
+	require(!source->unloaded || !source->kind->if_unloaded, "runs_after_unload",
+		source->kind->if_unloaded);
 	if (in_task() && !(self->flags & PF_WQ_WORKER))
 		source->runs = 0;
 	else if (!source->pending)
@@ -127,7 +127,8 @@ static bool is_flushed(void *argument)
 	struct flush *flush = argument;
 	u32 state = hidden_load(flush->source->state, ACQUIRE);
 
-	return state >> FINISHED_SHIFT >= flush->finished || !(state & (SOURCE_PENDING | SOURCE_RUNNING));
+	return state >> FINISHED_SHIFT >= flush->finished ||
+	       !(state & (SOURCE_PENDING | SOURCE_RUNNING));
 }
 
 static bool unlock_and_flush(struct source *source)
@@ -233,7 +234,8 @@ static void require_nothing_pending(const void *block)
 {
 	for (struct source *each = sources; each < sources + source_count; each++)
 		if ((size_t)(each->object - block) < ksize(block))
-			require(!(hidden_load(each->state, RELAXED) & SOURCE_PENDING), "use_after_free",
+			require(!(hidden_load(each->state, RELAXED) & SOURCE_PENDING),
+				"use_after_free",
 				"it frees a timer, a work item or a callback that can still run");
 }
 
@@ -258,7 +260,8 @@ static void unload_sources(void)
 		if (!each->kind->if_unloaded)
 			continue;
 		lock_source(each);
-		require(!each->pending && !each->running, "runs_after_unload", each->kind->if_unloaded);
+		require(!each->pending && !each->running, "runs_after_unload",
+			each->kind->if_unloaded);
 		each->unloaded = true;
 		unlock_source(each);
 	}

@@ -44,7 +44,7 @@
 	unsigned long __weak _raw_##op##_lock_irqsave(type *lock) \
 	{ \
 		unsigned long flags = arch_local_irq_save(); \
- \
+\
 		_raw_##op##_lock(lock); \
 		return flags; \
 	} \

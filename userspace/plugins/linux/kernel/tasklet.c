@@ -7,7 +7,8 @@
 
 void __weak __local_bh_enable_ip(unsigned long ip, unsigned int count)
 {
-	require(!in_hardirq() && !irqs_disabled(), "unbalanced", "it enables softirqs while interrupts are off");
+	require(!in_hardirq() && !irqs_disabled(), "unbalanced",
+		"it enables softirqs while interrupts are off");
 	preempt_count_sub(count);
 }
 
@@ -103,7 +104,8 @@ void __weak tasklet_setup(struct tasklet_struct *tasklet, void (*callback)(struc
 	*tasklet = (struct tasklet_struct){ .use_callback = true, .callback = callback };
 }
 
-void __weak tasklet_init(struct tasklet_struct *tasklet, void (*function)(unsigned long), unsigned long data)
+void __weak tasklet_init(struct tasklet_struct *tasklet, void (*function)(unsigned long),
+			 unsigned long data)
 {
 	*tasklet = (struct tasklet_struct){ .func = function, .data = data };
 }
@@ -126,7 +128,8 @@ void __weak tasklet_unlock_wait(struct tasklet_struct *tasklet)
 
 static bool try_to_hold_off(void *tasklet)
 {
-	return !(hidden(OR, ((struct tasklet_struct *)tasklet)->state, SCHEDULED, FULL) & SCHEDULED);
+	return !(hidden(OR, ((struct tasklet_struct *)tasklet)->state, SCHEDULED, FULL) &
+		 SCHEDULED);
 }
 
 void __weak tasklet_kill(struct tasklet_struct *tasklet)

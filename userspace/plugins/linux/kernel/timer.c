@@ -33,7 +33,8 @@ static const struct source_kind timer_kind = {
 	.run = run_timer,
 };
 
-static void set_up_timer(struct timer_list *timer, void (*function)(struct timer_list *), unsigned int flags)
+static void set_up_timer(struct timer_list *timer, void (*function)(struct timer_list *),
+			 unsigned int flags)
 {
 	timer->entry.pprev = NULL;
 	timer->function = function;
@@ -42,7 +43,8 @@ static void set_up_timer(struct timer_list *timer, void (*function)(struct timer
 
 enum timer_change { ADD_TIMER, MODIFY_TIMER, MODIFY_IF_PENDING, REDUCE_TIMER };
 
-static int change_timer(struct timer_list *timer, unsigned long expires, enum timer_change how, int cpu)
+static int change_timer(struct timer_list *timer, unsigned long expires, enum timer_change how,
+			int cpu)
 {
 	struct source *source = lock_source(source_of(timer, &timer_kind));
 	bool was_pending = source->pending;
@@ -103,7 +105,8 @@ static int delete_timer(struct timer_list *timer, struct source *source, bool fo
 
 static int delete_timer_sync(struct timer_list *timer, bool for_good)
 {
-	require(!in_hardirq() || timer->flags & TIMER_IRQSAFE, "misuse", "an interrupt handler waits for a timer");
+	require(!in_hardirq() || timer->flags & TIMER_IRQSAFE, "misuse",
+		"an interrupt handler waits for a timer");
 	return delete_timer(timer, lock_resting_source(find_source(timer, &timer_kind)), for_good);
 }
 

@@ -6,9 +6,13 @@
 #include "internal.h"
 
 /* The queue's lock. */
-#define with_queue(head) for (unsigned long flags = _raw_spin_lock_irqsave((raw_spinlock_t *)&(head)->lock), once = 1; once--; _raw_spin_unlock_irqrestore((raw_spinlock_t *)&(head)->lock, flags))
+#define with_queue(head) \
+	for (unsigned long flags = _raw_spin_lock_irqsave((raw_spinlock_t *)&(head)->lock), \
+			   once = 1; \
+	     once--; _raw_spin_unlock_irqrestore((raw_spinlock_t *)&(head)->lock, flags))
 
-void __weak __init_waitqueue_head(struct wait_queue_head *head, const char *name, struct lock_class_key *key)
+void __weak __init_waitqueue_head(struct wait_queue_head *head, const char *name,
+				  struct lock_class_key *key)
 {
 	spin_lock_init(&head->lock);
 	head->head = (struct list_head)LIST_HEAD_INIT(head->head);
@@ -16,7 +20,8 @@ void __weak __init_waitqueue_head(struct wait_queue_head *head, const char *name
 
 void __weak init_wait_entry(struct wait_queue_entry *entry, int flags)
 {
-	*entry = (struct wait_queue_entry){ flags, current, autoremove_wake_function, LIST_HEAD_INIT(entry->entry) };
+	*entry = (struct wait_queue_entry){ flags, current, autoremove_wake_function,
+					    LIST_HEAD_INIT(entry->entry) };
 }
 
 static void enqueue_waiter(struct wait_queue_head *head, struct wait_queue_entry *entry)
@@ -30,21 +35,18 @@ static void enqueue_waiter(struct wait_queue_head *head, struct wait_queue_entry
 void __weak add_wait_queue(struct wait_queue_head *head, struct wait_queue_entry *entry)
 {
 	entry->flags &= ~WQ_FLAG_EXCLUSIVE;
-	with_queue(head)
-		enqueue_waiter(head, entry);
+	with_queue(head) enqueue_waiter(head, entry);
 }
 
 void __weak add_wait_queue_exclusive(struct wait_queue_head *head, struct wait_queue_entry *entry)
 {
 	entry->flags |= WQ_FLAG_EXCLUSIVE;
-	with_queue(head)
-		enqueue_waiter(head, entry);
+	with_queue(head) enqueue_waiter(head, entry);
 }
 
 void __weak remove_wait_queue(struct wait_queue_head *head, struct wait_queue_entry *entry)
 {
-	with_queue(head)
-		list_del(&entry->entry);
+	with_queue(head) list_del(&entry->entry);
 }
 
 /* As set_current_state(): the condition is read after this is seen. */
@@ -54,11 +56,13 @@ static void prepare_to_sleep(int state)
 	hidden_mb();
 }
 
-static bool join_queue(struct wait_queue_head *head, struct wait_queue_entry *entry, int state, unsigned int set, unsigned int clear)
+static bool join_queue(struct wait_queue_head *head, struct wait_queue_entry *entry, int state,
+		       unsigned int set, unsigned int clear)
 {
 	bool is_first = false;
 
-	with_queue(head) {
+	with_queue(head)
+	{
 		entry->flags = (entry->flags & ~clear) | set;
 		if (entry->entry.next == &entry->entry) {
 			is_first = head->head.next == &head->head;
@@ -69,7 +73,8 @@ static bool join_queue(struct wait_queue_head *head, struct wait_queue_entry *en
 	return is_first;
 }
 
-long __weak prepare_to_wait_event(struct wait_queue_head *head, struct wait_queue_entry *entry, int state)
+long __weak prepare_to_wait_event(struct wait_queue_head *head, struct wait_queue_entry *entry,
+				  int state)
 {
 	join_queue(head, entry, state, 0, 0);
 	return 0;
@@ -80,7 +85,8 @@ void __weak prepare_to_wait(struct wait_queue_head *head, struct wait_queue_entr
 	join_queue(head, entry, state, 0, WQ_FLAG_EXCLUSIVE);
 }
 
-bool __weak prepare_to_wait_exclusive(struct wait_queue_head *head, struct wait_queue_entry *entry, int state)
+bool __weak prepare_to_wait_exclusive(struct wait_queue_head *head, struct wait_queue_entry *entry,
+				      int state)
 {
 	return join_queue(head, entry, state, WQ_FLAG_EXCLUSIVE, 0);
 }
@@ -103,17 +109,17 @@ void __weak finish_wait(struct wait_queue_head *head, struct wait_queue_entry *e
 {
 	if (has_left(&entry->entry))
 		return;
-	with_queue(head)
-		if (entry->entry.next != &entry->entry)
-			leave_queue(&entry->entry);
+	with_queue(head) if (entry->entry.next != &entry->entry) leave_queue(&entry->entry);
 }
 
-int __weak default_wake_function(struct wait_queue_entry *entry, unsigned int states, int flags, void *key)
+int __weak default_wake_function(struct wait_queue_entry *entry, unsigned int states, int flags,
+				 void *key)
 {
 	return wake_task(entry->private, states);
 }
 
-int __weak autoremove_wake_function(struct wait_queue_entry *entry, unsigned int states, int flags, void *key)
+int __weak autoremove_wake_function(struct wait_queue_entry *entry, unsigned int states, int flags,
+				    void *key)
 {
 	if (!default_wake_function(entry, states, flags, key))
 		return 0;
@@ -141,8 +147,7 @@ PROVIDE(int, __wake_up, struct wait_queue_head *head, unsigned int states, int m
 {
 	int woken = 0;
 
-	with_queue(head)
-		woken = wake_waiters(head, states, most, key);
+	with_queue(head) woken = wake_waiters(head, states, most, key);
 	return woken;
 }
 
@@ -156,7 +161,8 @@ void __weak __wake_up_sync(struct wait_queue_head *head, unsigned int states)
 	provided___wake_up(head, states, 1, NULL);
 }
 
-void __weak __init_swait_queue_head(struct swait_queue_head *head, const char *name, struct lock_class_key *key)
+void __weak __init_swait_queue_head(struct swait_queue_head *head, const char *name,
+				    struct lock_class_key *key)
 {
 	raw_spin_lock_init(&head->lock);
 	head->task_list = (struct list_head)LIST_HEAD_INIT(head->task_list);
@@ -169,9 +175,11 @@ PROVIDE(void, __prepare_to_swait, struct swait_queue_head *head, struct swait_qu
 		list_add_tail(&entry->task_list, &head->task_list);
 }
 
-long __weak prepare_to_swait_event(struct swait_queue_head *head, struct swait_queue *entry, int state)
+long __weak prepare_to_swait_event(struct swait_queue_head *head, struct swait_queue *entry,
+				   int state)
 {
-	with_queue(head) {
+	with_queue(head)
+	{
 		provided___prepare_to_swait(head, entry);
 		prepare_to_sleep(state);
 	}
@@ -187,8 +195,7 @@ void __weak __finish_swait(struct swait_queue_head *head, struct swait_queue *en
 void __weak finish_swait(struct swait_queue_head *head, struct swait_queue *entry)
 {
 	if (!has_left(&entry->task_list))
-		with_queue(head)
-			__finish_swait(head, entry);
+		with_queue(head) __finish_swait(head, entry);
 }
 
 PROVIDE(void, swake_up_locked, struct swait_queue_head *head)
@@ -209,14 +216,12 @@ PROVIDE(void, swake_up_all_locked, struct swait_queue_head *head)
 
 void __weak swake_up_one(struct swait_queue_head *head)
 {
-	with_queue(head)
-		provided_swake_up_locked(head);
+	with_queue(head) provided_swake_up_locked(head);
 }
 
 void __weak swake_up_all(struct swait_queue_head *head)
 {
-	with_queue(head)
-		provided_swake_up_all_locked(head);
+	with_queue(head) provided_swake_up_all_locked(head);
 }
 
 /* A completion or a semaphore is only its count. complete_all() sets that to UINT_MAX for good. */

@@ -125,7 +125,8 @@ static const struct source_kind work_kind = {
 };
 
 /* This and the next take a locked source. */
-static bool queue_source(struct source *source, int cpu, struct workqueue_struct *queue, unsigned long delay)
+static bool queue_source(struct source *source, int cpu, struct workqueue_struct *queue,
+			 unsigned long delay)
 {
 	if (source->pending || source->disabled)
 		return false;
@@ -154,7 +155,8 @@ static bool cancel_source(struct source *source)
 	return true;
 }
 
-bool __weak queue_delayed_work_on(int cpu, struct workqueue_struct *queue, struct delayed_work *work, unsigned long delay)
+bool __weak queue_delayed_work_on(int cpu, struct workqueue_struct *queue,
+				  struct delayed_work *work, unsigned long delay)
 {
 	struct source *source = lock_source(source_of(&work->work, &work_kind));
 	bool is_queued = queue_source(source, cpu, queue, delay);
@@ -168,7 +170,8 @@ bool __weak queue_work_on(int cpu, struct workqueue_struct *queue, struct work_s
 	return queue_delayed_work_on(cpu, queue, to_delayed_work(work), 0);
 }
 
-bool __weak mod_delayed_work_on(int cpu, struct workqueue_struct *queue, struct delayed_work *work, unsigned long delay)
+bool __weak mod_delayed_work_on(int cpu, struct workqueue_struct *queue, struct delayed_work *work,
+				unsigned long delay)
 {
 	struct source *source = lock_source(source_of(&work->work, &work_kind));
 	bool was_pending = cancel_source(source);
@@ -185,7 +188,8 @@ void __weak delayed_work_timer_fn(struct timer_list *timer)
 
 static bool cancel(struct work_struct *work, bool waits, int disabled)
 {
-	struct source *source = disabled ? source_of(work, &work_kind) : find_source(work, &work_kind);
+	struct source *source =
+		disabled ? source_of(work, &work_kind) : find_source(work, &work_kind);
 	bool was_pending;
 
 	if (waits)
@@ -263,7 +267,8 @@ static bool flush_queue(struct workqueue_struct *queue)
 	bool has_waited = false;
 
 	might_sleep();
-	for_each_source(source, &work_kind) {
+	for_each_source(source, &work_kind)
+	{
 		if (lock_source(source)->owner == queue)
 			has_waited |= unlock_and_flush(source);
 		else
@@ -287,7 +292,8 @@ static u32 runs_of_all_work(void)
 {
 	u32 total = 0;
 
-	for_each_source(source, &work_kind) {
+	for_each_source(source, &work_kind)
+	{
 		total += lock_source(source)->finished;
 		unlock_source(source);
 	}
@@ -299,8 +305,7 @@ void __weak drain_workqueue(struct workqueue_struct *queue)
 	int items = 0;
 	u32 before;
 
-	for_each_source(source, &work_kind)
-		items++;
+	for_each_source(source, &work_kind) items++;
 	do {
 		before = items > 1 ? runs_of_all_work() : 0;
 	} while (flush_queue(queue) || (items > 1 && runs_of_all_work() != before));

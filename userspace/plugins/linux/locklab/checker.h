@@ -107,7 +107,7 @@ enum locklab_lock_kind {
 	LOCKLAB_EXCLUSIVE,
 	LOCKLAB_WRITER,
 	LOCKLAB_READER,
-		LOCKLAB_SRCU_READER,
+	LOCKLAB_SRCU_READER,
 	LOCKLAB_HELD_ANYHOW, /* only for locklab_linux_holds() */
 };
 
@@ -164,7 +164,7 @@ struct locklab_linux_kernel {
 	const char *(*name_of_test)(int number, const char **suite); /* null past the end */
 	void (*interrupt)(int least_context);
 	void (*after_unmasking)(void);
-		const void *main;
+	const void *main;
 	const void *init;
 	const void *registers_locks;
 };

@@ -26,10 +26,13 @@ extern "C++" template <class Value> Value locklab_value_of(const volatile Value 
 		union { \
 			locklab_word bits; \
 			LOCKLAB_TYPE(pointer) value; \
-		} __out = { locklab_linux_operation(verb, pointer, sizeof(*(pointer)), operand, expected, order, LOCKLAB_NONE) }; \
+		} __out = { locklab_linux_operation(verb, pointer, sizeof(*(pointer)), operand, \
+						    expected, order, LOCKLAB_NONE) }; \
 		__out.value; \
 	})
-#define LOCKLAB_PUT(verb, pointer, from, order) LOCKLAB_DO(verb, pointer, LOCKLAB_BITS(pointer, from), 0, order)
-#define LOCKLAB_BARRIER(order, barrier) ((void)locklab_linux_operation(LOCKLAB_FENCE, 0, 0, 0, 0, order, barrier))
+#define LOCKLAB_PUT(verb, pointer, from, order) \
+	LOCKLAB_DO(verb, pointer, LOCKLAB_BITS(pointer, from), 0, order)
+#define LOCKLAB_BARRIER(order, barrier) \
+	((void)locklab_linux_operation(LOCKLAB_FENCE, 0, 0, 0, 0, order, barrier))
 
 #endif

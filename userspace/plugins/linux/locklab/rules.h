@@ -15,9 +15,12 @@
 
 #include <linux/lockdep.h>
 
-#define LOCKLAB_LOCKDEP_ASSERT(condition, story) ((void)LOCKLAB_NEVER(!(condition), "lockdep_assertion", story))
+#define LOCKLAB_LOCKDEP_ASSERT(condition, story) \
+	((void)LOCKLAB_NEVER(!(condition), "lockdep_assertion", story))
 /* A local_lock_t is empty, and only turns preemption off. */
-#define LOCKLAB_ASSERT_HELD(lock, kind, how) LOCKLAB_LOCKDEP_ASSERT(sizeof(*(lock)) ? locklab_linux_holds(lock, kind) : !preemptible(), "`" #lock "` is not held" how)
+#define LOCKLAB_ASSERT_HELD(lock, kind, how) \
+	LOCKLAB_LOCKDEP_ASSERT(sizeof(*(lock)) ? locklab_linux_holds(lock, kind) : !preemptible(), \
+			       "`" #lock "` is not held" how)
 
 #undef lockdep_assert
 #undef lockdep_assert_once
@@ -38,19 +41,31 @@
 #define lockdep_assert(condition) LOCKLAB_LOCKDEP_ASSERT(condition, "`" #condition "` is false")
 #define lockdep_assert_once lockdep_assert
 #define lockdep_is_held(lock) locklab_linux_holds(lock, LOCKLAB_HELD_ANYHOW)
-#define lockdep_is_held_type(lock, read) locklab_linux_holds(lock, (read) < 0 ? LOCKLAB_HELD_ANYHOW : (read) ? LOCKLAB_READER : LOCKLAB_WRITER)
+#define lockdep_is_held_type(lock, read) \
+	locklab_linux_holds(lock, (read) < 0 ? LOCKLAB_HELD_ANYHOW : \
+				  (read)     ? LOCKLAB_READER : \
+					       LOCKLAB_WRITER)
 #define lockdep_assert_held(lock) LOCKLAB_ASSERT_HELD(lock, LOCKLAB_HELD_ANYHOW, "")
 #define lockdep_assert_held_once lockdep_assert_held
 #define lockdep_assert_held_write(lock) LOCKLAB_ASSERT_HELD(lock, LOCKLAB_WRITER, " for writing")
 #define lockdep_assert_held_read(lock) LOCKLAB_ASSERT_HELD(lock, LOCKLAB_READER, " for reading")
-#define lockdep_assert_not_held(lock) LOCKLAB_LOCKDEP_ASSERT(!lockdep_is_held(lock), "`" #lock "` is held")
-#define lockdep_assert_irqs_enabled() LOCKLAB_LOCKDEP_ASSERT(locklab_linux_irq_enabled(), "interrupts are off")
-#define lockdep_assert_irqs_disabled() LOCKLAB_LOCKDEP_ASSERT(!locklab_linux_irq_enabled(), "interrupts are on")
-#define lockdep_assert_in_irq() LOCKLAB_LOCKDEP_ASSERT(in_hardirq(), "it is in no interrupt handler")
-#define lockdep_assert_no_hardirq() LOCKLAB_LOCKDEP_ASSERT(!in_hardirq() && locklab_linux_irq_enabled(), "interrupts are off")
-#define lockdep_assert_in_softirq() LOCKLAB_LOCKDEP_ASSERT(in_softirq() && !in_hardirq(), "softirqs are on, or it is in a hardirq")
-#define lockdep_assert_preemption_enabled() LOCKLAB_LOCKDEP_ASSERT(preemptible(), "preemption is off")
-#define lockdep_assert_preemption_disabled() LOCKLAB_LOCKDEP_ASSERT(!preemptible(), "preemption is on")
+#define lockdep_assert_not_held(lock) \
+	LOCKLAB_LOCKDEP_ASSERT(!lockdep_is_held(lock), "`" #lock "` is held")
+#define lockdep_assert_irqs_enabled() \
+	LOCKLAB_LOCKDEP_ASSERT(locklab_linux_irq_enabled(), "interrupts are off")
+#define lockdep_assert_irqs_disabled() \
+	LOCKLAB_LOCKDEP_ASSERT(!locklab_linux_irq_enabled(), "interrupts are on")
+#define lockdep_assert_in_irq() \
+	LOCKLAB_LOCKDEP_ASSERT(in_hardirq(), "it is in no interrupt handler")
+#define lockdep_assert_no_hardirq() \
+	LOCKLAB_LOCKDEP_ASSERT(!in_hardirq() && locklab_linux_irq_enabled(), "interrupts are off")
+#define lockdep_assert_in_softirq() \
+	LOCKLAB_LOCKDEP_ASSERT(in_softirq() && !in_hardirq(), \
+			       "softirqs are on, or it is in a hardirq")
+#define lockdep_assert_preemption_enabled() \
+	LOCKLAB_LOCKDEP_ASSERT(preemptible(), "preemption is off")
+#define lockdep_assert_preemption_disabled() \
+	LOCKLAB_LOCKDEP_ASSERT(!preemptible(), "preemption is on")
 
 #include <linux/rcupdate.h>
 
