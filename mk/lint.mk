@@ -34,7 +34,8 @@ clang-format:
 # The headers that stand in for the kernel's define what it tells others not to, and the checker's
 # inputs are wrong on purpose.
 checkpatch = $(kernel_tools)/scripts/checkpatch.pl --no-tree --quiet --terse --no-summary --show-types
-lent_or_checked := $(filter userspace/plugins/% selftests/cli/programs/% selftests/cli/library/%,$(c_files))
+lent_or_checked := $(filter userspace/plugins/% selftests/cli/programs/% selftests/cli/library/% \
+	selftests/cli/drivers/%,$(c_files))
 as_they_must_be := NEW_TYPEDEFS VOLATILE MEMORY_BARRIER MACRO_ARG_UNUSED COMPLEX_MACRO SPACING \
 	MACRO_WITH_FLOW_CONTROL PREFER_DEFINED_ATTRIBUTE_MACRO USE_LOCKDEP PRINTK_WITHOUT_KERN_LEVEL \
 	IS_ENABLED_CONFIG EXPORT_SYMBOL DATA_RACE
@@ -61,8 +62,8 @@ mypy:
 	$(Q)mypy --no-error-summary $(filter-out selftests/cli/%,$(python_files))
 
 # clang-tidy sees each file as its own build does. A stamp spares those that have not changed.
-# A feature's test is meant not to compile on some kernels.
-tidy_sources := $(filter-out module/glue/features/%,$(filter %.c %.cpp,$(all_files))) \
+# A feature's test is meant not to compile on some kernels, and all.c only includes others.
+tidy_sources := $(filter-out module/glue/features/% %/linux/kernel/all.c,$(filter %.c %.cpp,$(all_files))) \
 	$(wildcard examples/*.hpp module/core/kinds/*/client.hpp selftests/cli/*/*.hpp selftests/cli/locks/*/*/*.hpp)
 
 # Most checks spend their time in the libraries' headers, so they see a bundle once, and not each of
@@ -104,9 +105,14 @@ $(patsubst %,build/lint/%.ok,$(wildcard selftests/released/*/sources/*.c)): tidy
 build/lint/selftests/cli/programs/ck_stack.c.ok: tidy_flags = -DCK_USE_CC_BUILTINS=0
 build/lint/selftests/cli/programs/dpdk.c.ok: tidy_flags = -march=corei7 -include rte_config.h \
 	$(addprefix -isystem $(shell scripts/fetch dpdk),/dpdk /x86_64-linux-gnu/dpdk)
-$(addprefix build/lint/selftests/cli/programs/,kernel.c.ok kernel_spinlock.c.ok): tidy_flags = -DCASE=bit_lock \
-	-isystem userspace/plugins/linux -isystem $(kernel_tools) -isystem $(kernel_tools)/include
-build/lint/module/glue/%.cpp.ok: tidy_flags = -std=gnu++20 -ffreestanding -mcx16 $(glue_includes) \
+# As `check --linux` compiles a module, and a program.
+as_checked = -w -Iuserspace/plugins/linux $(kernel_includes) -include locklab/$(1).h
+build/lint/userspace/plugins/linux/kernel/%.c.ok: tidy_flags = $(call as_checked,module)
+build/lint/selftests/cli/drivers/%.c.ok: tidy_flags = $(call as_checked,module) $(glue_includes)
+$(addprefix build/lint/selftests/cli/,programs/kernel.c.ok programs/kernel_spinlock.c.ok drivers/linux_sources.c.ok): \
+	tidy_flags = $(call as_checked,program) -DCASE=bit_lock -isystem $(kernel_tools)
+build/lint/selftests/cli/programs/interrupts.c.ok: tidy_flags = -DCASE=spinlock -Iuserspace/plugins/include
+build/lint/selftests/cli/drivers/%.cpp.ok build/lint/module/glue/%.cpp.ok: tidy_flags = -std=gnu++20 -ffreestanding -mcx16 $(glue_includes) \
 	-Imodule/core -Imodule/glue/seam -DLOCKLAB_SPINLOCK_SLEEPS=0 -DLOCKLAB_SPINLOCK_IS_CALLED=1 -DLOCKLAB_LOCKDEP=1
 build/lint/module/%.c.ok build/lint/examples/%.c.ok build/lint/selftests/modules/%.c.ok \
 build/lint/selftests/released/%/c_lock.c.ok: tidy_flags = -std=gnu11 -nostdinc -w -fshort-wchar $(glue_includes) \
@@ -115,7 +121,7 @@ build/lint/selftests/released/%/c_lock.c.ok: tidy_flags = -std=gnu11 -nostdinc -
 	-D__KERNEL__ -DMODULE -DCC_USING_FENTRY -DKBUILD_MODNAME='"locklab"' -D__KBUILD_MODNAME=locklab
 
 # The checker's inputs are wrong on purpose; and Clang 14's analyser crashes on the model's tagged pointers.
-build/lint/selftests/cli/programs/% build/lint/selftests/cli/locks/verdicts/% \
+build/lint/selftests/cli/programs/% build/lint/selftests/cli/locks/verdicts/% build/lint/selftests/cli/drivers/% \
 build/lint/%/detectors_test.cpp.ok: tidy_options := '--checks=-clang-analyzer-*,-bugprone-suspicious-include'
 # These call the library as no program should, to see what it does.
 build/lint/selftests/cli/library/% build/lint/selftests/cli/programs/faults.c.ok: tidy_options := '--checks=-clang-analyzer-*,-bugprone-*'

@@ -20,7 +20,8 @@ def cases_in(name, *flags):
 
 
 @pytest.mark.parametrize("words, case, kind", [
-    *cases_in("pthreads.c"), *cases_in("standard.cpp"), *cases_in("kernel.c", "--linux")])
+    *cases_in("pthreads.c"), *cases_in("standard.cpp"), *cases_in("interrupts.c"),
+    *cases_in("kernel.c", "--linux")])
 def test_a_program_is_ok_and_its_fault_is_found_at_its_line(monkeypatch, words, case, kind):
     if words[0].suffix == ".c":
         words = [*words, f"-DCASE={case}"]

@@ -83,6 +83,23 @@ def test_a_spinlock_that_the_kernel_lacks_is_refused(kernel):
     assert done.returncode == 2 and f"{kernel} has only the native one" in done.stderr
 
 
+def test_a_module_is_built_loaded_and_unloaded(tmp_path):
+    (tmp_path / "words.h").write_text('#define LOADED "loaded"')
+    (tmp_path / "my-driver.c").write_text("""#include <linux/module.h>
+        #include "words.h"
+        static int number;
+        module_param(number, int, 0444);
+        static int __init load(void) { pr_info(LOADED " %d\\n", number + MORE); return 0; }
+        static void __exit unload(void) { WARN(number, "unloaded\\n"); }
+        module_init(load);
+        module_exit(unload);
+        MODULE_LICENSE("GPL");""")
+    done = run(VM, "--module", "my-driver.c", "-DMORE=2", "--parameter", "number=40", "--",
+               "sh", "-c", "dmesg | grep -o 'loaded 42'", cwd=tmp_path)
+    assert (done.returncode, done.stdout) == (125, "loaded 42\n") and "unloaded" in done.stderr
+    assert sorted(each.name for each in tmp_path.iterdir()) == ["my-driver.c", "words.h"]
+
+
 def test_a_failure_of_kvm_is_told_at_once(tmp_path):
     qemu = tmp_path / "qemu-system-x86_64"
     qemu.write_text("#!/bin/sh\necho 'KVM internal error. Suberror: 1' >&2; exec sleep 999\n")

@@ -60,13 +60,15 @@ OWN_FILES = {
     "verdicts": (Level.QUICK, 50),
     "kinds": (Level.QUICK, 50),
     "sim": (Level.QUICK, 30),
-    "linux": (Level.QUICK, 20),
+    "linux": (Level.QUICK, 60),
+    "drivers": (Level.QUICK, 90),
     "own-lock": (Level.QUICK, 20),
     "results": (Level.QUICK, 10),
     "report": (Level.QUICK, 20),
     "runner": (Level.QUICK, 2),
     "vm": (Level.TEST, 50),
     "hosts": (Level.TEST, 20),
+    "oracle": (Level.FULL, 600),
     "mutants-racing": (Level.FULL, 900),
     "debug-racing": (Level.FULL, 120),
     "install": (Level.NAMED, 120),
@@ -78,6 +80,7 @@ OWN_FILES = {
 OWN_NEEDS: dict[str, tuple[list[str], list[str]]] = {
     "runner": ([], []),
     "vm": (["cli", "module-default"], ["demo"]),
+    "oracle": (["cli", "module-debug"], ["debug"]),
     "debug-racing": (["cli", "guest-modules-debug"], ["debug"]),
     "install": (["cli", "selftests", "module-default"], ["demo"]),
     "readme-racing": (["cli", "module-default"], ["demo", "debug"]),
@@ -86,7 +89,7 @@ OWN_NEEDS: dict[str, tuple[list[str], list[str]]] = {
 
 # These compile what they write. Their files keep their paths, so the next run finds them cached.
 COMPILING = ["programs", "accesses", "builds", "library", "limits", "verdicts", "kinds", "sim",
-             "linux", "own-lock", "mutants-racing"]
+             "linux", "drivers", "own-lock", "mutants-racing"]
 
 
 def file_of(suite: str) -> str:

@@ -14,12 +14,13 @@ bool mentions_any(const std::string &text, std::initializer_list<const char *> p
                                [&](const char *it) { return text.find(it) != std::string::npos; });
 }
 
-// Under an error, a compiler shows the line, and below that a caret at the name.
+// Under an error, a compiler shows the line, and below that a caret at the name. Each has a margin.
 std::string name_at_caret(const std::string &line, const std::string &below)
 {
     const auto is_in_name = [](unsigned char it) { return std::isalnum(it) != 0 || it == '_'; };
-    const std::size_t first = below.find('^');
-    if (first >= line.size())
+    const std::size_t caret = below.find('^');
+    const std::size_t first = caret - below.find('|') + line.find('|');
+    if (caret == std::string::npos || first >= line.size())
         return "";
     const std::string rest = line.substr(first);
     return {rest.begin(), std::ranges::find_if_not(rest, is_in_name)};

@@ -5,7 +5,19 @@
 #include <linux/sched/debug.h>
 #include <linux/sched/signal.h>
 
-static int count;
+static int count, copy;
+
+/* These are for a lock. With --races relaxed, only an assertion can show what a race does. */
+static inline void look(void)
+{
+	WARN_ON(count != copy);
+}
+
+static inline void change(void)
+{
+	look();
+	copy = ++count;
+}
 
 #if defined(MUTEX)
 #include <kernel/locking/mutex.c>
@@ -16,7 +28,7 @@ static DEFINE_MUTEX(lock);
 static void act(long id)
 {
 	mutex_lock(&lock);
-	count++;
+	change();
 	mutex_unlock(&lock);
 }
 #elif defined(RWSEM)
@@ -28,7 +40,7 @@ static DECLARE_RWSEM(lock);
 static void act(long id)
 {
 	id ? down_write(&lock) : down_read(&lock);
-	WARN_ON(id ? count++ : count > 1);
+	id ? change() : look();
 	id ? up_write(&lock) : up_read(&lock);
 }
 #elif defined(QRWLOCK)
@@ -39,7 +51,7 @@ static arch_rwlock_t lock = __ARCH_RW_LOCK_UNLOCKED;
 static void act(long id)
 {
 	id ? arch_write_lock(&lock) : arch_read_lock(&lock);
-	WARN_ON(id ? count++ : count > 1);
+	id ? change() : look();
 	id ? arch_write_unlock(&lock) : arch_read_unlock(&lock);
 }
 #elif defined(OSQ)
