@@ -4,10 +4,12 @@
 #include <linux/slab.h>
 #include <linux/timer.h>
 
-static struct poller {
+struct poller {
 	struct timer_list timer;
 	int polls;
-} * poller;
+};
+
+static struct poller *poller;
 
 static void poll_device(struct timer_list *timer)
 {

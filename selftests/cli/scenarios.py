@@ -12,4 +12,4 @@ MODULES = [DRIVERS / f"{name}.c" for name in ("rules", "lifetimes", "primitives"
 Scenario = namedtuple("Scenario", "module name kind words")
 
 SCENARIOS = [Scenario(module, *row) for module in MODULES for row in re.findall(
-    r'SCENARIO\((\w+),\s+(\w+),\s+"(.*)"\)', module.read_text().replace("), SCEN", "),\nSCEN"))]
+    r'SCENARIO\((\w+),\s+(\w+),\s+"(.*?)"\)', module.read_text())]

@@ -17,7 +17,8 @@ pytestmark = [pytest.mark.usefixtures("own_cache"), needs_clang]
 USUAL = """mutex_in_rcu_section lock_of_hardirq per_cpu_data dereference held_for_writing
     put_too_often timer_leaves_count tasklet delayed_work threaded_handler freeing_by_rcu
     sleeping_reader stop_of_ended_kthread callback_after_unload nested_readers torn_read
-    early_wake_up ordered_workqueue per_cpu_of_softirq own_lock_of_softirq third_tick""".split()
+    early_wake_up ordered_workqueue per_cpu_of_softirq own_lock_of_softirq third_tick
+    wait_for_bit""".split()
 OTHER_KERNELS = [pytest.param(each, marks=pytest.mark.full) for each in ("6.1", "latest")]
 
 TOOLS = Path(succeed(ROOT / "scripts/fetch", "tools").strip())
@@ -109,11 +110,42 @@ def test_a_failed_init_is_a_gap_and_a_surviving_kthread_is_only_named(tmp_path):
     def bounds(text):
         return {each["bound"]: each["gap"] for each in check_source(tmp_path, text)["bounds_met"]}
 
-    assert bounds(module_that("return -ENODEV")) == {"failed_init": True}
+    with_exit = "static void unload(void) {} module_exit(unload);"
+    assert bounds(module_that("return -EAGAIN")) == {}
+    assert bounds(module_that("if (need_resched()) return -EIO", with_exit))["failed_init"]
+    assert "in no execution" in check_source(tmp_path, module_that("return -EIO", with_exit),
+                                             status=3)["reason"]
     assert bounds(module_that('kthread_run(idle, NULL, "it")', """#include <linux/kthread.h>
-        static int idle(void *it) { return 0; }
+        static int idle(void *it) { return 0; }""" + with_exit)) == {"surviving_kthread": False}
+
+
+def test_a_fault_after_many_timed_waits_for_an_interrupt_is_found(tmp_path):
+    text = module_that("""request_irq(5, handle, 0, "it", NULL);
+        for (int i = 0; i < 5; i++)
+            if (!wait_for_completion_timeout(&done, HZ))
+                return free_irq(5, NULL), -ETIMEDOUT""", """#include <linux/interrupt.h>
+        static DECLARE_COMPLETION(done);
+        static irqreturn_t handle(int line, void *it) { complete(&done); return IRQ_HANDLED; }
         static void unload(void) {}
-        module_exit(unload);""")) == {"surviving_kthread": False}
+        module_exit(unload);""")
+    assert check_source(tmp_path, text, status=1)["kind"] == "runs_after_unload"
+
+
+@pytest.mark.full
+def test_a_timer_may_run_on_any_pthreads_cpu(tmp_path):
+    text = """#include <linux/timer.h>
+        #include <pthread.h>
+        static DEFINE_PER_CPU(int, events);
+        static void tick(struct timer_list *it) { __this_cpu_inc(events); }
+        static DEFINE_TIMER(timer, tick);
+        static void *run(void *counts) { if (counts) __this_cpu_inc(events); return NULL; }
+        int main(void) {
+            pthread_t threads[2];
+            mod_timer(&timer, 0);
+            for (long i = 0; i < 2; i++) pthread_create(&threads[i], NULL, run, (void *)i);
+            for (long i = 0; i < 2; i++) pthread_join(threads[i], NULL);
+        }"""
+    assert check_source(tmp_path, text, status=1)["kind"] == "data_race"
 
 
 @pytest.mark.parametrize("kernel", ["default", *OTHER_KERNELS])

@@ -9,6 +9,7 @@
 
 #include <algorithm>
 #include <future>
+#include <optional>
 
 #include "frontend/imports.hpp"
 #include "frontend/translation.hpp"
@@ -180,6 +181,7 @@ compiled_source compile(const user_source &source, product wanted)
 {
     const toolchain &users = users_compiler();
     std::string why_sanitized;
+    std::optional<refused_source> clangs;
     if (wanted != product::native) {
         const instrumenting &clang = instrumenting_compiler();
         why_sanitized = clang.lack;
@@ -189,6 +191,7 @@ compiled_source compile(const user_source &source, product wanted)
             } catch (const refused_source &problem) {
                 why_sanitized = fmt::format("Clang or the instrumenter refuses it ({})",
                                             first_error_in(problem));
+                clangs = problem;
             }
         }
     }
@@ -204,6 +207,8 @@ compiled_source compile(const user_source &source, product wanted)
         if (!source.is_linux && (misses("error: linux/") || misses("error: asm/")))
             throw input_error("{}\n`locklab check --linux` has the kernel's headers.",
                               problem.what());
+        if (source.is_linux && clangs) // the headers may be too new for the user's compiler
+            throw refused_source(*clangs);
         throw;
     }
 }

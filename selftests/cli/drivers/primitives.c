@@ -1,7 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* What each of the kernel's primitives keeps apart, or puts in order. */
+#include <linux/kfifo.h>
+#include <linux/llist.h>
 #include <linux/semaphore.h>
 #include <linux/seqlock.h>
+#include <linux/wait_bit.h>
 
 #include "scenario.h"
 
@@ -176,11 +179,11 @@ static int count_until_stopped(void *unused)
 {
 	for (;;) {
 		if (!wrong)
-			set_current_state(TASK_INTERRUPTIBLE);
+			set_current_state(TASK_IDLE);
 		if (kthread_should_stop())
 			break;
 		if (wrong)
-			set_current_state(TASK_INTERRUPTIBLE);
+			set_current_state(TASK_IDLE);
 		schedule();
 		count++;
 	}
@@ -272,7 +275,8 @@ static void allocated_per_cpu(void)
 
 	counts = alloc_percpu(int);
 	at_once(count_on_cpu, count_on_cpu);
-	for_each_possible_cpu(cpu) count += *per_cpu_ptr(counts, cpu);
+	for_each_possible_cpu(cpu)
+		count += *per_cpu_ptr(counts, cpu);
 	WARN_ON(count != 2);
 	free_percpu(counts);
 }
@@ -354,6 +358,130 @@ static void meant_race(void)
 	at_once(count_sloppily, count_sloppily);
 }
 
+static int wait_until_stopped(void *unused)
+{
+	while (!kthread_should_stop()) {
+		if (wrong)
+			wait_event(queue, flag);
+		else if (wait_event_interruptible(queue, flag))
+			wait_for_completion_interruptible(&done);
+	}
+	return 0;
+}
+
+static void stop_as_a_signal(void)
+{
+	kthread_stop(kthread_run(wait_until_stopped, NULL, "test"));
+}
+
+static void read_and_leave(void)
+{
+	unsigned int start = read_seqbegin(&seqlock);
+
+	flag = READ_ONCE(pair.low) + start;
+	if (wrong)
+		flag = count;
+}
+
+static void write_pair_and_count(void)
+{
+	write_pair();
+	count = 1;
+}
+
+/* The read section that is never closed excuses only a race with its writer. */
+static void unfinished_read(void)
+{
+	at_once(read_and_leave, write_pair_and_count);
+}
+
+static unsigned long busy;
+
+static void wait_until_free(void)
+{
+	if (test_bit(0, &busy))
+		wait_on_bit(&busy, 0, TASK_UNINTERRUPTIBLE);
+}
+
+static void set_free(void)
+{
+	clear_bit_unlock(0, &busy);
+	if (!wrong)
+		smp_mb__after_atomic(); /* before wake_up_bit() looks for waiters */
+	wake_up_bit(&busy, 0);
+}
+
+static void wait_for_bit(void)
+{
+	busy = 1;
+	at_once(wait_until_free, set_free);
+}
+
+static struct workqueue_struct *limited;
+
+static void flush_other(struct work_struct *work)
+{
+	static DECLARE_WORK(other, count_in_work);
+
+	queue_work(limited, &other);
+	flush_work(&other);
+}
+
+static void one_at_a_time(void)
+{
+	static DECLARE_WORK(work, flush_other);
+
+	limited = alloc_workqueue("test", WQ_UNBOUND, wrong ? 1 : 2);
+	queue_work(limited, &work);
+	flush_work(&work);
+	destroy_workqueue(limited);
+}
+
+static void shared_line(void)
+{
+	WARN_ON(request_irq(5, count_in_handler, IRQF_SHARED, "one", &count));
+	WARN_ON(request_irq(5 + wrong, count_in_handler, IRQF_SHARED, "other", &flag));
+	free_irq(5, &count);
+	free_irq(5 + wrong, &flag);
+}
+
+static void never_initialised(void)
+{
+	struct completion *it = kzalloc(sizeof(*it), GFP_KERNEL);
+
+	if (!wrong)
+		init_completion(it);
+	complete(it);
+	kfree(it);
+}
+
+static DECLARE_KFIFO_PTR(fifo, char);
+static LLIST_HEAD(stack);
+
+static void produce(void)
+{
+	static struct llist_node nodes[2];
+
+	WARN_ON(kfifo_in(&fifo, "abc", 3) != 2);
+	llist_add(&nodes[0], &stack);
+	llist_add(&nodes[1], &stack);
+	WARN_ON(llist_reverse_order(llist_del_all(&stack)) != &nodes[0] || llist_del_first(&stack));
+}
+
+static void consume(void)
+{
+	char first;
+
+	WARN_ON(kfifo_out(&fifo, &first, 1) && first != 'a');
+}
+
+static void second_producer(void)
+{
+	WARN_ON(kfifo_alloc(&fifo, 2, GFP_KERNEL));
+	at_once(produce, wrong ? produce : consume);
+	kfifo_free(&fifo);
+}
+
 SCENARIOS(SCENARIO(readers_that_write, data_race, ""),
 	  SCENARIO(nested_readers, deadlock, "recursive locking"),
 	  SCENARIO(lock_order, deadlock, "circular locking"), SCENARIO(permits, data_race, ""),
@@ -363,4 +491,8 @@ SCENARIOS(SCENARIO(readers_that_write, data_race, ""),
 	  SCENARIO(cancel_under_lock, deadlock, ""), SCENARIO(per_cpu_of_softirq, data_race, ""),
 	  SCENARIO(allocated_per_cpu, data_race, ""), SCENARIO(disabled_line, data_race, ""),
 	  SCENARIO(own_lock_of_softirq, stuck, ""), SCENARIO(third_tick, lost_wakeup, ""),
-	  SCENARIO(meant_race, data_race, ""));
+	  SCENARIO(meant_race, data_race, ""), SCENARIO(stop_as_a_signal, lost_wakeup, ""),
+	  SCENARIO(unfinished_read, data_race, ""), SCENARIO(wait_for_bit, lost_wakeup, ""),
+	  SCENARIO(one_at_a_time, deadlock, ""), SCENARIO(shared_line, data_race, ""),
+	  SCENARIO(never_initialised, misuse, "complete"),
+	  SCENARIO(second_producer, assertion, ""));

@@ -264,7 +264,9 @@ explored explore(subject_under_check &subject, const script &plan, const effort 
         if (result.outcome == verdict::ok && result.executions == 0) {
             result.outcome = verdict::incomplete;
             result.shortfall = shortfall::size;
-            result.story = "no execution stayed within the bounds";
+            result.story = result.has_met(bound::failed_init)
+                               ? "module_init succeeded in no execution"
+                               : "no execution stayed within the bounds";
         }
         return done;
     }

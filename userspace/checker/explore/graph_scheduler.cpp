@@ -55,7 +55,7 @@ void graph_scheduler::conclude(tally &counts)
     const bool is_blocked = std::ranges::count(run_.tasks, status::blocked, &task::state) != 0 ||
                             following.any_held(hold::confirmation) || run_.is_redundant();
     const bool has_ended = run_.has_ended();
-    counts.executions += has_ended && !is_blocked ? 1 : 0;
+    (*run_.is_cut_short ? counts.cut_short : counts.executions) += has_ended && !is_blocked ? 1 : 0;
     counts.cut_short += following.any_held(hold::loop_bound) ? 1 : 0;
     if (is_blocked || following.any_held(hold::for_event))
         return;

@@ -137,16 +137,4 @@ extern "C" void locklab_linux_set_current(void *task)
     change_context(caller()).task = task;
 }
 
-extern "C" void locklab_linux_excuse_accesses(int change)
-{
-    caller().excuse(change, change);
-}
-
-extern "C" void locklab_linux_excuse_reads(bool from_now_on)
-{
-    const caller self;
-    if (exchange(change_context(self).has_excused_reads, from_now_on) != from_now_on)
-        self.excuse(from_now_on ? 1 : -1, 0);
-}
-
 } // namespace locklab::model

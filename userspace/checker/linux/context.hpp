@@ -40,7 +40,6 @@ struct kernel_context {
     u32 outer_claims = 0; // of the task that it has interrupted
     bool is_rcu_reader = false;
     bool is_outer_reader = false;
-    bool has_excused_reads = false;
     bool has_deferred = false; // something until it unmasks
     u32 outer_locks = 0;
     std::array<u32, context_count> offered_at{}; // its effects, at the last offer of each context

@@ -114,12 +114,17 @@ extern "C" int locklab_linux_cpu()
 {
     const caller self;
     cpu_id(); // tasks are told apart
-    if (const int cpu = cpu_if_any(self); cpu != kernel_context::no_cpu)
+    if (const int cpu = cpu_if_any(self); cpu != kernel_context::no_cpu) {
+        if (cpu >= static_cast<int>(cpus_of_a_module) && are_cpus_shared(self))
+            self.learn(topic::used_cpus, {static_cast<usize>(cpu)});
         return cpu;
+    }
     self.learn(topic::shared_cpus, {});
     self.meet(bound::module_cpus);
     static_assert(cpus_of_a_module == 2);
-    const int cpu = self.may() ? 1 : 0;
+    int cpu = self.may() ? 1 : 0;
+    for (const fact &each : self.known(topic::used_cpus))
+        cpu = cpu == 0 && self.may() ? static_cast<int>(each[0]) : cpu;
     change_context(self).cpu = cpu;
     settle(self);
     return cpu;

@@ -113,6 +113,8 @@ extern "C" locklab_word locklab_linux_clock()
 extern "C" void locklab_linux_pass_time_until(locklab_word time, bool is_time_out)
 {
     const caller self;
+    if (is_time_out && self.has_met_run_bound()) // a further run might have been in time
+        self.meet(bound::more_runs);
     if (is_time_out)
         self.time_out_at({time});
     else if (time > self.clock().count)
@@ -139,6 +141,26 @@ extern "C" void locklab_linux_free(const void *block)
     caller().free(const_cast<void *>(block));
 }
 
+extern "C" void locklab_linux_excuse_accesses(int change)
+{
+    caller().excuse_accesses(change);
+}
+
+extern "C" void locklab_linux_read_sequence(bool from_now_on)
+{
+    caller().read_sequence(from_now_on);
+}
+
+extern "C" void locklab_linux_write_sequence(int change)
+{
+    caller().write_sequence(change);
+}
+
+extern "C" bool locklab_linux_is_program()
+{
+    return caller().is_program();
+}
+
 extern "C" int locklab_linux_test_number()
 {
     return caller().code().test_number;
@@ -161,11 +183,11 @@ extern "C" void locklab_linux_count_kthreads(int change)
     self.change(self.state<kthread_count>().running) += change;
 }
 
-extern "C" void locklab_linux_unloaded(bool init_failed)
+extern "C" void locklab_linux_unloaded(bool is_cut_short)
 {
     const caller self;
-    if (init_failed)
-        self.meet(bound::failed_init);
+    if (is_cut_short)
+        self.cut_short(bound::failed_init);
     if (*self.state<kthread_count>().running > 0)
         self.meet(bound::surviving_kthread);
 }

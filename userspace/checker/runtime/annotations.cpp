@@ -27,10 +27,20 @@ void ignore_accesses(u8 task_state::*depth, int change)
 
 } // namespace
 
-void caller::excuse(int reads, int writes) const
+void caller::excuse_accesses(int change) const
 {
-    ignore_accesses(&task_state::ignores_reads, reads);
-    ignore_accesses(&task_state::ignores_writes, writes);
+    ignore_accesses(&task_state::ignores_reads, change);
+    ignore_accesses(&task_state::ignores_writes, change);
+}
+
+void caller::read_sequence(bool from_now_on) const
+{
+    annotated_execution().self().reads_sequence = from_now_on;
+}
+
+void caller::write_sequence(int change) const
+{
+    ignore_accesses(&task_state::writes_sequences, change);
 }
 
 LOCKLAB_MODEL(void, AnnotateBenignRaceSized, const char * /*file*/, int /*line*/, const void *first,

@@ -77,6 +77,12 @@ void caller::meet(bound which, call_site site) const
     run_.in_charge().meet(which, site);
 }
 
+void caller::cut_short(bound why) const
+{
+    meet(why);
+    change(run_.is_cut_short) = true;
+}
+
 std::span<const fact> caller::known(topic about) const
 {
     return run_.subject.known.about(about);
@@ -102,6 +108,11 @@ void caller::meet_run_bound() const
 {
     meet(bound::runs);
     change(run_.has_met_run_bound) = true;
+}
+
+bool caller::has_met_run_bound() const
+{
+    return *run_.has_met_run_bound;
 }
 
 [[gnu::noinline]] u64 caller::path() const

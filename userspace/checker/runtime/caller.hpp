@@ -49,6 +49,7 @@ public:
     [[noreturn]] void drop_execution() const; // another stands in for it
     bool is_exhaustive() const;
     void meet(bound which, call_site site = {}) const;
+    void cut_short(bound why) const; // it goes on, and does not count
 
     // Facts. One that is new restarts the check; otherwise this is its place among the others.
     std::span<const fact> known(topic about) const;
@@ -57,6 +58,7 @@ public:
     // The runs in a row that a handler or a loop may have, and that one has used them up.
     u32 most_runs() const;
     void meet_run_bound() const;
+    bool has_met_run_bound() const;
     u64 path() const;    // a digest of its call stack
     u32 effects() const; // its changes to atomics so far
 
@@ -66,8 +68,10 @@ public:
     void offer_interrupt() const;
     void take_overdue_interrupts() const;
 
-    // Races that are meant: see races.hpp. Each is how much deeper it now is in such a stretch.
-    void excuse(int reads, int writes) const;
+    // Races that are meant: see races.hpp. A change is of its depth in such a stretch.
+    void excuse_accesses(int change) const;
+    void read_sequence(bool from_now_on) const;
+    void write_sequence(int change) const;
 
     // Time, which is the task's own.
     nanoseconds clock() const;

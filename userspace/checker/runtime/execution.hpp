@@ -30,6 +30,7 @@ public:
     undoable<bool> has_time_passed;       // by a sleep or a time-out
     undoable<bool> has_read_a_late_clock; // see task_clock
     undoable<bool> has_met_run_bound;     // so a task that waits for work may have some
+    undoable<bool> is_cut_short;          // it ends, but without the part that matters
     address_space memory;
     subject_under_check &subject;
     const script &plan;

@@ -37,6 +37,8 @@ struct facts {
     std::vector<cell> benign_bytes;
     std::unordered_set<u32> benign_sites;
     std::unordered_set<u32> relaxed_sites;
+    std::unordered_set<u32> sequence_readers;
+    std::unordered_set<u32> sequence_writers;
 
     const interrupter *interrupts = nullptr;
     std::unordered_set<usize> handlers_words; // that they access, by address

@@ -22,6 +22,15 @@ bool is_within_a_word(const step &it)
     return it.is_atomic() || offset_in_word(it.target.address) + it.target.size <= word_size;
 }
 
+// A seqcount's reader may race with its writer, and with a marked store.
+bool is_read_under_sequence(const facts &known, const step &read, const step &write)
+{
+    return (kind_of(read) & access_kind::writing) == 0 &&
+           known.sequence_readers.contains(read.site.line) &&
+           (known.sequence_writers.contains(write.site.line) ||
+            (write.is_atomic() && !write.is_meant));
+}
+
 // The function and the file of each frame, from the innermost.
 std::vector<std::array<std::string, 2>> frames_of(call_site site)
 {
@@ -72,7 +81,9 @@ bool meant_races::is_allowed(const execution &run, const step &it)
 meant_races::judgement meant_races::judge(execution &run, const step &first, const step &later)
 {
     if (!can_be_relaxed(first) || !can_be_relaxed(later) ||
-        !(is_allowed(run, first) || is_allowed(run, later)))
+        !(is_allowed(run, first) || is_allowed(run, later) ||
+          is_read_under_sequence(run.subject.known, first, later) ||
+          is_read_under_sequence(run.subject.known, later, first)))
         return judgement::violation;
     if (!is_within_a_word(first) || !is_within_a_word(later))
         return judgement::too_wide;

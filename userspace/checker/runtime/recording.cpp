@@ -14,6 +14,10 @@ void record(execution &run, task &by, step &done, shadow::word *in)
     done.thread = by.id;
     done.cpu = by.on->number;
     done.where = by.on->where;
+    if (by.reads_sequence && done.accesses()) [[unlikely]]
+        run.subject.known.sequence_readers.insert(done.site.line);
+    if (by.writes_sequences != 0 && done.accesses()) [[unlikely]]
+        run.subject.known.sequence_writers.insert(done.site.line);
     const bool was_in_checker = exchange(by.is_in_checker, true);
     run.in_charge().record(by, done, in);
     by.is_in_checker = was_in_checker;

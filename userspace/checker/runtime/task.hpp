@@ -96,6 +96,8 @@ struct task_state {
     u8 children = 0;
     u8 ignores_reads = 0; // see annotations.cpp
     u8 ignores_writes = 0;
+    bool reads_sequence = false; // it is in a seqcount's read section
+    u8 writes_sequences = 0;
     u32 position = 0; // its events so far
     long_view hb;     // what happens before its next step
     const undoable<sync_point> *awaited = nullptr;

@@ -15,6 +15,7 @@ enum class topic : u8 {
     rcu_readers,   // a domain, a task and one of its slots
     // Those above have addresses, and so hold only for one layout of memory.
     shared_cpus,    // some task asks for its CPU, and has none of its own
+    used_cpus,      // then, the number of one that a task is bound to and asks for
     handler_waits,  // a context in which one has had to wait
     stuck_handlers, // one may wait for a task that it could have interrupted
     signals,        // a task, and a signal that it is sent

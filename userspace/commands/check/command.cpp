@@ -63,10 +63,7 @@ std::vector<check_target> chosen_targets(arguments given)
 
 race_policy chosen_races(const arguments &given)
 {
-    const flag_value how = given["--races"];
-    if (how.text != "report" && how.text != "relaxed")
-        throw how.bad("must be report or relaxed");
-    race_policy policy{.allows_all = how.text == "relaxed"};
+    race_policy policy{.allows_all = parse_choice(given["--races"], {"report", "relaxed"}) == 1};
     for (const std::string &path : given.all("--suppress"))
         std::ranges::move(parse_suppressions(path, text_of_file(path)),
                           std::back_inserter(policy.rules));

@@ -7,6 +7,7 @@
 #include <llvm/Transforms/Coroutines/CoroEarly.h>
 #include <llvm/Transforms/Coroutines/CoroSplit.h>
 #include <llvm/Transforms/IPO/GlobalDCE.h>
+#include <llvm/Transforms/Utils/Local.h>
 #include <llvm/Transforms/Utils/ModuleUtils.h>
 
 #include "frontend/instrumenter/pipeline.hpp"
@@ -114,8 +115,39 @@ void keep_need_of_values(CallBase &call)
     }
 }
 
+bool depends_on_shared_memory(const Value &it, unsigned depth = 0)
+{
+    constexpr unsigned deepest = 8;
+    if (const auto *load = dyn_cast<LoadInst>(&it)) {
+        const Value *object = getUnderlyingObject(load->getPointerOperand());
+        const auto *variable = dyn_cast<GlobalVariable>(object);
+        return !isa<AllocaInst>(object) && (variable == nullptr || !variable->isConstant());
+    }
+    const auto *step = dyn_cast<Instruction>(&it);
+    return step != nullptr && depth < deepest &&
+           any_of(step->operand_values(),
+                  [&](const Value *each) { return depends_on_shared_memory(*each, depth + 1); });
+}
+
+// __builtin_constant_p() does not evaluate its argument, but Clang leaves the loads for an
+// optimiser to remove.
+void drop_unevaluated_loads(Function &it)
+{
+    SmallVector<WeakTrackingVH> tests;
+    for (Instruction &each : instructions(it)) {
+        const auto *call = dyn_cast<IntrinsicInst>(&each);
+        if (call != nullptr && call->getIntrinsicID() == Intrinsic::is_constant &&
+            depends_on_shared_memory(*call->getArgOperand(0))) {
+            each.replaceAllUsesWith(ConstantInt::getFalse(each.getType()));
+            tests.emplace_back(&each);
+        }
+    }
+    RecursivelyDeleteTriviallyDeadInstructionsPermissive(tests);
+}
+
 void keep_as_written(Function &it)
 {
+    drop_unevaluated_loads(it);
     if (it.hasRetAttribute(Attribute::NoUndef) || it.getName() == "main")
         it.addRetAttr(Attribute::get(it.getContext(), must_be_written));
     strip_promises(it);

@@ -4,6 +4,8 @@
  * each subject. All of its symbols are weak, so a user's own definition takes the place of ours.
  */
 #include "compat.c"
+#include "completion.c"
+#include "containers.c"
 #include "cpu.c"
 #include "hrtimer.c"
 #include "irq.c"

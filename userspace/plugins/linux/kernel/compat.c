@@ -57,8 +57,13 @@ static void *checked_workqueue(unsigned int flags, int max_active)
 	if (flags & WQ_BH)
 		locklab_linux_unmodelled("WQ_BH");
 #endif
-	/* That also orders it, up to 6.7. */
-	if (LINUX_VERSION_CODE < KERNEL_VERSION(6, 8, 0) && flags & WQ_UNBOUND && max_active == 1)
+	/*
+	 * One at a time is for each CPU or node, so the items may or may not all share that limit. Up
+	 * to 6.7 they do, if the queue is unbound.
+	 */
+	if (max_active == 1 && !(flags & __WQ_ORDERED) &&
+	    ((LINUX_VERSION_CODE < KERNEL_VERSION(6, 8, 0) && flags & WQ_UNBOUND) ||
+	     locklab_linux_may()))
 		flags |= __WQ_ORDERED;
 	return new_workqueue(flags);
 }

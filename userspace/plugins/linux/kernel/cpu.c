@@ -66,17 +66,26 @@ void __weak kcsan_enable_current(void)
 /* A seqcount's reader. */
 void __weak kcsan_atomic_next(int accesses)
 {
-	locklab_linux_excuse_reads(accesses);
+	locklab_linux_read_sequence(accesses);
 }
 
-/* A seqcount's writer is excused nothing: a reader that ignores the count still races with it. */
+/* Its writer. */
+void __weak kcsan_nestable_atomic_begin(void)
+{
+	locklab_linux_write_sequence(1);
+}
+
+void __weak kcsan_nestable_atomic_end(void)
+{
+	locklab_linux_write_sequence(-1);
+}
+
+/* The rest only tell KCSAN where else to look. */
 #define IGNORED(name) \
 	PROVIDE(void, name, void) \
 	{ \
 	}
 
-IGNORED(kcsan_nestable_atomic_begin)
-IGNORED(kcsan_nestable_atomic_end)
 IGNORED(kcsan_flat_atomic_begin)
 IGNORED(kcsan_flat_atomic_end)
 IGNORED(kcsan_set_access_mask)

@@ -31,6 +31,13 @@
 #define tell(text, about) locklab_linux_tell(text, about, 0)
 #define require(condition, kind, story) ((void)LOCKLAB_NEVER(!(condition), kind, story))
 
+/* Ours have no use for its last word, which the kernel's would crash on if it were zero. */
+#define require_initialised(it, initialiser) \
+	require(last_word_of(*(it)) || !last_word_of((__typeof__(*(it)))initialiser) || \
+			!is_module(), \
+		"misuse", "it uses a lock or a completion that was never initialised")
+#define last_word_of(...) (((void **)(&(__VA_ARGS__) + 1))[-1])
+
 #define MOST_SOURCES 7 /* each has a thread of the checker's */
 
 struct model_task {
@@ -49,16 +56,18 @@ struct model_task {
 	void *data;
 	int cpu;
 	int result;
-	bool should_stop;
 	bool has_left_module;
 	struct completion exited;
 };
 
 #define model_task_of(it) container_of(it, struct model_task, task)
 
+static bool is_module(void);
 static void find_cpus(void);
 static struct model_task *new_task(void);
 static bool is_running(void *task);
+static bool is_being_stopped(void);
+static bool is_interrupted(int state);
 static int wake_task(struct task_struct *task, unsigned int states);
 static void time_out_after(long timeout);
 static u64 nanoseconds_at(unsigned long jiffy);

@@ -19,11 +19,27 @@ static void begin_handler(struct source *source, struct call *call)
 			   NULL, line_of(source));
 }
 
-static void run_handler(struct source *source, struct call *call)
+static void call_action(struct source *source, struct call *call)
 {
 	call->result = call->function ?
 			       ((irq_handler_t)call->function)(line_of(source), call->argument) :
 			       IRQ_WAKE_THREAD;
+}
+
+/* The handlers of one line run in turn. The first of them has the lock for that. */
+static void run_handler(struct source *source, struct call *call)
+{
+	struct source *first = NULL;
+	int sharers = 0;
+
+	for_each_source(each, &handler_kind)
+		if (line_of(each) == line_of(source) && !sharers++)
+			first = each;
+	if (sharers > 1)
+		lock_word(&first->line_lock);
+	call_action(source, call);
+	if (sharers > 1)
+		unlock_word(&first->line_lock, 0);
 }
 
 /* With IRQF_ONESHOT the line is masked until the thread has run. */
@@ -44,7 +60,7 @@ static void run_irq_thread(struct source *source, struct call *call)
 {
 	struct source *handler = find_source(source->object, &handler_kind);
 
-	run_handler(source, call);
+	call_action(source, call);
 	if (call->flags & IRQF_ONESHOT) {
 		lock_source(handler)->disabled--;
 		unlock_source(handler);
@@ -112,8 +128,7 @@ const void *__weak free_irq(unsigned int line, void *cookie)
 
 static void change_line(unsigned int line, int disabled, bool waits)
 {
-	for_each_source(source, &handler_kind)
-	{
+	for_each_source(source, &handler_kind) {
 		if (line_of(source) != line)
 			continue;
 		waits ? lock_resting_source(source) : lock_source(source);

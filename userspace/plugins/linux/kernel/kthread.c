@@ -2,6 +2,18 @@
 /* Kernel threads. One that ends by itself drops its task, unless someone has a reference. */
 #include "internal.h"
 
+/* kthread_stop() also makes a signal pending, so one flag serves for both. */
+static bool is_being_stopped(void)
+{
+	return current->flags & PF_KTHREAD &&
+	       hidden_load(current->thread_info.flags, RELAXED) & _TIF_NOTIFY_SIGNAL;
+}
+
+static bool is_interrupted(int state)
+{
+	return state & TASK_INTERRUPTIBLE && is_being_stopped();
+}
+
 static void __noreturn end_kthread(long result)
 {
 	struct model_task *self = model_task_of(current);
@@ -22,7 +34,7 @@ static void *run_kthread(void *argument)
 	locklab_linux_run_on(LOCKLAB_ANY_CPU);
 	locklab_linux_await(LOCKLAB_FOR_WAKE_UP, is_running, &self->task);
 	locklab_linux_run_on(self->cpu);
-	if (!hidden_load(self->should_stop, RELAXED))
+	if (!is_being_stopped())
 		end_kthread(self->function(self->data));
 	tell("is stopped before its function has begun", NULL);
 	end_kthread(-EINTR);
@@ -58,6 +70,11 @@ struct task_struct *__weak kthread_create_on_cpu(int (*function)(void *data), vo
 	return task;
 }
 
+bool __weak kthread_should_park(void)
+{
+	return false; /* kthread_park() is missing */
+}
+
 void *__weak kthread_data(struct task_struct *task)
 {
 	return model_task_of(task)->data;
@@ -65,8 +82,7 @@ void *__weak kthread_data(struct task_struct *task)
 
 static bool may_go_on(void *round)
 {
-	return hidden_load(model_task_of(current)->should_stop, RELAXED) ||
-	       (unsigned long)round <= locklab_linux_most_runs();
+	return is_being_stopped() || (unsigned long)round <= locklab_linux_most_runs();
 }
 
 /* Its loop is bounded as a source's runs are. After that it waits to be stopped. */
@@ -80,7 +96,7 @@ bool __weak kthread_should_stop(void)
 		locklab_linux_meet_run_bound();
 		locklab_linux_await(LOCKLAB_FOR_WORK, may_go_on, (void *)round);
 	}
-	return hidden_load(model_task_of(current)->should_stop, RELAXED);
+	return is_being_stopped();
 }
 
 static bool has_exited(void *it)
@@ -96,7 +112,7 @@ int __weak kthread_stop(struct task_struct *task)
 	require(hidden(ADD, task->usage.refs.counter, 1, RELAXED), "use_after_free",
 		"it stops a kthread that has ended by itself, and whose task nobody holds");
 	tell("stops a kthread", NULL);
-	hidden(STORE, it->should_stop, true, RELAXED);
+	hidden(OR, task->thread_info.flags, _TIF_NOTIFY_SIGNAL, RELAXED);
 	wake_up_process(task);
 	locklab_linux_await(LOCKLAB_FOR_HANDLER, has_exited, it);
 	hidden(SUB, task->usage.refs.counter, 1, RELEASE);

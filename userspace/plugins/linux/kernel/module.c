@@ -10,19 +10,31 @@ void cleanup_module(void) __weak;
 int main(int count, char **words, char **environment) __weak;
 int locklab_register_lock_sized(const void *ops, size_t size) __weak;
 
+static bool has_locks(void)
+{
+	return locklab_register_lock_sized || !locklab_linux_is_program();
+}
+
 /* Each execution starts from what this leaves. A module with a lock is loaded before its clients. */
 static void __attribute__((constructor(101))) boot(void)
 {
 	find_cpus();
 	find_sources();
-	if (locklab_register_lock_sized && init_module && !main)
+	if (init_module && has_locks())
 		init_module();
 }
 
+static bool is_module(void)
+{
+	return !main && !has_locks();
+}
+
+/* A self-test may fail its init on purpose. That leaves nothing out if it has nothing else. */
 static void unload(bool init_failed)
 {
 	tell(init_failed ? "fails to load the module" : "has unloaded the module", NULL);
-	locklab_linux_unloaded(init_failed);
+	locklab_linux_unloaded(init_failed &&
+			       (cleanup_module || main || locklab_linux_test_number() >= 0));
 	unload_sources();
 }
 
@@ -38,7 +50,7 @@ static int run_module(int count, char **words, char **environment)
 				"a word after -- is not NAME=VALUE for one of its parameters");
 	if (!main)
 		locklab_linux_run_on(LOCKLAB_ANY_CPU);
-	if (init_module) {
+	if (init_module && !has_locks()) {
 		status = init_module();
 		locklab_linux_require_balance("module_init returns");
 	}

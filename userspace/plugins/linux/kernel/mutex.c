@@ -2,27 +2,31 @@
 /* Mutexes and reader-writer semaphores, and the counts that take a lock as they reach zero. */
 #include "internal.h"
 
+#define mutex_initialiser __MUTEX_INITIALIZER((*lock))
+#define rw_semaphore_initialiser __RWSEM_INITIALIZER((*lock))
+
 #define SLEEPING_LOCK(name, type, kind) \
-	PROVIDE(int, name, type *lock) \
+	PROVIDE(int, name, struct type *lock) \
 	{ \
 		might_sleep(); \
+		require_initialised(lock, type##_initialiser); \
 		locklab_linux_lock(lock, kind); \
 		return 0; \
 	}
 
-SLEEPING_LOCK(mutex_lock, struct mutex, LOCKLAB_EXCLUSIVE)
-SLEEPING_LOCK(mutex_lock_io, struct mutex, LOCKLAB_EXCLUSIVE)
-SLEEPING_LOCK(mutex_lock_interruptible, struct mutex, LOCKLAB_EXCLUSIVE)
-SLEEPING_LOCK(mutex_lock_killable, struct mutex, LOCKLAB_EXCLUSIVE)
-SLEEPING_LOCK(down_read, struct rw_semaphore, LOCKLAB_READER)
-SLEEPING_LOCK(down_read_interruptible, struct rw_semaphore, LOCKLAB_READER)
-SLEEPING_LOCK(down_read_killable, struct rw_semaphore, LOCKLAB_READER)
-SLEEPING_LOCK(down_write, struct rw_semaphore, LOCKLAB_WRITER)
-SLEEPING_LOCK(down_write_killable, struct rw_semaphore, LOCKLAB_WRITER)
+SLEEPING_LOCK(mutex_lock, mutex, LOCKLAB_EXCLUSIVE)
+SLEEPING_LOCK(mutex_lock_io, mutex, LOCKLAB_EXCLUSIVE)
+SLEEPING_LOCK(mutex_lock_interruptible, mutex, LOCKLAB_EXCLUSIVE)
+SLEEPING_LOCK(mutex_lock_killable, mutex, LOCKLAB_EXCLUSIVE)
+SLEEPING_LOCK(down_read, rw_semaphore, LOCKLAB_READER)
+SLEEPING_LOCK(down_read_interruptible, rw_semaphore, LOCKLAB_READER)
+SLEEPING_LOCK(down_read_killable, rw_semaphore, LOCKLAB_READER)
+SLEEPING_LOCK(down_write, rw_semaphore, LOCKLAB_WRITER)
+SLEEPING_LOCK(down_write_killable, rw_semaphore, LOCKLAB_WRITER)
 
 static void set_up_mutex(struct mutex *lock)
 {
-	*lock = (struct mutex)__MUTEX_INITIALIZER((*lock));
+	*lock = (struct mutex)mutex_initialiser;
 }
 
 PROVIDE(void, __mutex_init, struct mutex *lock)
@@ -55,7 +59,7 @@ bool __weak mutex_is_locked(struct mutex *lock)
 
 void __weak __init_rwsem(struct rw_semaphore *lock, const char *name, struct lock_class_key *key)
 {
-	*lock = (struct rw_semaphore)__RWSEM_INITIALIZER((*lock));
+	*lock = (struct rw_semaphore)rw_semaphore_initialiser;
 }
 
 int __weak down_read_trylock(struct rw_semaphore *lock)
@@ -127,3 +131,19 @@ bool __weak refcount_dec_not_one(refcount_t *count)
 
 PUT_AND_LOCK(refcount_dec_and_lock, spinlock_t, spin_lock, spin_unlock)
 PUT_AND_LOCK(refcount_dec_and_mutex_lock, struct mutex, mutex_lock, mutex_unlock)
+
+PROVIDE(int, _atomic_dec_and_lock, atomic_t *count, spinlock_t *lock)
+{
+	if (atomic_add_unless(count, -1, 1))
+		return 0;
+	spin_lock(lock);
+	if (atomic_dec_and_test(count))
+		return 1;
+	spin_unlock(lock);
+	return 0;
+}
+
+PROVIDE(int, atomic_dec_and_lock, atomic_t *count, spinlock_t *lock)
+{
+	return provided__atomic_dec_and_lock(count, lock);
+}

@@ -132,8 +132,7 @@ static void free_after_grace_period(void *head, void *block)
 static void wait_for_callbacks(const struct source_kind *kind, void *domain)
 {
 	might_sleep();
-	for_each_source(source, kind)
-	{
+	for_each_source(source, kind) {
 		if (lock_source(source)->owner == domain)
 			unlock_and_flush(source);
 		else
@@ -160,8 +159,7 @@ void __weak srcu_barrier(struct srcu_struct *domain)
 void __weak cleanup_srcu_struct(struct srcu_struct *domain)
 {
 	might_sleep();
-	for_each_source(source, &callback_kind)
-	{
+	for_each_source(source, &callback_kind) {
 		require(lock_source(source)->owner != domain || !source->pending, "rcu_usage",
 			"it cleans up an SRCU domain that still has a callback");
 		unlock_source(source);

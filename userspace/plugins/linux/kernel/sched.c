@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Tasks, sleep and time. A task sleeps until its state is TASK_RUNNING, and gets no signal. */
+/* Tasks, sleep and time. A task sleeps until its state is TASK_RUNNING. */
 #include <linux/sched/clock.h>
 #include <linux/sched/wake_q.h>
 
@@ -39,6 +39,11 @@ void __weak __might_fault(const char *file, int line)
 	locklab_linux_might_sleep();
 }
 
+static locklab_word running_if(locklab_word old, locklab_word states)
+{
+	return old & states ? TASK_RUNNING : old;
+}
+
 static bool is_running(void *task)
 {
 	return hidden_load(((struct task_struct *)task)->__state, ACQUIRE) == TASK_RUNNING;
@@ -48,6 +53,8 @@ void __weak schedule(void)
 {
 	might_sleep();
 	hidden_mb();
+	if (is_being_stopped())
+		hidden_update(current->__state, RELAXED, running_if, TASK_INTERRUPTIBLE);
 	tell("schedules", NULL);
 	locklab_linux_await(LOCKLAB_FOR_WAKE_UP, is_running, current);
 }
@@ -67,11 +74,6 @@ void __weak io_schedule(void)
 void __weak yield(void)
 {
 	might_sleep();
-}
-
-static locklab_word running_if(locklab_word old, locklab_word states)
-{
-	return old & states ? TASK_RUNNING : old;
 }
 
 static int wake_task(struct task_struct *task, unsigned int states)

@@ -16,7 +16,9 @@ enum {
 
 static struct source *find_source(const void *object, const struct source_kind *kind)
 {
-	for_each_source(source, kind) if (source->object == object) return source;
+	for_each_source(source, kind)
+		if (source->object == object)
+			return source;
 	return NULL;
 }
 

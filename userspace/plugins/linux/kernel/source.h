@@ -53,6 +53,8 @@ struct source {
 	const struct source_kind *kind;
 	u32 state; /* the lock of all the rest, and a summary of it for those who wait */
 
+	u32 line_lock; /* see irq.c */
+
 	bool pending;
 	bool running;
 	bool unprepared;
@@ -72,9 +74,9 @@ struct source {
 static struct source sources[MOST_SOURCES];
 static int source_count;
 
-#define for_each_source(source, of_kind) \
-	for (struct source *source = sources; source < sources + source_count; source++) \
-		if (source->kind != (of_kind)) { \
+#define for_each_source(each, of_kind) \
+	for (struct source *each = sources; each < sources + source_count; each++) \
+		if (each->kind != (of_kind)) { \
 		} else
 
 /* The first gives NULL if nothing has ever armed that object. */

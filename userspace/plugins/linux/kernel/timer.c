@@ -50,6 +50,8 @@ static int change_timer(struct timer_list *timer, unsigned long expires, enum ti
 	bool was_pending = source->pending;
 
 	require(!was_pending || how != ADD_TIMER, "misuse", "it adds a timer that is pending");
+	require(timer->function || timer->entry.next == LIST_POISON2, "misuse",
+		"it arms a timer that was never set up");
 	if (timer->function && (was_pending || how != MODIFY_IF_PENDING)) {
 		tell("arms the timer", timer);
 		if (how != REDUCE_TIMER || !was_pending || time_before(expires, timer->expires))
@@ -97,8 +99,10 @@ static int delete_timer(struct timer_list *timer, struct source *source, bool fo
 		show_timer_pending(timer, false);
 	else
 		hidden_load(timer->entry.pprev, RELAXED);
-	if (for_good)
+	if (for_good) {
 		timer->function = NULL;
+		timer->entry.next = LIST_POISON2;
+	}
 	unlock_source(source);
 	return was_pending;
 }

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Wait queues, simple ones, completions and semaphores. */
-#include <linux/semaphore.h>
+/* Wait queues, simple ones, and waits for a bit or a variable. */
 #include <linux/swait.h>
+#include <linux/wait_bit.h>
 
 #include "internal.h"
 
@@ -35,18 +35,21 @@ static void enqueue_waiter(struct wait_queue_head *head, struct wait_queue_entry
 void __weak add_wait_queue(struct wait_queue_head *head, struct wait_queue_entry *entry)
 {
 	entry->flags &= ~WQ_FLAG_EXCLUSIVE;
-	with_queue(head) enqueue_waiter(head, entry);
+	with_queue(head)
+		enqueue_waiter(head, entry);
 }
 
 void __weak add_wait_queue_exclusive(struct wait_queue_head *head, struct wait_queue_entry *entry)
 {
 	entry->flags |= WQ_FLAG_EXCLUSIVE;
-	with_queue(head) enqueue_waiter(head, entry);
+	with_queue(head)
+		enqueue_waiter(head, entry);
 }
 
 void __weak remove_wait_queue(struct wait_queue_head *head, struct wait_queue_entry *entry)
 {
-	with_queue(head) list_del(&entry->entry);
+	with_queue(head)
+		list_del(&entry->entry);
 }
 
 /* As set_current_state(): the condition is read after this is seen. */
@@ -61,8 +64,7 @@ static bool join_queue(struct wait_queue_head *head, struct wait_queue_entry *en
 {
 	bool is_first = false;
 
-	with_queue(head)
-	{
+	with_queue(head) {
 		entry->flags = (entry->flags & ~clear) | set;
 		if (entry->entry.next == &entry->entry) {
 			is_first = head->head.next == &head->head;
@@ -76,6 +78,10 @@ static bool join_queue(struct wait_queue_head *head, struct wait_queue_entry *en
 long __weak prepare_to_wait_event(struct wait_queue_head *head, struct wait_queue_entry *entry,
 				  int state)
 {
+	if (is_interrupted(state)) {
+		finish_wait(head, entry);
+		return -ERESTARTSYS;
+	}
 	join_queue(head, entry, state, 0, 0);
 	return 0;
 }
@@ -109,7 +115,9 @@ void __weak finish_wait(struct wait_queue_head *head, struct wait_queue_entry *e
 {
 	if (has_left(&entry->entry))
 		return;
-	with_queue(head) if (entry->entry.next != &entry->entry) leave_queue(&entry->entry);
+	with_queue(head)
+		if (entry->entry.next != &entry->entry)
+			leave_queue(&entry->entry);
 }
 
 int __weak default_wake_function(struct wait_queue_entry *entry, unsigned int states, int flags,
@@ -134,7 +142,10 @@ static int wake_waiters(struct wait_queue_head *head, unsigned int states, int m
 	int woken = 0;
 
 	list_for_each_entry_safe(entry, next, &head->head, entry) {
-		bool is_exclusive = entry->flags & WQ_FLAG_EXCLUSIVE;
+		bool is_exclusive =
+			(entry->func == woken_wake_function ? hidden_load(entry->flags, RELAXED) :
+							      entry->flags) &
+			WQ_FLAG_EXCLUSIVE;
 		int result = entry->func(entry, states, 0, key);
 
 		if (result < 0 || (result && is_exclusive && ++woken == most))
@@ -147,7 +158,8 @@ PROVIDE(int, __wake_up, struct wait_queue_head *head, unsigned int states, int m
 {
 	int woken = 0;
 
-	with_queue(head) woken = wake_waiters(head, states, most, key);
+	with_queue(head)
+		woken = wake_waiters(head, states, most, key);
 	return woken;
 }
 
@@ -178,8 +190,7 @@ PROVIDE(void, __prepare_to_swait, struct swait_queue_head *head, struct swait_qu
 long __weak prepare_to_swait_event(struct swait_queue_head *head, struct swait_queue *entry,
 				   int state)
 {
-	with_queue(head)
-	{
+	with_queue(head) {
 		provided___prepare_to_swait(head, entry);
 		prepare_to_sleep(state);
 	}
@@ -195,7 +206,8 @@ void __weak __finish_swait(struct swait_queue_head *head, struct swait_queue *en
 void __weak finish_swait(struct swait_queue_head *head, struct swait_queue *entry)
 {
 	if (!has_left(&entry->task_list))
-		with_queue(head) __finish_swait(head, entry);
+		with_queue(head)
+			__finish_swait(head, entry);
 }
 
 PROVIDE(void, swake_up_locked, struct swait_queue_head *head)
@@ -216,107 +228,89 @@ PROVIDE(void, swake_up_all_locked, struct swait_queue_head *head)
 
 void __weak swake_up_one(struct swait_queue_head *head)
 {
-	with_queue(head) provided_swake_up_locked(head);
+	with_queue(head)
+		provided_swake_up_locked(head);
 }
 
 void __weak swake_up_all(struct swait_queue_head *head)
 {
-	with_queue(head) provided_swake_up_all_locked(head);
+	with_queue(head)
+		provided_swake_up_all_locked(head);
 }
 
-/* A completion or a semaphore is only its count. complete_all() sets that to UINT_MAX for good. */
-static locklab_word counted(locklab_word old, locklab_word change)
+long __weak wait_woken(struct wait_queue_entry *entry, unsigned int state, long timeout)
 {
-	return old == UINT_MAX || (!old && change != 1) ? old : old + change;
+	prepare_to_sleep(state);
+	if (!(hidden_load(entry->flags, RELAXED) & WQ_FLAG_WOKEN) && !is_being_stopped())
+		timeout = schedule_timeout(timeout);
+	hidden(STORE, current->__state, TASK_RUNNING, RELAXED);
+	hidden(AND, entry->flags, ~WQ_FLAG_WOKEN, FULL);
+	return timeout;
 }
 
-static bool try_to_count_down(void *count)
+int __weak woken_wake_function(struct wait_queue_entry *entry, unsigned int states, int flags,
+			       void *key)
 {
-	return hidden_update(*(unsigned int *)count, ACQUIRE, counted, -1);
+	hidden(OR, entry->flags, WQ_FLAG_WOKEN, FULL);
+	return default_wake_function(entry, states, flags, key);
 }
 
-static void count_up(unsigned int *count, const char *text)
+/* All bits and variables share one queue. As in the kernel, a waker looks at it with no barrier. */
+static DECLARE_WAIT_QUEUE_HEAD(keyed_waiters);
+
+static int wake_if_key_matches(struct wait_queue_entry *entry, unsigned int states, int flags,
+			       void *argument)
 {
-	tell(text, count);
-	hidden_update(*count, RELEASE, counted, 1);
+	struct wait_bit_key *own = &container_of(entry, struct wait_bit_queue_entry, wq_entry)->key;
+	struct wait_bit_key *key = argument;
+
+	return own->flags == key->flags && own->bit_nr == key->bit_nr &&
+	       autoremove_wake_function(entry, states, flags, key);
 }
 
-/* Returns what is left of the time, or 0. */
-static long count_down(unsigned int *count, long timeout, const char *text)
+PROVIDE(void, wake_up_bit, void *word, int bit)
 {
-	might_sleep();
-	if (timeout == MAX_SCHEDULE_TIMEOUT) {
-		locklab_linux_await(LOCKLAB_FOR_WAKE_UP, try_to_count_down, count);
-	} else if (!try_to_count_down(count)) {
-		time_out_after(timeout);
-		return 0;
-	}
-	tell(text, count);
-	return timeout ?: 1;
+	if (waitqueue_active(&keyed_waiters))
+		provided___wake_up(&keyed_waiters, TASK_NORMAL, 1,
+				   &(struct wait_bit_key){ word, bit });
 }
 
-void __weak complete(struct completion *it)
+void __weak wake_up_var(void *variable)
 {
-	count_up(&it->done, "completes");
+	provided_wake_up_bit(variable, -1);
 }
 
-void __weak complete_all(struct completion *it)
+wait_queue_head_t *__weak __var_waitqueue(void *variable)
 {
-	tell("completes all of", &it->done);
-	hidden(EXCHANGE, it->done, UINT_MAX, RELEASE);
+	return &keyed_waiters;
 }
 
-bool __weak try_wait_for_completion(struct completion *it)
+void __weak init_wait_var_entry(struct wait_bit_queue_entry *entry, void *variable, int flags)
 {
-	return hidden_load(it->done, RELAXED) && try_to_count_down(&it->done);
+	entry->key = (struct wait_bit_key){ variable, -1 };
+	init_wait_entry(&entry->wq_entry, flags);
+	entry->wq_entry.func = wake_if_key_matches;
 }
 
-bool __weak completion_done(struct completion *it)
+int __weak bit_wait(struct wait_bit_key *key, int state)
 {
-	return hidden_load(it->done, ACQUIRE);
+	schedule();
+	return is_interrupted(state) ? -EINTR : 0;
 }
 
-#define WAIT_FOR_COMPLETION(suffix) \
-	PROVIDE(int, wait_for_completion##suffix, struct completion *it) \
-	{ \
-		return !count_down(&it->done, MAX_SCHEDULE_TIMEOUT, "has waited for"); \
-	} \
-	PROVIDE(long, wait_for_completion##suffix##_timeout, struct completion *it, long timeout) \
-	{ \
-		return count_down(&it->done, timeout, "has waited for"); \
-	}
-
-WAIT_FOR_COMPLETION()
-WAIT_FOR_COMPLETION(_io)
-WAIT_FOR_COMPLETION(_interruptible)
-WAIT_FOR_COMPLETION(_killable)
-
-void __weak up(struct semaphore *it)
+PROVIDE(int, out_of_line_wait_on_bit, unsigned long *word, int bit, wait_bit_action_f *action,
+	unsigned int state)
 {
-	count_up(&it->count, "ups");
-}
+	struct wait_bit_queue_entry entry;
+	int error = 0;
 
-int __weak down_timeout(struct semaphore *it, long timeout)
-{
-	return count_down(&it->count, timeout, "downs") ? 0 : -ETIME;
-}
-
-void __weak down(struct semaphore *it)
-{
-	count_down(&it->count, MAX_SCHEDULE_TIMEOUT, "downs");
-}
-
-int __weak down_interruptible(struct semaphore *it)
-{
-	return down_timeout(it, MAX_SCHEDULE_TIMEOUT);
-}
-
-int __weak down_killable(struct semaphore *it)
-{
-	return down_timeout(it, MAX_SCHEDULE_TIMEOUT);
-}
-
-int __weak down_trylock(struct semaphore *it)
-{
-	return !try_to_count_down(&it->count);
+	init_wait_var_entry(&entry, word, 0);
+	entry.key.bit_nr = bit;
+	do {
+		prepare_to_wait(&keyed_waiters, &entry.wq_entry, state);
+		if (test_bit(bit, word))
+			error = action(&entry.key, state);
+	} while (test_bit_acquire(bit, word) && !error);
+	finish_wait(&keyed_waiters, &entry.wq_entry);
+	return error;
 }

@@ -267,8 +267,7 @@ static bool flush_queue(struct workqueue_struct *queue)
 	bool has_waited = false;
 
 	might_sleep();
-	for_each_source(source, &work_kind)
-	{
+	for_each_source(source, &work_kind) {
 		if (lock_source(source)->owner == queue)
 			has_waited |= unlock_and_flush(source);
 		else
@@ -292,8 +291,7 @@ static u32 runs_of_all_work(void)
 {
 	u32 total = 0;
 
-	for_each_source(source, &work_kind)
-	{
+	for_each_source(source, &work_kind) {
 		total += lock_source(source)->finished;
 		unlock_source(source);
 	}
@@ -305,7 +303,8 @@ void __weak drain_workqueue(struct workqueue_struct *queue)
 	int items = 0;
 	u32 before;
 
-	for_each_source(source, &work_kind) items++;
+	for_each_source(source, &work_kind)
+		items++;
 	do {
 		before = items > 1 ? runs_of_all_work() : 0;
 	} while (flush_queue(queue) || (items > 1 && runs_of_all_work() != before));

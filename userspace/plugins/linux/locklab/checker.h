@@ -147,16 +147,18 @@ void *locklab_linux_allocate_own(unsigned long size);
 unsigned long locklab_linux_size_of(const void *block);
 void locklab_linux_free(const void *block);
 
-/* Races that are meant: the accesses from now on, or only the reads. */
+/* Races that are meant: data_race(), and a seqcount's readers with its writers. */
 void locklab_linux_excuse_accesses(int change);
-void locklab_linux_excuse_reads(LOCKLAB_BOOL from_now_on);
+void locklab_linux_read_sequence(LOCKLAB_BOOL from_now_on);
+void locklab_linux_write_sequence(int change);
 
 /* The module. */
+LOCKLAB_BOOL locklab_linux_is_program(void); /* and no lock, stack or queue */
 int locklab_linux_test_number(void);
 void locklab_linux_start(void *(*body)(void *argument), void *argument);
 void locklab_linux_end_task(void) __attribute__((__noreturn__));
 void locklab_linux_count_kthreads(int change);
-void locklab_linux_unloaded(LOCKLAB_BOOL init_failed);
+void locklab_linux_unloaded(LOCKLAB_BOOL is_cut_short);
 
 /* What the small kernel gives the checker, as locklab_linux_kernel. */
 struct locklab_linux_kernel {

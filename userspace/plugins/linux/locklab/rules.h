@@ -91,6 +91,8 @@
 
 #include <linux/sched.h>
 
+/* A driver resets it while its device is quiet, which the checker cannot know. */
+#define reinit_completion(it) WRITE_ONCE((it)->done, 0)
 #define need_resched() locklab_linux_may_once()
 #define migrate_disable() locklab_linux_pin(1)
 #define migrate_enable() locklab_linux_pin(-1)
