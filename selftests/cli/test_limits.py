@@ -223,7 +223,7 @@ def test_annotations_for_benign_races_are_honoured(tmp_path, before, after, stat
 
 
 @pytest.mark.parametrize("flag, text, complaint", [
-    ("--races", None, "must be report or relaxed"), ("--suppress", None, "cannot read"),
+    ("--races", None, "must be one of report, relaxed"), ("--suppress", None, "cannot read"),
     ("--suppress", b"race:a\nrace\n", "rules:2: a suppression is like"),
     ("--suppress", b"racy:a\n", "rules:1:"), ("--suppress", "race:a".encode("utf-16"), "UTF-16")])
 def test_bad_input_is_named(tmp_path, flag, text, complaint):

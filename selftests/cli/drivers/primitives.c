@@ -495,4 +495,4 @@ SCENARIOS(SCENARIO(readers_that_write, data_race, ""),
 	  SCENARIO(unfinished_read, data_race, ""), SCENARIO(wait_for_bit, lost_wakeup, ""),
 	  SCENARIO(one_at_a_time, deadlock, ""), SCENARIO(shared_line, data_race, ""),
 	  SCENARIO(never_initialised, misuse, "complete"),
-	  SCENARIO(second_producer, assertion, ""));
+	  SCENARIO(second_producer, data_race, ""));
