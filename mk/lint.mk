@@ -31,14 +31,15 @@ clang-format:
 	$(Q)clang-format --dry-run --Werror $(c_style) $(c_files)
 
 # yield() is wrong in most drivers, but here it is one of the things that are studied.
-# The headers that stand in for the kernel's define what it tells others not to, and the checker's
-# inputs are wrong on purpose.
+# What stands in for the kernel defines what it tells others not to, for several of its versions, and
+# the checker's inputs are wrong on purpose.
 checkpatch = $(kernel_tools)/scripts/checkpatch.pl --no-tree --quiet --terse --no-summary --show-types
 lent_or_checked := $(filter userspace/plugins/% selftests/cli/programs/% selftests/cli/library/% \
 	selftests/cli/drivers/%,$(c_files))
 as_they_must_be := NEW_TYPEDEFS VOLATILE MEMORY_BARRIER MACRO_ARG_UNUSED COMPLEX_MACRO SPACING \
 	MACRO_WITH_FLOW_CONTROL PREFER_DEFINED_ATTRIBUTE_MACRO USE_LOCKDEP PRINTK_WITHOUT_KERN_LEVEL \
-	IS_ENABLED_CONFIG EXPORT_SYMBOL DATA_RACE
+	IS_ENABLED_CONFIG EXPORT_SYMBOL DATA_RACE LINUX_VERSION_CODE CONSTANT_COMPARISON AVOID_EXTERNS \
+	WEAK_DECLARATION MULTISTATEMENT_MACRO_USE_DO_WHILE EMBEDDED_FUNCTION_NAME FUNCTION_ARGUMENTS
 checkpatch:
 	$(call say,CHECK,checkpatch)
 	$(Q)$(checkpatch) --ignore YIELD --file $(filter-out $(lent_or_checked),$(c_files))

@@ -119,16 +119,19 @@ def test_a_failed_init_is_a_gap_and_a_surviving_kthread_is_only_named(tmp_path):
         static int idle(void *it) { return 0; }""" + with_exit)) == {"surviving_kthread": False}
 
 
-def test_a_fault_after_many_timed_waits_for_an_interrupt_is_found(tmp_path):
+def test_a_fault_after_many_timed_waits_for_an_interrupt_is_never_ok(tmp_path):
+    """An execution has four interrupts at most, if it can end without more."""
     text = module_that("""request_irq(5, handle, 0, "it", NULL);
-        for (int i = 0; i < 5; i++)
+        for (int i = 0; i < WAITS; i++)
             if (!wait_for_completion_timeout(&done, HZ))
                 return free_irq(5, NULL), -ETIMEDOUT""", """#include <linux/interrupt.h>
         static DECLARE_COMPLETION(done);
         static irqreturn_t handle(int line, void *it) { complete(&done); return IRQ_HANDLED; }
         static void unload(void) {}
         module_exit(unload);""")
-    assert check_source(tmp_path, text, status=1)["kind"] == "runs_after_unload"
+    assert check_source(tmp_path, text, "-DWAITS=4", status=1)["kind"] == "runs_after_unload"
+    beyond = check_source(tmp_path, text, "-DWAITS=5", status=3)
+    assert beyond["verdict"] == "incomplete"
 
 
 @pytest.mark.full
@@ -146,6 +149,18 @@ def test_a_timer_may_run_on_any_pthreads_cpu(tmp_path):
             for (long i = 0; i < 2; i++) pthread_join(threads[i], NULL);
         }"""
     assert check_source(tmp_path, text, status=1)["kind"] == "data_race"
+
+
+@pytest.mark.parametrize("kernel", OTHER_KERNELS)
+def test_a_timer_may_go_by_its_old_names(tmp_path, kernel):
+    text = module_that("""timer_setup(&own.timer, tick, 0); mod_timer(&own.timer, jiffies);
+        del_timer(&own.timer); del_timer_sync(&own.timer); own.count++""", """
+        static struct own { struct timer_list timer; int count; } own;
+        static void tick(struct timer_list *timer) {
+            struct own *it = from_timer(it, timer, timer);
+            it->count++;
+        }""")
+    assert check_source(tmp_path, text, kernel=kernel)["verdict"] == "ok"
 
 
 @pytest.mark.parametrize("kernel", ["default", *OTHER_KERNELS])

@@ -73,6 +73,7 @@ static void read_input(void)
 static void receive_input(void)
 {
 	smp_store_release(&input, 1);
+	/* Nothing keeps this test after the store. */
 	if (!wrong || waitqueue_active(&readers))
 		wake_up_interruptible(&readers);
 }

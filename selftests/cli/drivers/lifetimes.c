@@ -184,7 +184,7 @@ static void read_under_srcu(void)
 	int index = srcu_read_lock(&domain);
 	struct object *it = srcu_dereference(published, &domain);
 
-	msleep(1);
+	msleep(20);
 	WARN_ON(it && it->count);
 	srcu_read_unlock(&domain, index);
 }
@@ -249,7 +249,7 @@ static void timer_after_unload(void)
 {
 	static DEFINE_TIMER(timer, do_nothing);
 
-	mod_timer(&timer, jiffies + 60 * HZ);
+	mod_timer(&timer, jiffies + 60UL * HZ);
 	if (!wrong)
 		timer_delete_sync(&timer);
 }

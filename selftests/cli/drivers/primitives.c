@@ -128,10 +128,10 @@ static void read_pair_rightly(void)
 
 	do {
 		start = read_seqbegin(&seqlock);
-		count = pair.low;
+		count = (int)pair.low;
 	} while (read_seqretry(&seqlock, start));
 	if (wrong)
-		count = pair.high;
+		count = (int)pair.high;
 }
 
 static void read_after_retry(void)

@@ -50,7 +50,7 @@ void execution::offer_interrupt()
 
     flags = {.irq = masked, .where = context::hardirq, .number = outer.number};
     me.waiting = {.site = waiting.site};
-    if (plan.handler.empty()) {
+    if (subject.known.interrupts != nullptr && plan.handler.empty()) {
         subject.known.interrupts->handle();
     } else {
         note(*this, "an interrupt arrives");

@@ -6,6 +6,9 @@
 #ifndef LOCKLAB_ASM_QSPINLOCK_H
 #define LOCKLAB_ASM_QSPINLOCK_H
 
+/* The checker's lock has its holder in the word, where Linux has 1. */
+#define queued_spin_is_locked(lock) (atomic_read(&(lock)->val) != 0)
+
 #include <asm-generic/qspinlock.h>
 
 #endif

@@ -62,7 +62,12 @@ static void *reallocate(const void *old, size_t size, gfp_t flags)
 
 char *__weak kstrdup(const char *text, gfp_t flags)
 {
-	return text ? strcpy(allocate(strlen(text) + 1, flags), text) : NULL;
+	size_t size;
+
+	if (!text)
+		return NULL;
+	size = strlen(text) + 1;
+	return memcpy(allocate(size, flags), text, size);
 }
 
 static struct kmem_cache *new_cache(unsigned int size, slab_flags_t flags,

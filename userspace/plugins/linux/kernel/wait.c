@@ -270,6 +270,7 @@ static int wake_if_key_matches(struct wait_queue_entry *entry, unsigned int stat
 
 PROVIDE(void, wake_up_bit, void *word, int bit)
 {
+	/* As in Linux, the barrier before this test is the caller's to supply. */
 	if (waitqueue_active(&keyed_waiters))
 		provided___wake_up(&keyed_waiters, TASK_NORMAL, 1,
 				   &(struct wait_bit_key){ word, bit });

@@ -26,6 +26,14 @@
 #include <linux/prefetch.h>
 #include <linux/processor.h>
 #include <linux/refcount.h>
+#include <linux/timer.h>
+
+/* Linux renamed these in 6.15 and 6.16. A module that has the old names can still be checked. */
+#ifndef from_timer
+#define from_timer(variable, timer, field) timer_container_of(variable, timer, field)
+#define del_timer(timer) timer_delete(timer)
+#define del_timer_sync(timer) timer_delete_sync(timer)
+#endif
 
 #pragma pop_macro("BUG")
 
