@@ -126,6 +126,8 @@ build/lint/selftests/cli/programs/% build/lint/selftests/cli/locks/verdicts/% bu
 build/lint/%/detectors_test.cpp.ok: tidy_options := '--checks=-clang-analyzer-*,-bugprone-suspicious-include'
 # These call the library as no program should, to see what it does.
 build/lint/selftests/cli/library/% build/lint/selftests/cli/programs/faults.c.ok: tidy_options := '--checks=-clang-analyzer-*,-bugprone-*'
+# hidden() takes the size of any place, and a pointer is one.
+build/lint/userspace/plugins/linux/kernel/%: tidy_options := --checks=-bugprone-sizeof-expression
 # The kernel's paravirtual calls leave their registers uninitialised on purpose.
 build/lint/%/spinlock_variant.c.ok build/lint/%/peers.c.ok: tidy_options := --checks=-clang-analyzer-core.uninitialized.Assign
 # The analyser gives up on a function after so many steps. In C++ the later ones are in the libraries.

@@ -65,7 +65,7 @@ words kernel_dialect::flags() const
                            : words{"-nostdinc", "-include", "locklab/module.h"};
     for (const std::string &each : own_names_) {
         if (each != "current")
-            all.push_back("-D" + each + "=kernel_" + each);
+            all.push_back(("-D" + each).append("=kernel_").append(each));
     }
     return all;
 }

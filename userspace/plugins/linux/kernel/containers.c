@@ -63,7 +63,7 @@ void __weak __kfifo_free(struct __kfifo *fifo)
 	*fifo = (struct __kfifo){};
 }
 
-#define element_of(fifo, index) ((fifo)->data + ((index) & (fifo)->mask) * (fifo)->esize)
+#define element_of(fifo, index) ((fifo)->data + (size_t)((index) & (fifo)->mask) * (fifo)->esize)
 
 /* These keep the header's promise, that one reader and one writer need no lock. */
 unsigned int __weak __kfifo_in(struct __kfifo *fifo, const void *from, unsigned int count)
@@ -72,7 +72,7 @@ unsigned int __weak __kfifo_in(struct __kfifo *fifo, const void *from, unsigned 
 
 	count = min(count, fifo->mask + 1 - used);
 	for (unsigned int i = 0; i < count; i++)
-		memcpy(element_of(fifo, fifo->in + i), from + i * fifo->esize, fifo->esize);
+		memcpy(element_of(fifo, fifo->in + i), from + (size_t)i * fifo->esize, fifo->esize);
 	hidden(STORE, fifo->in, fifo->in + count, RELEASE);
 	return count;
 }
@@ -83,7 +83,7 @@ unsigned int __weak __kfifo_out_peek(struct __kfifo *fifo, void *to, unsigned in
 
 	count = min(count, used);
 	for (unsigned int i = 0; i < count; i++)
-		memcpy(to + i * fifo->esize, element_of(fifo, fifo->out + i), fifo->esize);
+		memcpy(to + (size_t)i * fifo->esize, element_of(fifo, fifo->out + i), fifo->esize);
 	return count;
 }
 

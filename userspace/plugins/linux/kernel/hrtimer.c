@@ -39,7 +39,7 @@ static void end_hrtimer(struct source *source, struct call *call)
 #define HRTIMER_KIND(its_context) \
 	{ \
 		.if_unloaded = "an hrtimer can still run after module_exit", \
-		.context = its_context, .begin = begin_hrtimer, .run = run_hrtimer, \
+		.context = (its_context), .begin = begin_hrtimer, .run = run_hrtimer, \
 		.end = end_hrtimer, \
 	}
 
@@ -59,7 +59,7 @@ void __weak hrtimer_start_range_ns(struct hrtimer *timer, ktime_t time, u64 rang
 	tell("starts the hrtimer", timer);
 	hrtimer_set_expires_range_ns(timer,
 				     mode & HRTIMER_MODE_REL ?
-					     ktime_add_safe(time, locklab_linux_clock()) :
+					     ktime_add_safe(time, (ktime_t)locklab_linux_clock()) :
 					     time,
 				     range);
 	start_hrtimer(source, mode & HRTIMER_MODE_PINNED ? locklab_linux_cpu() : LOCKLAB_ANY_CPU);

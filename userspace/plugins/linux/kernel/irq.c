@@ -21,9 +21,9 @@ static void begin_handler(struct source *source, struct call *call)
 
 static void call_action(struct source *source, struct call *call)
 {
-	call->result = call->function ?
-			       ((irq_handler_t)call->function)(line_of(source), call->argument) :
-			       IRQ_WAKE_THREAD;
+	call->result = call->function ? ((irq_handler_t)call->function)((int)line_of(source),
+									call->argument) :
+					IRQ_WAKE_THREAD;
 }
 
 /* The handlers of one line run in turn. The first of them has the lock for that. */

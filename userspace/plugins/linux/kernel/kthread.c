@@ -18,7 +18,7 @@ static void __noreturn end_kthread(long result)
 {
 	struct model_task *self = model_task_of(current);
 
-	self->result = result;
+	self->result = (int)result;
 	locklab_linux_require_balance("a kthread ends");
 	tell("ends", NULL);
 	hidden(SUB, self->task.usage.refs.counter, 1, RELEASE);
@@ -58,7 +58,7 @@ struct task_struct *__weak kthread_create_on_node(int (*function)(void *data), v
 
 void __weak kthread_bind(struct task_struct *task, unsigned int cpu)
 {
-	model_task_of(task)->cpu = cpu;
+	model_task_of(task)->cpu = (int)cpu;
 }
 
 struct task_struct *__weak kthread_create_on_cpu(int (*function)(void *data), void *data,

@@ -59,7 +59,7 @@ static ssize_t copy_string(char *to, const char *from, size_t size)
 		return -E2BIG;
 	memcpy(to, from, min(length, size - 1));
 	to[min(length, size - 1)] = '\0';
-	return length < size ? length : -E2BIG;
+	return length < size ? (ssize_t)length : -E2BIG;
 }
 
 PROVIDE(ssize_t, strscpy, char *to, const char *from, size_t size)

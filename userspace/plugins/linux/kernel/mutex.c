@@ -118,7 +118,7 @@ bool __weak refcount_dec_not_one(refcount_t *count)
 }
 
 #define PUT_AND_LOCK(name, type, take, release) \
-	bool __weak name(refcount_t *count, type *lock) \
+	bool __weak name(refcount_t *count, typeof(type) *lock) \
 	{ \
 		if (refcount_dec_not_one(count)) \
 			return false; \

@@ -24,9 +24,9 @@ struct task_struct *__weak locklab_current(void)
 
 void __weak __might_resched(const char *file, int line, unsigned int offsets)
 {
-	preempt_count_sub(offsets & MIGHT_RESCHED_PREEMPT_MASK);
+	preempt_count_sub((int)(offsets & MIGHT_RESCHED_PREEMPT_MASK));
 	locklab_linux_might_sleep();
-	preempt_count_add(offsets & MIGHT_RESCHED_PREEMPT_MASK);
+	preempt_count_add((int)(offsets & MIGHT_RESCHED_PREEMPT_MASK));
 }
 
 void __weak __might_sleep(const char *file, int line)

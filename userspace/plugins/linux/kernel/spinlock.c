@@ -3,17 +3,17 @@
 #include "internal.h"
 
 #define LOCK_FORMS(op, type, kind) \
-	void __weak _raw_##op##_lock(type *lock) \
+	void __weak _raw_##op##_lock(typeof(type) *lock) \
 	{ \
 		preempt_disable(); \
 		locklab_linux_lock(lock, kind); \
 	} \
-	void __weak _raw_##op##_unlock(type *lock) \
+	void __weak _raw_##op##_unlock(typeof(type) *lock) \
 	{ \
 		locklab_linux_unlock(lock, kind); \
 		preempt_enable(); \
 	} \
-	int __weak _raw_##op##_trylock(type *lock) \
+	int __weak _raw_##op##_trylock(typeof(type) *lock) \
 	{ \
 		preempt_disable(); \
 		if (locklab_linux_try_lock(lock, kind)) \
@@ -21,34 +21,34 @@
 		preempt_enable(); \
 		return 0; \
 	} \
-	void __weak _raw_##op##_lock_bh(type *lock) \
+	void __weak _raw_##op##_lock_bh(typeof(type) *lock) \
 	{ \
 		local_bh_disable(); \
 		_raw_##op##_lock(lock); \
 	} \
-	void __weak _raw_##op##_unlock_bh(type *lock) \
+	void __weak _raw_##op##_unlock_bh(typeof(type) *lock) \
 	{ \
 		_raw_##op##_unlock(lock); \
 		local_bh_enable(); \
 	} \
-	void __weak _raw_##op##_lock_irq(type *lock) \
+	void __weak _raw_##op##_lock_irq(typeof(type) *lock) \
 	{ \
 		local_irq_disable(); \
 		_raw_##op##_lock(lock); \
 	} \
-	void __weak _raw_##op##_unlock_irq(type *lock) \
+	void __weak _raw_##op##_unlock_irq(typeof(type) *lock) \
 	{ \
 		_raw_##op##_unlock(lock); \
 		local_irq_enable(); \
 	} \
-	unsigned long __weak _raw_##op##_lock_irqsave(type *lock) \
+	unsigned long __weak _raw_##op##_lock_irqsave(typeof(type) *lock) \
 	{ \
 		unsigned long flags = arch_local_irq_save(); \
 \
 		_raw_##op##_lock(lock); \
 		return flags; \
 	} \
-	void __weak _raw_##op##_unlock_irqrestore(type *lock, unsigned long flags) \
+	void __weak _raw_##op##_unlock_irqrestore(typeof(type) *lock, unsigned long flags) \
 	{ \
 		_raw_##op##_unlock(lock); \
 		local_irq_restore(flags); \

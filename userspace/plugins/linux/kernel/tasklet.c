@@ -9,7 +9,7 @@ void __weak __local_bh_enable_ip(unsigned long ip, unsigned int count)
 {
 	require(!in_hardirq() && !irqs_disabled(), "unbalanced",
 		"it enables softirqs while interrupts are off");
-	preempt_count_sub(count);
+	preempt_count_sub((int)count);
 }
 
 static bool is_tasklet_enabled(void *tasklet)

@@ -240,7 +240,7 @@ void __weak swake_up_all(struct swait_queue_head *head)
 
 long __weak wait_woken(struct wait_queue_entry *entry, unsigned int state, long timeout)
 {
-	prepare_to_sleep(state);
+	prepare_to_sleep((int)state);
 	if (!(hidden_load(entry->flags, RELAXED) & WQ_FLAG_WOKEN) && !is_being_stopped())
 		timeout = schedule_timeout(timeout);
 	hidden(STORE, current->__state, TASK_RUNNING, RELAXED);
@@ -308,9 +308,9 @@ PROVIDE(int, out_of_line_wait_on_bit, unsigned long *word, int bit, wait_bit_act
 	init_wait_var_entry(&entry, word, 0);
 	entry.key.bit_nr = bit;
 	do {
-		prepare_to_wait(&keyed_waiters, &entry.wq_entry, state);
+		prepare_to_wait(&keyed_waiters, &entry.wq_entry, (int)state);
 		if (test_bit(bit, word))
-			error = action(&entry.key, state);
+			error = action(&entry.key, (int)state);
 	} while (test_bit_acquire(bit, word) && !error);
 	finish_wait(&keyed_waiters, &entry.wq_entry);
 	return error;
