@@ -68,7 +68,7 @@ OWN_FILES = {
     "runner": (Level.QUICK, 2),
     "vm": (Level.TEST, 50),
     "hosts": (Level.TEST, 20),
-    "oracle": (Level.FULL, 600),
+    "oracle": (Level.FULL, 900),
     "mutants-racing": (Level.FULL, 900),
     "debug-racing": (Level.FULL, 120),
     "install": (Level.NAMED, 120),

@@ -21,9 +21,11 @@ static void begin_handler(struct source *source, struct call *call)
 
 static void call_action(struct source *source, struct call *call)
 {
-	call->result = call->function ? ((irq_handler_t)call->function)((int)line_of(source),
-									call->argument) :
-					IRQ_WAKE_THREAD;
+	const irq_handler_t handler = (irq_handler_t)call->function;
+
+	call->result = IRQ_WAKE_THREAD;
+	if (handler)
+		call->result = (int)handler((int)line_of(source), call->argument);
 }
 
 /* The handlers of one line run in turn. The first of them has the lock for that. */
