@@ -40,6 +40,7 @@ struct locklab_core_run *locklab_core_run_create(const struct locklab_run_config
 void locklab_core_run_place(struct locklab_core_run *run, __u32 thread, __u32 cpu);
 void locklab_core_run_excuse_while(struct locklab_core_run *run, bool (*stopped)(void *data),
 				   void *data);
+void locklab_core_run_await_start(struct locklab_core_run *run);
 void locklab_core_run_work(struct locklab_core_run *run, __u32 thread);
 void locklab_core_run_start(struct locklab_core_run *run);
 int locklab_core_run_operate(struct locklab_core_run *run, __u32 contender, __u32 op, __u64 *value);

@@ -43,6 +43,11 @@ void locklab_core_run_excuse_while(locklab_core_run *run, bool (*stopped)(void *
     run->it->excuse_while(stopped, data);
 }
 
+void locklab_core_run_await_start(locklab_core_run *run)
+{
+    run->it->await_start();
+}
+
 void locklab_core_run_work(locklab_core_run *run, __u32 thread)
 {
     run->it->work(thread);

@@ -8,19 +8,29 @@
 #include "device.h"
 #include "run.h"
 
+static u64 own_context_switches(void)
+{
+	return current->nvcsw + current->nivcsw;
+}
+
 static int worker(void *data)
 {
 	struct run_thread *thread = data;
 	struct locklab_run *run = thread->run;
+	u64 switches_before, ns_before;
 
+	/* Threads that share a CPU may yield to each other millions of times before the start. */
 	locklab_fence_enter(thread);
+	locklab_core_run_await_start(run->core);
+	switches_before = own_context_switches();
+	ns_before = current->se.sum_exec_runtime;
+
 	locklab_core_run_work(run->core, thread - run->threads);
 	locklab_fence_leave(thread);
 
-	/* The thread has done nothing else. A yield brings its run time up to date. */
-	thread->context_switches = current->nvcsw + current->nivcsw;
-	yield();
-	thread->cpu_ns = current->se.sum_exec_runtime;
+	thread->context_switches = own_context_switches() - switches_before;
+	yield(); /* brings the run time up to date */
+	thread->cpu_ns = current->se.sum_exec_runtime - ns_before;
 	locklab_experiment_end_soon(&run->experiment);
 	return 0;
 }

@@ -102,13 +102,16 @@ void run::cancel()
     monitor_.dismiss();
 }
 
-void run::work(u32 thread)
+void run::await_start()
 {
     if (arrived_.fetch_add(1, relaxed) + 1 == plan_.threads)
         start();
     while (!started() && !over())
         yield();
+}
 
+void run::work(u32 thread)
+{
     contender &self = contenders_[thread];
     perturber *delays = perturbers_ != nullptr ? &perturbers_[thread] : nullptr;
     perturb_steps(delays);

@@ -98,7 +98,8 @@ public:
         stopped_data_ = data;
     }
 
-    // Waits for the other threads, then operates until the run is over.
+    // Each thread waits for the others, and then operates until the run is over.
+    void await_start();
     void work(u32 thread);
 
     // For a run whose operations come from outside.

@@ -22,8 +22,11 @@ public:
         plan.watchdog = patient;
         it_ = measured<exclusion_workload<Lock>>::create(memory_, plan);
         EXPECT_TRUE(it_->prepare(memory_));
-        run_pinned(place_threads(allowed_cpus(), 2),
-                   {.work = [&](u32 thread) { it_->work(thread); }, .stop = [] {}},
+        const auto work = [&](u32 thread) {
+            it_->await_start();
+            it_->work(thread);
+        };
+        run_pinned(place_threads(allowed_cpus(), 2), {.work = work, .stop = [] {}},
                    [] { return true; });
         it_->finish();
     }

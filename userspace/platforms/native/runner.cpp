@@ -30,6 +30,7 @@ runner native_runner()
         for (std::uint32_t i = 0; i < config.threads; ++i)
             locklab_core_run_place(run.get(), i, cpus[i]);
         const auto work = [&](std::uint32_t thread) {
+            locklab_core_run_await_start(run.get());
             measure_usage(report.threads[thread],
                           [&] { locklab_core_run_work(run.get(), thread); });
         };

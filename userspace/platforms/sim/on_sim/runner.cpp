@@ -59,7 +59,10 @@ public:
         using host_clock = std::chrono::steady_clock;
         began_ = progressed_at_ = stopwatch();
         run_->start();
-        world_.start([this](u32 id) { run_->work(id); });
+        world_.start([this](u32 id) {
+            run_->await_start();
+            run_->work(id);
+        });
         for (auto last_beat = host_clock::now(); world_.unfinished() != 0 && !is_stuck();) {
             world_.advance(step, world_.events() + most_events_for(0) / 16);
             if (chooses_length_ && (has_had_enough() || is_out_of_events()))
