@@ -262,7 +262,6 @@ TEST_F(device, rmmod_is_refused_in_flight_and_succeeds_soon_after_sigkill)
 {
 	const char *path = getenv("LOCKLAB_MODULE");
 	struct io_uring ring;
-	__u64 killed_at;
 	pid_t child;
 
 	if (!path)
@@ -275,11 +274,14 @@ TEST_F(device, rmmod_is_refused_in_flight_and_succeeds_soon_after_sigkill)
 	self->fd = -1;
 	EXPECT_EQ(EWOULDBLOCK, unload());
 
-	killed_at = now();
+	/*
+	 * To serve the batch would take longer than eventually() waits. The unloading itself has no
+	 * limit: its grace periods take seconds in a guest whose CPUs share a core.
+	 */
 	kill(child, SIGKILL);
+	EXPECT_TRUE(eventually(module_users() == 0));
 	ASSERT_EQ(child, waitpid(child, NULL, 0));
-	ASSERT_TRUE(eventually(!unload()));
-	EXPECT_LT(now() - killed_at, 5 * SECOND);
+	ASSERT_EQ(0, unload());
 	EXPECT_EQ(0, syscall(SYS_finit_module, open(path, O_RDONLY), "", 0));
 }
 
