@@ -12,10 +12,10 @@ FENCING = "locklab bench rcu_epoch --set writes=500,batch=1 --threads 2 --repeat
 
 def calls_to_cpu_1(guest, flags):
     """The interrupts by which other CPUs had it call a function, and the heavy fences made."""
-    done = guest.run(f"""calls() {{ awk '/Function call/ {{ print $3 }}' /proc/interrupts >&2; }}
+    done = guest.run(f"""calls() {{ grep 'Function call' /proc/interrupts >&2; }}
         taskset -p 1 $$ >/dev/null; calls; taskset 3 {FENCING} --duration 1s {flags}; calls""")
     [measured] = results(done)
-    before, after = map(int, done.stderr.split()[-2:])
+    before, after = map(int, re.findall(r"(\d+) +Function call", done.stderr))
     return after - before, measured["metrics"]["writes"]
 
 
