@@ -114,8 +114,8 @@ const command *parse_command(const std::vector<std::string> &words, arguments &g
         return nullptr;
     } catch (const CLI::ParseError &problem) {
         const bool has_command = !words.empty() && !words[0].starts_with('-');
-        const bool lacks_dashes = has_command && (words[0] == "profile" || words[0] == "trace") &&
-                                  std::ranges::count(words, "--") == 0;
+        const bool lacks_dashes = has_command && dashes == words.end() &&
+                                  std::ranges::count(commands_that(&command::wraps), words[0]) != 0;
         throw input_error("{}. {}Try `locklab{} --help`.", problem.what(),
                           lacks_dashes ? "The command to run goes after `--`. " : "",
                           has_command ? ' ' + words[0] : "");

@@ -55,6 +55,7 @@ struct command {
     std::string examples;
     exit_code (*run)(const arguments &);
 
+    bool wraps = false;     // its operands are another command line, which follows "--"
     bool traceable = false; // it runs in the kernel, and calls between_runs()
     bool saved = false;     // its results are in result.schema.json, and can be read back
     std::optional<rate_fields> compared; // it is saved, and measures a rate

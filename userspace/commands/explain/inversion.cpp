@@ -12,8 +12,8 @@
 #include <semaphore>
 #include <thread>
 
-#include "bridge.h"
 #include "commands/explain/demonstrations.hpp"
+#include "platforms/native/runner.hpp"
 #include "text/units.hpp"
 
 namespace locklab {
@@ -49,11 +49,7 @@ public:
     {
         if (module_)
             return module_->start(config_);
-        if (const int result = locklab_core_run_check(&config_))
-            throw refusal(-result, config_.error);
-        native_.reset(locklab_core_run_create(&config_, 0, nullptr));
-        if (native_ == nullptr)
-            throw machine_error("there is not enough memory for a run");
+        native_ = create_native_run(config_);
         locklab_core_run_start(native_.get());
     }
 
@@ -72,8 +68,7 @@ private:
                                .hold_ns = hold.count()};
     std::optional<device> module_;
     std::unique_ptr<channel> way_;
-    std::unique_ptr<locklab_core_run, void (*)(locklab_core_run *)> native_{
-        nullptr, locklab_core_run_destroy};
+    native_run native_;
 };
 
 // How long the high thread waited for its turn with the mutex.

@@ -183,6 +183,7 @@ command profile_command()
                 "  locklab profile --lock two_phase --only cache_lock --figure '(\\d+) ops' -- "
                 "./load_test",
             .run = profile_program,
+            .wraps = true,
             .saved = true};
 }
 

@@ -40,12 +40,18 @@ queue_run shown_run(const queue_result &result)
     return shown;
 }
 
+// The queue takes and releases its lock, and has no section to hand over.
+bool forgoes_combining(const queue_point &point)
+{
+    return point.lock == "combining";
+}
+
 json queue_json(const queue_result &result, const std::string &via)
 {
     json entry{{"lock", result.point.lock},       {"depth", result.point.depth},
                {"threads", result.point.threads}, {"service_ns", result.point.service.count()},
                {"rate", result.point.rate},       {"via", via}};
-    if (result.point.lock == "combining")
+    if (forgoes_combining(result.point))
         entry["combines"] = false;
     entry.update(queue_run_json(shown_run(result)));
     add_repeats(entry, result, "requests_per_second_interval", queue_run_json);
@@ -106,7 +112,7 @@ std::string as_text(const std::vector<queue_result> &results)
             fmt::format("{}, depth {}, {} threads", point.lock, point.depth, point.threads);
         for (const std::string &each : result.warnings())
             warnings += warning_line(who, each);
-        if (point.lock == "combining")
+        if (forgoes_combining(point))
             warnings += warning_line(who, does_not_combine);
         for (const locklab_finding &found : result.findings())
             findings += describe(who, found);

@@ -93,7 +93,8 @@ command trace_command()
                 },
             .examples = "  locklab trace -- bench ticket --duration 20ms --irq hardirq\n"
                         "  locklab trace -o queue.json -- queue --via uring --requests 1000",
-            .run = trace};
+            .run = trace,
+            .wraps = true};
 }
 
 } // namespace locklab

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "platforms/native/runner.hpp"
 
-#include "bridge.h"
 #include "process/usage.hpp"
 #include "text/error.hpp"
 
@@ -14,17 +13,22 @@ catalog built_in_catalog()
         [](locklab_parameter &entry) { return locklab_core_parameter(&entry) == 0; });
 }
 
+native_run create_native_run(locklab_run_config &config)
+{
+    if (const int result = locklab_core_run_check(&config))
+        throw refusal(-result, config.error);
+
+    native_run run(locklab_core_run_create(&config, 0, nullptr));
+    if (!run)
+        throw machine_error("there is not enough memory for a run of {}", config.subject);
+    return run;
+}
+
 runner native_runner()
 {
     return [](locklab_run_config config, const cpu_list &cpus, const heartbeat &beat) {
         config.threads = static_cast<std::uint32_t>(cpus.size());
-        if (const int result = locklab_core_run_check(&config))
-            throw refusal(-result, config.error);
-
-        const std::unique_ptr<locklab_core_run, decltype(&locklab_core_run_destroy)> run(
-            locklab_core_run_create(&config, 0, nullptr), locklab_core_run_destroy);
-        if (!run)
-            throw machine_error("there is not enough memory for a run of {}", config.subject);
+        const native_run run = create_native_run(config);
 
         run_report report{.threads = std::vector<locklab_thread_result>(cpus.size())};
         for (std::uint32_t i = 0; i < config.threads; ++i)

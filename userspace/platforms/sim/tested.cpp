@@ -46,8 +46,8 @@ bool was_tested(const machine &costs, const bench_point &point)
          8,
          448},
     };
-    return is_shipped(costs) &&
-           std::ranges::any_of(all, [&](const auto &each) { return each.covers(costs, point); });
+    return std::ranges::any_of(all, [&](const auto &each) { return each.covers(costs, point); }) &&
+           is_shipped(costs);
 }
 
 } // namespace locklab::sim
