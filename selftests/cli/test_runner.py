@@ -7,6 +7,7 @@ import sys
 
 import pytest
 
+import pins
 from support import ROOT, run
 
 sys.path.insert(0, str(ROOT / "selftests"))
@@ -104,3 +105,11 @@ def test_only_what_the_chosen_suites_need_is_built():
 def test_a_suite_that_does_not_exist_is_named():
     done = run(ROOT / "selftests/run", "--level", "quick", "unit", "chec")
     assert done.returncode == 2 and "no suite called chec" in done.stderr
+
+
+@pytest.mark.parametrize("verdict, counts, agrees", [
+    ("ok", "1 24 (7)", True), ("ok", "1 24 (8)", False), ("ok", "1 24", False),
+    ("ok", f"1 24 {pins.OUT_OF_TIME}", True), ("ok", f"1 {pins.OUT_OF_TIME}", True),
+    ("ok", f"1 2 {pins.OUT_OF_TIME}", False), ("incomplete", f"1 {pins.OUT_OF_TIME}", False)])
+def test_a_check_that_ran_out_of_time_is_held_to_what_it_finished(verdict, counts, agrees):
+    assert pins.agrees(["mcs", verdict, counts], ["mcs", "ok", "1 24 (7)"]) == agrees
