@@ -62,6 +62,37 @@ TEST(litmus, store_buffering_needs_seq_cst_on_both_sides)
     it.expect(forbidden, "; fence seq_cst", "", "seq_cst", "seq_cst");
 }
 
+bool can_read(const std::string &text, std::string_view rules, std::string_view values)
+{
+    return std::ranges::any_of(by_checker(parse(text), false, model::model_called(rules)),
+                               [&](const auto &each) { return each.first.starts_with(values); });
+}
+
+TEST(litmus, a_light_fence_orders_against_a_heavy_one_and_no_other)
+{
+    for (const std::string_view one : {"light ", "heavy ", ""}) {
+        for (const std::string_view other : {"light ", "heavy ", ""}) {
+            const bool is_weak =
+                (one == "light " && other != "heavy ") || (other == "light " && one != "heavy ");
+            const std::string buffering = fmt::format(
+                "store x 1; fence {}seq_cst; load y | store y 1; fence {}seq_cst; load x", one,
+                other);
+            const std::string message = fmt::format(
+                "store x 1; fence {}seq_cst; store y 1 | load y; fence {}seq_cst; load x", one,
+                other);
+            for (const char *rules : {"rc11", "c++20", "x86"})
+                EXPECT_EQ(can_read(buffering, rules, "0 0 "), is_weak) << rules << buffering;
+            EXPECT_EQ(can_read(message, "rc11", "1 0 "), is_weak) << message;
+            EXPECT_FALSE(can_read(message, "x86", "1 0 ")) << message;
+        }
+    }
+    EXPECT_TRUE(
+        can_read("store x 1; fence light seq_cst; load y | store y 1 seq_cst; load x seq_cst",
+                 "rc11", "0 0 "));
+    EXPECT_TRUE(can_read("store x 1; fence light seq_cst; store y 1 | load y acquire; load x",
+                         "rc11", "1 0 "));
+}
+
 TEST(litmus, message_passing_needs_a_release_and_an_acquire)
 {
     const shape it{"store x 1 {}; store y 1 {} | load y {}; load x", {"00", "01", "11"}, "10"};

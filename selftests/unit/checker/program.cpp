@@ -38,6 +38,8 @@ instruction parse_instruction(const std::string &text)
         it.expected = std::stoul(*word++);
     if (it.what != verb::fence && it.what != verb::load)
         it.operand = std::stoul(*word++);
+    if (word != words.end() && (*word == "light" || *word == "heavy"))
+        it.as = *word++ == "light" ? model::barrier::light : model::barrier::heavy;
     it.order = order();
     it.failure = order();
     EXPECT_EQ(word, words.end()) << text;

@@ -25,8 +25,9 @@ struct instruction {
     memory_order order = relaxed;
     memory_order failure = relaxed;
 
-    // For Linux's model.
     model::barrier as = model::barrier::none;
+
+    // For Linux's model.
     bool is_plain = false;
     dependency on_last_load = dependency::none;
 };
@@ -34,7 +35,8 @@ struct instruction {
 using program = std::vector<std::vector<instruction>>;
 
 // "store x 1 release; load y acquire | fence seq_cst; add x 1; cas y 0 1 acq_rel acquire"
-// An order that is left out is relaxed.
+// An order that is left out is relaxed. "fence light seq_cst" and "fence heavy seq_cst" are the
+// seam's, which by_axioms() does not know.
 program parse(const std::string &text);
 
 // How many executions give each outcome. An outcome is the value that each instruction

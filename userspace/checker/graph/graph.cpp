@@ -166,6 +166,23 @@ view graph::acquired_by(const event &read) const
     return acquired;
 }
 
+// What a fence acquires through an earlier read. A light fence and a heavy one synchronise as any
+// two fences do, but a light one does so with nothing else.
+view graph::acquired_by(const event &fence, const event &read) const
+{
+    view acquired = fence.as != barrier::light ? acquired_by(read) : view{};
+    if (fence.as != barrier::light && fence.as != barrier::heavy)
+        return acquired;
+    const barrier partner = fence.as == barrier::light ? barrier::heavy : barrier::light;
+    for_each_source(read, /*through_updates=*/true, [&](event_id id) {
+        while (id != no_event && !((*this)[id].as == partner && releases((*this)[id].order)))
+            id = (*this)[id].before;
+        if (id != no_event)
+            acquired.join((*this)[id].hb);
+    });
+    return acquired;
+}
+
 // A release sequence starts at a release, or behind a release fence, and goes on through
 // the same thread's later writes to the location and through anyone's read-modify-writes.
 view graph::released_by(const event &write) const
@@ -177,7 +194,8 @@ view graph::released_by(const event &write) const
         const bool here = head->what == kind::write && head->location == write.location &&
                           (head->bits & write.bits) != 0 &&
                           (rule_ == synchronisation::with_own_stores || head == &write);
-        return (here || head->what == kind::fence) && releases(head->order);
+        const bool is_fence = head->what == kind::fence && head->as != barrier::light;
+        return (here || is_fence) && releases(head->order);
     };
     while (head != nullptr && !starts_sequence())
         head = head->before != no_event ? &(*this)[head->before] : nullptr;
@@ -204,7 +222,7 @@ void graph::add(event next, int option)
         for (event_id id = next.before; acquires(next.order) && id != no_event;
              id = at(id).before) {
             if (at(id).reads_from != no_event)
-                next.hb.join(acquired_by(at(id)));
+                next.hb.join(acquired_by(next, at(id)));
         }
         break;
     case kind::choice:

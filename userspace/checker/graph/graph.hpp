@@ -118,6 +118,7 @@ private:
     void read_from(event &read, event_id source) const;
     view released_by(const event &write) const;
     view acquired_by(const event &read) const;
+    view acquired_by(const event &fence, const event &read) const;
     bool was_added_maximally(event_id id, const view &kept) const;
     graph restricted(event_id last, const view &kept) const;
 

@@ -4,17 +4,19 @@
 // own thread, and nothing else is reordered.
 //
 // Atomics are taken as compilers make them. Each read-modify-write is locked, even one that fails,
-// a seq_cst store is an exchange, and only a seq_cst fence is an instruction.
+// a seq_cst store is an exchange, and only a seq_cst fence is an instruction. A light fence is
+// none, and pairs with a heavy one as it does in RC11.
 #include "checker/graph/candidate.hpp"
 #include "checker/models/memory_model.hpp"
+#include "checker/models/rc11/psc.hpp"
 
 namespace locklab::model {
 namespace {
 
 bool empties_the_buffer(const event &it)
 {
-    if (it.as == barrier::sync_point)
-        return true;
+    if (it.as == barrier::sync_point || it.as == barrier::light)
+        return it.as == barrier::sync_point;
     if (it.what == event::kind::read)
         return it.updates || it.compares;
     return it.order == seq_cst || (it.exclusive && !it.blind);
@@ -32,6 +34,9 @@ public:
         rest.narrow();
         if (rest.is_empty())
             return true;
+        if (std::ranges::count(events.events(), barrier::light, &event::as) != 0 &&
+            has_psc_cycle(events))
+            return false;
         const candidate x(rest);
         const event_set locked = x.where(empties_the_buffer);
         const event_set stores = x.W - locked;

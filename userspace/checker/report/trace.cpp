@@ -25,6 +25,8 @@ const char *operation_in(const step &it, const execution &run)
                                         "synchronize_srcu",
                                         "srcu_read_lock",
                                         "srcu_read_unlock"};
+    if (it.as == barrier::light || it.as == barrier::heavy)
+        return it.as == barrier::light ? "light_fence" : "heavy_fence";
     if (it.what == verb::fence && it.as != barrier::none)
         return barriers[static_cast<u8>(it.as) - 1];
     if (it.what == verb::fence && it.order == seq_cst && run.subject.loaded.is_linux)

@@ -44,7 +44,7 @@ enum class form : u8 {
     hidden,  // the checker's own
 };
 
-// What the Linux kernel's memory model knows of an operation, beyond an order.
+// What a memory model knows of an operation, beyond an order. Most are the Linux kernel's.
 enum class barrier : u8 {
     none,
     wmb,
@@ -64,6 +64,8 @@ enum class barrier : u8 {
     lock,
     unlock,
     sync_point, // a thread's start or end, as it or its parent sees it
+    light,      // a fence that orders only against a heavy one: see locklab/seam.hpp
+    heavy,
 };
 
 inline constexpr u32 tag_shift = 48;

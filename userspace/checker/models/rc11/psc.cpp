@@ -6,6 +6,8 @@
 //   scb = sb | sb(other location); hb; sb(other location) | hb(same location) | mo | rb
 //   psc = ([SC access] | [SC fence]; hb?); scb; ([SC access] | hb?; [SC fence])
 //       | [SC fence]; (hb | hb; eco; hb); [SC fence]
+//
+// A light fence has only its edges to and from heavy fences.
 #include "checker/models/rc11/psc.hpp"
 
 #include <climits>
@@ -23,6 +25,11 @@ bool happens_before(const event &a, const event &b)
 bool same_location(const event &a, const event &b)
 {
     return a.accesses() && b.accesses() && a.location == b.location;
+}
+
+bool ignores(const event &a, const event &b)
+{
+    return a.as == barrier::light && b.as != barrier::heavy;
 }
 
 class sc_relation {
@@ -132,6 +139,8 @@ private:
     {
         const event &a = *from.it;
         const event &b = *to.it;
+        if (ignores(a, b) || ignores(b, a))
+            return false;
         if (a.thread == b.thread && a.index < b.index)
             return true;
         if (a.accesses() && b.accesses()) {

@@ -69,15 +69,16 @@ LOCKLAB_OPERATION inline bool link_and_store(atomic<u32> &word, u32 expected, u3
                 .failed;
 }
 
-// Two light fences order here, though on a processor they would not.
 LOCKLAB_OPERATION inline void light_fence(call_site site = call_site::here())
 {
-    fence(seq_cst, site);
+    model::perform(
+        {.what = model::verb::fence, .order = seq_cst, .site = site, .as = model::barrier::light});
 }
 
 LOCKLAB_OPERATION inline void heavy_fence(call_site site = call_site::here())
 {
-    fence(seq_cst, site);
+    model::perform(
+        {.what = model::verb::fence, .order = seq_cst, .site = site, .as = model::barrier::heavy});
 }
 
 inline void reclaimed(const void *block, u32 size, call_site site = call_site::here())
