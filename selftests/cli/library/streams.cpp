@@ -17,6 +17,7 @@ static void show_and_clear(std::ostringstream &out)
 
 CASE(output_streams)
 {
+    const std::ios_base::Init standard_streams; // since GCC 13, <iostream> makes none
     std::ostringstream out;
     out << true << std::boolalpha << false << -1 << 2U << -3L << 4UL << -5LL << 6ULL << short{7};
     show_and_clear(out);
