@@ -41,7 +41,7 @@ build_quietly = echo "Building. The details go to build/demo/log." && $(MAKE) $(
 # Where set-up fails it has said what is missing, and the CLI may build all the same.
 demo:
 	$(Q)mkdir -p build/demo && rm -f "$${DEMO_RESULTS:-build/demo}"/*.json
-	$(Q)if scripts/setup demo; then \
+	+$(Q)if scripts/setup demo; then \
 		$(call build_quietly,cli module-default) && \
 		scripts/vm -- examples/demo.sh kernel </dev/null && examples/demo.sh driver; \
 	else \

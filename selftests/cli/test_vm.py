@@ -134,8 +134,9 @@ def test_without_a_command_a_shell_opens(tmp_path):
 
 
 def test_make_demo_shows_the_main_job():
-    done = run("make", "-s", "demo", cwd=ROOT)
+    done = run("env", "-u", "MAKEFLAGS", "-u", "MAKELEVEL", "make", "-s", "demo", cwd=ROOT)
     assert done.returncode == 0, done.stderr
+    assert "jobserver" not in done.stderr, "the build would use one core"
     for words in ("locklab.ko is loaded", "requests/s", "linux_raw_spinlock", "hardirq",
                   "use_after_free", "The bug was found", "driver: ok", "build/demo/report.html"):
         assert words in done.stdout
